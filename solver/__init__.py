@@ -1,0 +1,1 @@
+"""The mathematics of Tandeo. Nothing here knows about Django, Celery or Plotly."""

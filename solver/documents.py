@@ -1,0 +1,59 @@
+"""Turn the bytes of a JSON file into data, or say what is wrong with them."""
+
+import json
+from collections import Counter
+from typing import Any
+
+from solver.faults import Fault, InputError, printable
+from solver.messages import Message, say
+
+MAX_BYTES = 20_000_000
+
+
+def read_document(content: bytes) -> dict[str, Any]:
+    """Read UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    if len(content) > MAX_BYTES:
+        raise _refusal(say("The file is over the limit of %(limit)s MB. Use a smaller one.", limit=MAX_BYTES // 10**6))
+    if not content.strip():
+        raise _refusal(say("The file is empty. Choose a problem file."))
+    try:
+        data = json.loads(content, object_pairs_hook=_without_repeats)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise _refusal(say("Line %(line)s is not UTF-8 text. Save the file as UTF-8.", line=line)) from None
+    except json.JSONDecodeError as error:
+        raise _refusal(
+            say(
+                "The JSON is broken at line %(line)s, column %(column)s, near “%(text)s”. "
+                "Check the commas, quotes and brackets there.",
+                line=error.lineno,
+                column=error.colno,
+                text=printable(" ".join(error.doc[max(0, error.pos - 20) : error.pos + 20].split())),
+            )
+        ) from None
+    except (RecursionError, ValueError):
+        raise _refusal(say("The file has brackets nested too deeply or a number too long. Simplify it.")) from None
+    if not isinstance(data, dict):
+        raise _refusal(say("The file must hold one object in curly brackets."))
+    return data
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    # json keeps the last of two equal keys, which would silently drop what a planner wrote.
+    data = dict(pairs)
+    if len(data) < len(pairs):
+        name = data.get("name")
+        raise InputError(
+            Fault(
+                (printable(key),),
+                say("This key appears twice in one object. Keep one."),
+                owner=printable(name) if isinstance(name, str) else None,
+            )
+            for key, count in Counter(key for key, _ in pairs).items()
+            if count > 1
+        )
+    return data
+
+
+def _refusal(remedy: Message) -> InputError:
+    return InputError([Fault((), remedy)])

@@ -1,0 +1,39 @@
+"""The study kinds that can be solved, by the `format` of their problem files."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, Protocol
+
+from solver.faults import InputError, fault_at
+from solver.messages import say
+from solver.monitor import Monitor
+
+# Modules are named, not imported, because loading a solver takes a second or more.
+MODULES = {"tandeo.rationing/1": "solver.rationing.kind"}
+
+
+class Answer(Protocol):
+    @property
+    def status(self) -> str: ...
+
+    def document(self) -> dict[str, Any]: ...
+
+
+@dataclass(frozen=True)
+class Solver:
+    read: Callable[[Any], Any]  # Raises InputError.
+    solve: Callable[[Any, Monitor], Answer]  # Returns only what it has verified.
+    describe: Callable[[Any, Any], str]
+
+
+def format_of(document: dict[str, Any]) -> str:
+    found = document.get("format")
+    if not isinstance(found, str) or found not in MODULES:
+        raise InputError([fault_at(document, ("format",), say("Use one of: %(choices)s.", choices=", ".join(MODULES)))])
+    return found
+
+
+def solver_for(file_format: str) -> Solver:
+    solver: Solver = import_module(MODULES[file_format]).SOLVER
+    return solver

@@ -1,0 +1,1 @@
+"""Valve timetables for a town that is short of water."""

@@ -1,0 +1,219 @@
+"""Ways to a first plan and to better ones. They give plans, never bounds."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from time import monotonic
+
+import numpy as np
+
+from solver.milp import Program
+from solver.monitor import Deadline
+from solver.rationing.fair import SAME_LEVEL, Fair
+from solver.rationing.fair_proof import FairProof
+from solver.rationing.incumbent import Incumbent
+from solver.rationing.model import ShiftModel
+from solver.rationing.neighbourhoods import near_minimum_rates, neighbourhood
+from solver.rationing.plan import Plan
+from solver.rationing.rotation import Rotation
+from solver.rationing.scope import Scope
+from solver.rationing.totals import Totals, TotalsModel, fits_whole_turns, roomy_totals
+from solver.rationing.town import Floats
+from solver.rationing.weighted_proof import WeightedProof
+
+STEP_SECONDS = 0.4  # One call of HiGHS on a part of the plan.
+Method = Callable[[Deadline], bool]  # Says whether it is worth calling again.
+
+
+class Improver:
+    def __init__(self, best: Incumbent, proof: FairProof | WeightedProof, ideal: Totals) -> None:
+        self.best, self.proof, self.ideal, self.town, self.goal = best, proof, ideal, best.town, best.goal
+        self.rng = np.random.default_rng(self.goal.seed)
+        self._is_fair = isinstance(self.goal, Fair)
+        self._rotation: Rotation | None = None
+        self._attempt: Plan | None = None  # A timetable on its way to `_target`; it may break rules.
+        self._target = ideal.used
+        self._attempt_steps = 0
+        self._setbacks = 0
+        self._part_size = 36.0
+        self._periods = [p for p in (2, 3, 4, 6, 5, 7, 8, 9, 12) if 2 * p <= self.town.shifts]
+        self._promising: tuple[Plan | None, Scope] = None, best.scope
+
+    def keep_all_open(self, deadline: Deadline) -> None:
+        scope, carried = self.best.scope, self.ideal.carried
+        is_open = np.where(((carried <= 1e-9) & (scope.low > 0))[:, None], scope.states == 1, scope.states != 0)
+        turns = is_open.sum(axis=1)
+        if (turns * scope.low <= np.minimum(scope.most_carried, 1.2 * carried)).all():
+            volume = np.clip(carried / np.maximum(turns, 1), scope.low, scope.high)
+            self._consider(Plan(self.town, is_open, volume, None if self._is_fair else self.ideal.used), deadline)
+
+    def rotate_at_bound(self, deadline: Deadline) -> None:
+        if not fits_whole_turns(self.best.scope, self.ideal):
+            model = TotalsModel(self.town, self.best.scope)
+            program = self.goal.aim(model, None, 0)
+            if program.solve_whole(deadline.part(0.3), 10 * self.goal.gap).solved:
+                self.ideal = model.read(program)
+        self._rotation = Rotation(self.town, self.best.scope, self.ideal, self.rng)
+        plan, _ = self._rotation.fit(deadline.part(0.5), patience=15, flexible=False)
+        self._attempt = plan
+        self._consider(plan, deadline)
+
+    def rotate(self, deadline: Deadline) -> bool:
+        """Pursue a target above the best plan by local search, starting afresh after setbacks."""
+        target = self._next_target(self._stage())
+        if self._rotation is None:
+            if (totals := roomy_totals(self.town, self.best.scope, target, self.rng, deadline.part(0.3))) is None:
+                return True
+            self._rotation = Rotation(self.town, self.best.scope, totals, self.rng)
+            self._rotation.fit(deadline.part(0.4), patience=10, flexible=False)
+        else:
+            self._rotation.target = target
+        plan, _ = self._rotation.fit(
+            deadline.part(0.7), patience=8 if self.best.plan else 8 + 4 * self._setbacks, flexible=True
+        )
+        before = self.best.plan
+        self._consider(plan, deadline)
+        if self.best.plan is None and (self._attempt is None or plan.breach.sum() < self._attempt.breach.sum()):
+            self._attempt = plan
+        has_risen = self._learn(before)
+        if self.best.plan is not None and (has_risen or self._setbacks % 4 == 0):
+            self._rotation.resume(self.best.plan)
+        elif self._setbacks % (2 if self.best.plan else 3) == 0:
+            self._rotation = None
+        return True
+
+    def tidy(self, deadline: Deadline) -> bool:
+        if (plan := self.best.plan) is not None:
+            rotation = Rotation(self.town, self.best.scope, Totals(plan.carried, plan.used), self.rng, plan)
+            self.best.offer(rotation.tidy(deadline))
+        return True
+
+    def open_all_but_minimums(self, deadline: Deadline) -> bool:
+        scope = near_minimum_rates(self._scope(deadline), self.town)
+        if 0 < scope.choices <= 100:
+            self._solve(scope, self.proof.settled, deadline)
+        return False
+
+    def repeat(self, deadline: Deadline) -> bool:
+        """A timetable that repeats every few shifts is a far smaller model, and easy to remember."""
+        if self._periods and self._periods[0] * self.town.valves <= 200 and self.best.scope.states.size <= 4000:
+            self._solve(replace(self._scope(deadline), period=self._periods.pop(0)), self.proof.settled, deadline)
+            return True
+        return False
+
+    def replan_part(self, deadline: Deadline) -> bool:
+        """Let HiGHS plan one neighbourhood of the best plan afresh."""
+        if (plan := self.best.plan) is not None:
+            stage, scope = self._stage(), self._scope(deadline)
+            part = neighbourhood(scope, plan, self._need(plan, stage), round(self._part_size), self.rng)
+            self._sized(lambda step: self._solve(part, stage, step), deadline)
+        return True
+
+    def stretch_part(self, deadline: Deadline) -> bool:
+        """Ask for more than the best plan gives, then mend the breaches one neighbourhood at a time.
+
+        Unlike `replan_part`, this makes headway when several parts hold the plan back at once.
+        """
+        before = self.best.plan
+        if before is None:
+            self._target = self.town.minimum
+        elif self._attempt is None or self._attempt_steps <= 0:
+            self._attempt, self._target, self._attempt_steps = before, self._next_target(self._stage()), 6
+        if (attempt := self._attempt) is None:
+            return True
+        short = attempt.used < self._target * (1 - 1e-6)
+        troubled = attempt.breach > 0
+        troubled[self.town.reservoirs : self.town.stores] |= short
+        need = troubled / max(troubled.sum(), 1) + 0.3 / self.town.places
+        part = neighbourhood(self.best.scope, attempt, need, round(self._part_size), self.rng)
+        self._sized(lambda step: self._mend(part, step), deadline)
+        self._attempt_steps -= 1
+        if self.best.plan is not None and (before is None or self._is_above(self.best.plan, before)):
+            self._attempt_steps = 0
+        return True
+
+    def _solve(self, scope: Scope, stage: int, deadline: Deadline) -> bool:
+        model, plan = ShiftModel(self.town, scope), self.best.plan
+        if plan is not None and scope.held is not None:
+            stage = int(np.isin(np.argsort(plan.levels)[:stage], list(model.used)).sum())
+        program = self.goal.aim(model, plan, stage)
+        start = model.start_from(scope.base) if scope.base else ()
+        outcome = program.solve_whole(deadline, 10 * self.goal.gap, start, guessing=False)
+        if outcome.solved:
+            found = model.read(program)
+            if scope.held is not None:
+                self.best.offer(found)
+            elif plan is None or (found.is_open != plan.is_open).any():
+                self.best.polish(found, deadline.or_at_least(0.05))
+        return outcome.finished
+
+    def _mend(self, scope: Scope, deadline: Deadline) -> bool:
+        model = ShiftModel(self.town, scope, elastic=True)
+        shortfalls = {zone: model.amount() for zone in model.used}
+        for zone, shortfall in shortfalls.items():
+            model.add(model.used[zone] + shortfall >= float(self._target[zone]))
+        program = Program(model.pyomo, self.goal.seed)
+        program.maximise([*((b, -price) for b, price in model.breaches), *((s, -0.5) for s in shortfalls.values())])
+        assert scope.base is not None
+        outcome = program.solve_whole(deadline, 1e-3, model.start_from(scope.base), guessing=False)
+        if outcome.solved:
+            self._attempt = model.read(program)
+            self.best.offer(self._attempt)
+            if scope.held is None or outcome.objective > -1e-3:
+                self.best.polish(self._attempt, deadline.or_at_least(0.05))
+        return outcome.finished
+
+    def _sized(self, solve: Method, deadline: Deadline) -> None:
+        """Keep neighbourhoods as large as HiGHS can usually finish."""
+        started, finished = monotonic(), solve(deadline.within(STEP_SECONDS))
+        if finished and monotonic() - started < STEP_SECONDS / 3:
+            self._part_size = min(self._part_size * 1.1, 400)
+        elif not finished and not deadline.passed:
+            self._part_size = max(self._part_size / 1.25, 12)
+
+    def _consider(self, plan: Plan, deadline: Deadline) -> None:
+        self.best.offer(plan)
+        if not self.proof.is_optimal:
+            self.best.polish(plan, deadline)
+
+    def _learn(self, before: Plan | None) -> bool:
+        has_risen = self.best.plan is not None and (before is None or self._is_above(self.best.plan, before))
+        self._setbacks = 0 if has_risen else self._setbacks + 1
+        return has_risen
+
+    def _is_above(self, plan: Plan, other: Plan) -> bool:
+        return plan is not other and bool(np.abs(plan.levels - other.levels).max() > 10 * SAME_LEVEL)
+
+    def _stage(self) -> int:
+        """How many of the lowest levels to leave alone: mostly just the proven ones."""
+        stage, plan = self.proof.settled, self.best.plan
+        if plan is None or not self._is_fair:
+            return 0
+        levels = np.sort(plan.levels)
+        while stage < len(levels) and self.rng.random() < 0.25:
+            stage = int((levels <= levels[stage] + SAME_LEVEL).sum())
+        return stage if stage < len(levels) else self.proof.settled
+
+    def _next_target(self, stage: int) -> Floats:
+        town, plan, ideal = self.town, self.best.plan, self.ideal.used
+        ambition = min(1.0, 1.25 * self.rng.random() ** 1.5 + 0.02)  # How much of the way to the bound to go.
+        if plan is None:
+            return np.maximum(ideal * self.rng.choice([0.97, 0.9, 0.8, 0.5]), town.minimum)
+        if not self._is_fair:
+            return plan.used + np.maximum(ideal - plan.used, 0) * ambition
+        level = np.sort(plan.levels)[min(stage, town.zones - 1)]
+        ceiling = 1.1 * level if stage else self.proof.bound
+        raised = np.minimum((level + (ceiling - level) * ambition) * town.full_claim, self.best.scope.most_used)
+        return np.maximum(np.where(plan.levels < level - SAME_LEVEL, plan.used, raised), town.minimum)
+
+    def _need(self, plan: Plan, stage: int) -> Floats:
+        """By place, how much a fresh look there may help."""
+        town, need = self.town, np.full(self.town.places, 1 / self.town.places)
+        if self._is_fair and stage < town.zones:
+            lowest = np.abs(plan.levels - np.sort(plan.levels)[stage]) <= SAME_LEVEL
+            need[town.reservoirs : town.stores] += lowest / lowest.sum()
+        return need
+
+    def _scope(self, deadline: Deadline) -> Scope:
+        if self._promising[0] is not self.best.plan:
+            self._promising = self.best.plan, self.proof.promising(deadline)
+        return self._promising[1]

@@ -1,0 +1,91 @@
+"""The rationing result file."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from solver.messages import Message
+from solver.rationing.problem import Factors
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Topic = Literal["proof", "limit", "warning", "conflict", "mend"]
+Interval = tuple[float, float]  # Hours from the start of the plan.
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True, serialize_by_alias=True, validate_by_name=True)
+
+
+class Remark(Record):
+    """A sentence about the result: in English, and in a form that can be translated."""
+
+    topic: Topic
+    text: str
+    message: Message
+
+    @classmethod
+    def on(cls, topic: Topic, message: Message) -> "Remark":
+        return cls(topic=topic, text=str(message), message=message)
+
+
+class Setting(Record):
+    upstream: str = Field(validation_alias="from", serialization_alias="from")
+    downstream: str = Field(validation_alias="to", serialization_alias="to")
+    rate_m3h: float
+    open: tuple[int, ...]
+    times_h: tuple[Interval, ...] | None = None  # Only for a valve that cannot be throttled.
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.upstream, self.downstream
+
+
+class Service(Record):
+    """What the residents of a zone feel."""
+
+    litres_per_person_day: float
+    share: float
+    longest_wait_h: float
+    empty_tanks_h: float
+    shortfall_m3: float  # Below the basic need, over the horizon.
+    tanker_loads: int
+
+
+class ClockFault(Record):
+    """A reservoir that leaves its limits inside a shift, although it is right at the shift's end."""
+
+    reservoir: str
+    shift: int  # Counted from 0 over the horizon.
+    at_h: float
+    overflows: bool
+    by_m3: float
+
+
+class Result(Record):
+    format: Literal["tandeo.rationing-result/1"] = "tandeo.rationing-result/1"
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    valves: tuple[Setting, ...] = ()
+    volumes_m3: dict[str, tuple[float, ...]] = {}
+    consumed_m3: dict[str, tuple[float, ...]] = {}
+    factors: Factors | None = None
+    terms: dict[str, float] | None = None
+    zones: dict[str, Service] = {}
+    uniformity: float | None = None
+    operations: int | None = None
+    clock_faults: tuple[ClockFault, ...] = ()
+    conflicts: tuple[str, ...] = ()
+    remarks: tuple[Remark, ...] = ()
+    seconds: float = 0.0
+    seconds_to_best: float | None = None
+
+    @property
+    def has_plan(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    def about(self, topic: Topic) -> list[Message]:
+        return [remark.message for remark in self.remarks if remark.topic == topic]
+
+    def document(self) -> dict[str, Any]:
+        return self.model_dump(mode="json")

@@ -1,0 +1,105 @@
+"""The search: a bound, a quick first plan, improvement with HiGHS, and the whole model for a proof."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+from time import monotonic
+
+from solver.messages import Message, say
+from solver.monitor import Deadline
+from solver.rationing.fair import Fair
+from solver.rationing.fair_proof import FairProof
+from solver.rationing.improve import Improver, Method
+from solver.rationing.incumbent import Incumbent
+from solver.rationing.town import Town
+from solver.rationing.weighted import Weighted
+from solver.rationing.weighted_proof import WeightedProof
+
+FEW_CHOICES = 80  # With so few valve states the whole model is the quickest way.
+TIE_BREAK_SECONDS = 1.0
+
+
+@dataclass(eq=False)
+class Turn:
+    method: Method
+    share: float  # Of the time, relative to the other methods.
+    seconds: float  # The most for one call.
+    spent: float = 0.0
+    favour: float = 1.0
+
+
+class Search:
+    def __init__(self, town: Town, seed: int = 0, changed: Callable[[], None] = lambda: None) -> None:
+        self.town, self.seed, self._changed = town, seed, changed
+        self.turn_s = 0.3 + town.valves * town.shifts / 4000
+        self.phase = say("Working out what is possible")
+        self.proof: FairProof | WeightedProof
+        if town.problem.scenario.goal == "fair":
+            self.best = Incumbent(fair := Fair(town, seed), changed)
+            self.proof = FairProof(fair, self.best)
+        else:
+            self.best = Incumbent(weighted := Weighted(town, seed), changed)
+            self.proof = WeightedProof(weighted, self.best)
+
+    @property
+    def is_impossible(self) -> bool:
+        return self.best.plan is None and self.proof.bound == -inf
+
+    def run(self, deadline: Deadline) -> None:
+        ideal = self.proof.start(deadline.part(0.5))
+        if ideal is None:
+            return
+        improver = Improver(self.best, self.proof, ideal)
+        unproven = deadline.or_when(lambda: self.proof.is_optimal or self.is_impossible)
+        self._enter(say("Looking for a first plan"))
+        improver.keep_all_open(unproven.part(0.5))
+        if not unproven.passed:
+            improver.rotate_at_bound(unproven.within(2 * self.turn_s))
+        self._enter(say("Looking for a better plan, or proof that there is none"))
+        self._take_turns(improver, unproven)
+        if isinstance(self.proof, FairProof) and self.best.plan is not None and not deadline.passed:
+            self._break_ties(improver, self.proof, deadline.within(TIE_BREAK_SECONDS))
+
+    def _take_turns(self, improver: Improver, deadline: Deadline) -> None:
+        """Share the time among the methods, favouring those that have lately found better plans."""
+        is_tiny = self.best.scope.choices <= FEW_CHOICES
+        is_weighted = isinstance(self.proof, WeightedProof)
+        proving = Turn(
+            self._prove, share=30 if is_tiny else 3 if is_weighted else 0.7, seconds=self.turn_s * (4 if is_tiny else 1)
+        )
+        turns = [
+            Turn(improver.open_all_but_minimums, 1, 3 * self.turn_s),
+            Turn(improver.rotate, 0.5 if is_weighted else 2, 2 * self.turn_s),
+            Turn(improver.repeat, 0.3 if is_weighted else 1, 3 * self.turn_s),
+            Turn(improver.stretch_part, 0.3 if is_weighted else 1, 2 * self.turn_s),
+            Turn(improver.replan_part, 1, 2 * self.turn_s),
+        ]
+        turns.insert(0 if is_tiny else len(turns), proving)
+        if is_weighted:
+            turns.append(Turn(improver.tidy, 0.2, self.turn_s))
+        while turns and not deadline.passed:
+            turn = min(turns, key=lambda turn: turn.spent)
+            before, started = self.best.plan, monotonic()
+            if not turn.method(deadline.within(turn.seconds)):
+                turns.remove(turn)
+            turn.favour = 3.0 if self.best.plan is not before else max(1.0, 0.8 * turn.favour)
+            turn.spent += (monotonic() - started + 0.02) / (turn.share * turn.favour)
+            if turn is proving:
+                turn.seconds *= 2.5  # HiGHS cannot resume a search tree, so each try has to be longer.
+
+    def _prove(self, deadline: Deadline) -> bool:
+        self.proof.advance(deadline)
+        return True
+
+    def _break_ties(self, improver: Improver, proof: FairProof, deadline: Deadline) -> None:
+        assert self.best.plan is not None
+        self._enter(say("Saving valve operations"))
+        if self.best.plan.operations:
+            improver.tidy(deadline.part(0.5))
+        self.best.polish(self.best.plan, deadline)
+        if self.best.plan.operations:
+            proof.break_ties(deadline)
+
+    def _enter(self, phase: Message) -> None:
+        self.phase = phase
+        self._changed()
