@@ -113,7 +113,7 @@ def _remedy(kind: str, context: Mapping[str, Any]) -> Message:
         case "finite_number" | "float_type":
             return say("Use an ordinary number, such as 12.5, without quotes.")
         case "int_type":
-            return say("Use a whole number, such as 12, without quotes.")
+            return say("Use a whole number, such as 12.")
         case "bool_type":
             return say("Use true or false, without quotes.")
         case "string_type" | "string_unicode":

@@ -142,7 +142,7 @@ class Program:
             self._highs.setSolution(len(values), self._find(variables), np.array(values, dtype=float))
         self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(deadline.passed))
         self._highs.run()
-        self._highs.clearCallbacks()
+        self._highs.clearCallbacks()  # type: ignore[no-untyped-call]
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
             return Outcome(bound=-inf, finished=True)

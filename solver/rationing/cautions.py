@@ -55,11 +55,14 @@ def _clock_warning(town: Town, faults: list[ClockFault]) -> Message:
     if first.overflows:
         template = gettext_noop(
             "No opening times were found that keep %(reservoir)s from overflowing: by %(volume)s m³, %(hours)s hours "
-            "into shift %(shift)s of day %(day)s (shifts affected: %(count)s). Throttle one of its valves, or watch it then."
+            "into shift %(shift)s of day %(day)s (shifts affected: %(count)s). Throttle one of its valves, or "
+            "watch it then."
         )
     else:
         template = gettext_noop(
-            "No opening times were found that keep %(reservoir)s from running too low: by %(volume)s m³, %(hours)s hours "
-            "into shift %(shift)s of day %(day)s (shifts affected: %(count)s). Throttle one of its valves, or start it fuller."
+            "No opening times were found that keep %(reservoir)s from running too low: by %(volume)s m³, "
+            "%(hours)s hours "
+            "into shift %(shift)s of day %(day)s (shifts affected: %(count)s). Throttle one of its valves, or "
+            "start it fuller."
         )
     return Message(template=template, values=values)

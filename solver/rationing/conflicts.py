@@ -44,7 +44,8 @@ def explain_conflicts(problem: Problem, deadline: Deadline) -> list[Remark]:
     if not mends:
         mends = [
             say(
-                "No single change was shown to give a plan in the time allowed. Ease the first rule above and solve again."
+                "No single change was shown to give a plan in the time allowed. Ease the first rule above and "
+                "solve again."
             )
         ]
     return [*(Remark.on("conflict", m) for m in conflicts), *(Remark.on("mend", m) for m in mends)]

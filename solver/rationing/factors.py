@@ -32,18 +32,22 @@ def automatic_factors(problem: Problem) -> Factors:
     )
 
 
-def preset_knobs(problem: Problem, preset: Preset) -> Knobs:
-    factors = automatic_factors(problem)
-    relevance = {store.name: store.relevance for store in problem.network.stores}
-    if preset == "most_water":
-        change = {"fairness": FAIRNESS_POINTS / 100}
-    elif preset == "most_equal":
-        change = {"fairness": FAIRNESS_POINTS * 100}
-    else:
-        change = {"storage": _rounded(factors.volume / 4)}
-        relevance = {zone.name: 1.0 for zone in problem.network.zones}
-        relevance |= {r.name: _relevance_to_keep_half(r.capacity_m3) for r in problem.network.reservoirs}
-    return Knobs(factors.model_copy(update=change), relevance)
+def preset_knobs(problem: Problem, preset: Preset, usual_relevance: dict[str, float]) -> Knobs:
+    """Presets start from the usual relevances, so that trying one leaves no trace in the next."""
+    network = problem.network
+    stores = {
+        group: tuple(
+            store.model_copy(update={"relevance": usual_relevance[store.name]}) for store in getattr(network, group)
+        )
+        for group in ("reservoirs", "zones")
+    }
+    factors = automatic_factors(problem.model_copy(update={"network": network.model_copy(update=stores)}))
+    if preset == "keep_reserves":
+        relevance = {zone.name: 1.0 for zone in network.zones}
+        relevance |= {r.name: _relevance_to_keep_half(r.capacity_m3) for r in network.reservoirs}
+        return Knobs(factors.model_copy(update={"storage": _rounded(factors.volume / 4)}), relevance)
+    fairness = FAIRNESS_POINTS * (100 if preset == "most_equal" else 0.01)
+    return Knobs(factors.model_copy(update={"fairness": fairness}), usual_relevance)
 
 
 def _relevance_to_keep_half(capacity_m3: float) -> float:

@@ -8,9 +8,14 @@ from solver.rationing.fair import Fair
 from solver.rationing.model import ShiftModel
 from solver.rationing.plan import Plan
 from solver.rationing.scope import Scope
+from solver.rationing.town import Town
 from solver.rationing.weighted import Weighted
 
 Goal = Fair | Weighted
+
+
+def goal_of(town: Town, seed: int = 0) -> Goal:
+    return Fair(town, seed) if town.problem.scenario.goal == "fair" else Weighted(town, seed)
 
 
 class Incumbent:

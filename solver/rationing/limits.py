@@ -11,15 +11,13 @@ import numpy as np
 
 from solver.messages import Message, gettext_noop, say
 from solver.monitor import Deadline
-from solver.rationing.fair import Fair
-from solver.rationing.incumbent import Incumbent
+from solver.rationing.incumbent import Incumbent, goal_of
 from solver.rationing.plan import Plan
 from solver.rationing.problem import Problem
 from solver.rationing.rules import FLOORS, Kind, Rule, eased
 from solver.rationing.scope import Scope
 from solver.rationing.totals import TotalsModel
 from solver.rationing.town import Floats, Town
-from solver.rationing.weighted import Weighted
 
 EASING = 0.1
 MOST_TRIED = 12
@@ -115,20 +113,16 @@ def _eased_value(problem: Problem, rule: Rule) -> float:
     return float(f"{now * (1 - EASING if rule.kind in FLOORS else 1 + EASING):.4g}")
 
 
-def _goal(town: Town) -> Fair | Weighted:
-    return Fair(town) if town.problem.scenario.goal == "fair" else Weighted(town)
-
-
 def _ideal_use(problem: Problem, deadline: Deadline) -> Floats | None:
     town = Town.of(problem)
     model, used = TotalsModel(town, Scope.whole(town)), []
-    outcome = _goal(town).optimise(model, deadline, lambda program: used.append(model.read(program).used))
+    outcome = goal_of(town).optimise(model, deadline, lambda program: used.append(model.read(program).used))
     return used[-1] if used and outcome.finished else None
 
 
 def _retuned_use(plan: Plan, problem: Problem, deadline: Deadline) -> Floats | None:
     town = Town.of(problem)
-    retuned = Incumbent(_goal(town)).polish(Plan(town, plan.is_open, plan.volume, plan.wanted), deadline)
+    retuned = Incumbent(goal_of(town)).polish(Plan(town, plan.is_open, plan.volume, plan.wanted), deadline)
     return None if retuned is None else retuned.used
 
 
@@ -157,7 +151,8 @@ def _bought(gain: Gain, at_most: bool) -> Message:
     litres, more_m3 = whole(round(10 * gain.more_litres, 3)) / 10, max(0, whole(round(gain.more_m3_a_day, 3)))
     if at_most and gain.more_litres >= 0.1:
         template = gettext_noop(
-            "The worst-off zone could then get up to %(litres)s more litres per person a day, and the town up to %(volume)s more m³ a day."
+            "The worst-off zone could then get up to %(litres)s more litres per person a day, and the town up to "
+            "%(volume)s more m³ a day."
         )
     elif at_most:
         template = gettext_noop(

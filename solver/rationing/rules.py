@@ -98,7 +98,8 @@ def eased(problem: Problem, changes: Mapping[Rule, float | None]) -> Problem:
         elif rule.kind in FIELDS:
             group, key = FIELDS[rule.kind]
             part = parts[group][rule.index]
-            now, new = getattr(part, key), value
+            now = getattr(part, key)
+            new: Any = value
             if rule.kind in FLOORS:
                 new = min(now, value or 0.0)
             elif value is not None:

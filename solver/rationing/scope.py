@@ -43,7 +43,7 @@ class Scope:
         most = (states != 0).sum(axis=1) * can_open
         high = np.maximum(high, low)
         most_carried = most * high
-        for valve in np.flatnonzero(town.upstream >= town.stores):
+        for valve in np.flatnonzero(town.upstream >= town.stores).tolist():
             most_carried[valve] = _most_from_source(town, valve, states[valve], low[valve], high[valve])
         fullest = balance.net_inflow(town, (states != 0) * high[:, None])[town.reservoirs : town.stores]
         return cls(states, low, high, fewest * low, most_carried, fewest, most, _most_used(town, fullest))

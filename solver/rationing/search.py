@@ -10,9 +10,8 @@ from solver.monitor import Deadline
 from solver.rationing.fair import Fair
 from solver.rationing.fair_proof import FairProof
 from solver.rationing.improve import Improver, Method
-from solver.rationing.incumbent import Incumbent
+from solver.rationing.incumbent import Incumbent, goal_of
 from solver.rationing.town import Town
-from solver.rationing.weighted import Weighted
 from solver.rationing.weighted_proof import WeightedProof
 
 FEW_CHOICES = 80  # With so few valve states the whole model is the quickest way.
@@ -33,13 +32,8 @@ class Search:
         self.town, self.seed, self._changed = town, seed, changed
         self.turn_s = 0.3 + town.valves * town.shifts / 4000
         self.phase = say("Working out what is possible")
-        self.proof: FairProof | WeightedProof
-        if town.problem.scenario.goal == "fair":
-            self.best = Incumbent(fair := Fair(town, seed), changed)
-            self.proof = FairProof(fair, self.best)
-        else:
-            self.best = Incumbent(weighted := Weighted(town, seed), changed)
-            self.proof = WeightedProof(weighted, self.best)
+        self.best = Incumbent(goal := goal_of(town, seed), changed)
+        self.proof = FairProof(goal, self.best) if isinstance(goal, Fair) else WeightedProof(goal, self.best)
 
     @property
     def is_impossible(self) -> bool:

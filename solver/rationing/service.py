@@ -63,13 +63,15 @@ def supply_sentence(litres: Mapping[str, float], shares: Mapping[str, float]) ->
     worst = min(shares, key=shares.__getitem__)
     if least == most:
         return say(
-            "Every zone gets %(litres)s litres per person a day. %(zone)s is worst off, with %(percent)s%% of its demand.",
+            "Every zone gets %(litres)s litres per person a day. %(zone)s is worst off, with %(percent)s%% of "
+            "its demand.",
             litres=least,
             zone=worst,
             percent=min(percents),
         )
     return say(
-        "Zones get %(least)s to %(most)s litres per person a day. %(zone)s is worst off, with %(percent)s%% of its demand.",
+        "Zones get %(least)s to %(most)s litres per person a day. %(zone)s is worst off, with %(percent)s%% of "
+        "its demand.",
         least=least,
         most=most,
         zone=worst,

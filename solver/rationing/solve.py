@@ -160,7 +160,8 @@ class _Solve:
         if proof.is_water_settled:
             return [
                 say(
-                    "No plan does noticeably better on water and fairness; one with fewer closures or fuller reservoirs may exist."
+                    "No plan does noticeably better on water and fairness; one with fewer closures or fuller "
+                    "reservoirs may exist."
                 )
             ]
         gap = proof.bound - self.search.best.goal.objective(plan)

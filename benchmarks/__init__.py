@@ -1,0 +1,1 @@
+"""Speed, memory and quality, beside baselines from the same run. See docs/benchmarks.md."""

@@ -1,0 +1,101 @@
+"""Run the benchmarks and print their tables as Markdown."""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+from importlib.util import find_spec
+from pathlib import Path
+
+from benchmarks import pages
+from benchmarks.catende import Document
+from benchmarks.measure import METHODS, Outcome
+from benchmarks.suite import Group, groups
+
+HEADINGS = (
+    "Problems",
+    "Limit s",
+    "Method",
+    "Result",
+    "Proven",
+    "To best s",
+    "To end s",
+    "Slowest s",
+    "Time ÷ Tandeo",
+    "Peak MB",
+)
+
+
+def measure(method: str, problem: Document, limit_s: float) -> Outcome:
+    command = [sys.executable, "-m", "benchmarks.measure", method, str(limit_s)]
+    try:
+        done = subprocess.run(
+            command, input=json.dumps(problem), stdout=subprocess.PIPE, text=True, check=True, timeout=2 * limit_s + 30
+        )
+    except subprocess.TimeoutExpired as error:
+        return {"status": "unknown", "seconds": error.timeout, "peak_mb": 0}
+    outcome: Outcome = json.loads(done.stdout.splitlines()[-1])
+    return outcome
+
+
+def check_outside(reference: Path, problem: Document, result: Outcome) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        paths = Path(folder, "problem.json"), Path(folder, "result.json")
+        for path, document in zip(paths, (problem, result), strict=True):
+            path.write_text(json.dumps(document))
+        subprocess.run([sys.executable, reference / "check_plan.py", *paths], check=True, stdout=subprocess.DEVNULL)
+
+
+def row(group: Group, method: str, outcomes: list[Outcome], own_s: float) -> list[object]:
+    objectives = [outcome.get("objective") for outcome in outcomes]
+    if group.problems[0][1] is None:
+        result = "no plan" if objectives[0] is None else f"{objectives[0]:.4f}"
+        result += f" (bound {outcomes[0]['bound']:.4f})" if outcomes[0].get("bound") else ""
+    else:
+        met = sum(
+            found is not None and found >= (least or 0)
+            for found, (_, least) in zip(objectives, group.problems, strict=True)
+        )
+        result = f"{met} of {len(outcomes)} on target"
+    seconds, to_best = (
+        [outcome["seconds"] for outcome in outcomes],
+        [outcome.get("seconds_to_best") for outcome in outcomes],
+    )
+    return [
+        *((group.name, f"{group.limit_s:g}") if method == "Tandeo" else ("", "")),
+        method,
+        result,
+        sum(outcome["status"] == "optimal" for outcome in outcomes),
+        "–" if None in to_best else f"{sum(filter(None, to_best)):.2f}",
+        f"{sum(seconds):.2f}",
+        f"{max(seconds):.2f}",
+        f"{sum(seconds) / own_s:.1f}",
+        round(max(outcome["peak_mb"] for outcome in outcomes)) or "–",
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("--only", default="", help="run only the rows with this in their name; 'pages' for the pages")
+    parser.add_argument("--no-baselines", action="store_true")
+    parser.add_argument("--reference", type=Path, help="a folder with make_city.py and check_plan.py, to use as well")
+    options = parser.parse_args()
+    methods = ["Tandeo"] if options.no_baselines else [m for m in METHODS if m != "SCIP" or find_spec("pyscipopt")]
+    if options.only != "pages":
+        print("|", " | ".join(HEADINGS), "|\n" + "|---" * len(HEADINGS) + "|")
+        for group in (group for group in groups(options.reference) if options.only in group.name):
+            own_s = 0.0
+            for method in methods:
+                outcomes = [measure(method, problem, group.limit_s) for problem, _ in group.problems]
+                own_s = own_s or sum(outcome["seconds"] for outcome in outcomes)
+                for (problem, _), outcome in zip(group.problems, outcomes, strict=True):
+                    if options.reference and outcome.get("valves"):
+                        check_outside(options.reference, problem, outcome)
+                print("|", " | ".join(map(str, row(group, method, outcomes, own_s))), "|", flush=True)
+    if options.only in ("", "pages"):
+        pages.main()
+
+
+if __name__ == "__main__":
+    main()

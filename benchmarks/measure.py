@@ -1,0 +1,74 @@
+"""One method on one problem, in a process of its own so that its peak memory is its own.
+
+Reads the problem from standard input. Times start once the libraries are loaded.
+"""
+
+import json
+import resource
+import sys
+from collections.abc import Callable
+from time import monotonic
+from typing import Any
+
+Outcome = dict[str, Any]
+
+
+def _tandeo() -> Callable[[Any, float], Outcome]:
+    from solver.monitor import Monitor
+    from solver.rationing.solve import solve
+
+    return lambda problem, limit_s: solve(problem, Monitor(limit_s)).document()
+
+
+def _plain_milp() -> Callable[[Any, float], Outcome]:
+    """A binary for every valve and shift, handed to HiGHS once. It has no proof for the nonlinear goal."""
+    from solver.monitor import Deadline
+    from solver.rationing.incumbent import goal_of
+    from solver.rationing.model import ShiftModel
+    from solver.rationing.scope import Scope
+    from solver.rationing.town import Town
+
+    def run(problem: Any, limit_s: float) -> Outcome:
+        deadline, town = Deadline.after(limit_s), Town.of(problem)
+        goal, model = goal_of(town), ShiftModel(town, Scope.whole(town))
+        program = goal.aim(model, None, 0)
+        outcome = program.solve_whole(deadline, goal.gap)
+        if not outcome.solved:
+            return {"status": "unknown"}
+        return {
+            "status": "optimal" if outcome.finished else "feasible",
+            "objective": goal.objective(model.read(program)),
+        }
+
+    return run
+
+
+def _scip() -> Callable[[Any, float], Outcome]:
+    from benchmarks.scip import solve_with_scip
+
+    def run(problem: Any, limit_s: float) -> Outcome:
+        verdict = solve_with_scip(problem, limit_s)
+        return {
+            "status": verdict.status,
+            "objective": next(iter(verdict.values), None),
+            "seconds_to_best": verdict.seconds_to_best,
+        }
+
+    return run
+
+
+METHODS = {"Tandeo": _tandeo, "plain MILP": _plain_milp, "SCIP": _scip}
+
+
+def main() -> None:
+    from solver.rationing.reading import read_problem
+
+    run, document = METHODS[sys.argv[1]](), json.load(sys.stdin)
+    started = monotonic()
+    outcome = run(read_problem(document), float(sys.argv[2]))
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    print("\n" + json.dumps(outcome | {"seconds": monotonic() - started, "peak_mb": peak_mb}))
+
+
+if __name__ == "__main__":
+    main()

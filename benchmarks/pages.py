@@ -1,0 +1,70 @@
+"""How long a planner waits in a real browser, beside the time to load the sign-in page."""
+
+import json
+import subprocess
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+from time import monotonic, sleep
+
+from benchmarks import catende, invented
+
+LOAD = """
+import json, sys
+from planner.studies.rationing.examples import store_problem
+from solver.rationing.reading import read_problem
+for document in json.load(sys.stdin):
+    store_problem(read_problem(document))
+"""
+
+
+def main() -> None:
+    from benchmarks import live  # Needs the test extra, which the solver's benchmarks do not.
+
+    with tempfile.TemporaryDirectory() as name, live.serving(Path(name)) as server, live.chromium() as browser:
+        problems = [catende.case(21), invented.city(200, 7, 1)]
+        subprocess.run(
+            [*live.TANDEO, "shell", "-v0", "-c", LOAD],
+            input=json.dumps(problems),
+            text=True,
+            env=live.environment(Path(name)),
+            check=True,
+        )
+        page = browser.new_page()
+        live.create_first_admin(page, server)
+
+        def open_home() -> None:
+            page.goto(server.url)
+            sleep(3)  # A planner's pause, in which the next solver process starts.
+
+        def solve(scenario: str) -> None:
+            page.get_by_role("row", name=scenario).get_by_role("button", name="Solve").click()
+            page.locator(".timetable").wait_for(timeout=60_000)
+
+        def search() -> None:
+            page.reload(wait_until="domcontentloaded")
+            page.locator("#find-valve").fill("Zone 200")
+            page.locator(".timetable tbody tr").first.wait_for(state="hidden")
+
+        baseline_s = _timed(lambda: page.goto(f"{server.url}/sign-in/"))
+        times = {"Case 21, from the click to the drawn timetable": _timed(lambda: solve("case 21"), before=open_home)}
+        open_home()
+        solve("Invented city")
+        times["200 zones × 21 shifts: load the result and search it"] = _timed(search)
+        times["200 zones × 21 shifts: its PDF"] = _timed(
+            lambda: page.request.get(f"{page.url}files/schedule.pdf").body()
+        )
+    print("\n| Page | Median of 3, s | ÷ the sign-in page |\n|---|---|---|")
+    for label, seconds in times.items():
+        print(f"| {label} | {seconds:.2f} | {seconds / baseline_s:.0f} |")
+
+
+def _timed(action: Callable[[], object], before: Callable[[], None] = lambda: None) -> float:
+    seconds = []
+    for _ in range(3):
+        before()
+        started = monotonic()
+        action()
+        seconds.append(monotonic() - started)
+    return median(seconds)

@@ -1,0 +1,1 @@
+"""What the utility has: its networks."""

@@ -1,0 +1,148 @@
+"""A network's places and valves. The rules for their values live in the solver's schema."""
+
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+
+from solver.rationing.problem import NAME_CHARACTERS
+
+
+class Network(models.Model):
+    name = models.CharField(max_length=NAME_CHARACTERS)
+    notes = models.TextField(blank=True)
+    version = models.PositiveIntegerField(default=0)
+    is_archived = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["name", "id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Place(models.Model):
+    """A removed place keeps its row, so that scenarios can say what they have lost."""
+
+    class Kind(models.TextChoices):
+        SOURCE = "source", _("Source")
+        RESERVOIR = "reservoir", _("Reservoir")
+        ZONE = "zone", _("Zone")
+
+    network = models.ForeignKey(Network, models.CASCADE, related_name="places")
+    kind = models.CharField(max_length=10, choices=Kind)
+    name = models.CharField(max_length=NAME_CHARACTERS)
+    notes = models.TextField(blank=True)
+    position = models.PositiveIntegerField()
+    is_removed = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [
+            models.UniqueConstraint(fields=["network", "name"], condition=Q(is_removed=False), name="place_name")
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Source(models.Model):
+    place = models.OneToOneField(Place, models.CASCADE, primary_key=True)
+    daily_m3 = models.FloatField(null=True)
+    stock_m3 = models.FloatField(null=True)
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=Q(daily_m3__gte=0, stock_m3__gte=0), name="source_volumes")]
+
+    def __str__(self) -> str:
+        return self.place.name
+
+
+class Reservoir(models.Model):
+    place = models.OneToOneField(Place, models.CASCADE, primary_key=True)
+    capacity_m3 = models.FloatField()
+    initial_m3 = models.FloatField(default=0)
+    reserve_m3 = models.FloatField(default=0)
+    relevance = models.FloatField(default=1)
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(capacity_m3__gte=0, initial_m3__gte=0, reserve_m3__gte=0, relevance__gte=1),
+                name="reservoir_volumes",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.place.name
+
+
+class Zone(models.Model):
+    place = models.OneToOneField(Place, models.CASCADE, primary_key=True)
+    households = models.PositiveIntegerField()
+    residents_per_household = models.FloatField()
+    litres_per_person_day = models.FloatField()
+    tank_m3_per_household = models.FloatField()
+    initial_m3 = models.FloatField(default=0)
+    relevance = models.FloatField(default=1)
+    priority = models.FloatField(default=1)
+    min_litres_per_person_day = models.FloatField(default=0)
+    max_dry_hours = models.FloatField(null=True)
+    neighbourhoods = models.JSONField(default=list)
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(
+                    households__gt=0, residents_per_household__gt=0, litres_per_person_day__gt=0, priority__gt=0
+                ),
+                name="zone_has_demand",
+            ),
+            models.CheckConstraint(condition=Q(tank_m3_per_household__gte=0, initial_m3__gte=0), name="zone_volumes"),
+        ]
+
+    def __str__(self) -> str:
+        return self.place.name
+
+
+class Valve(models.Model):
+    network = models.ForeignKey(Network, models.CASCADE, related_name="valves")
+    upstream = models.ForeignKey(Place, models.CASCADE, related_name="outlets")
+    downstream = models.ForeignKey(Place, models.CASCADE, related_name="feeds")
+    min_m3h = models.FloatField(default=0)
+    max_m3h = models.FloatField(null=True)
+    loss = models.FloatField(default=0)
+    throttle = models.BooleanField(default=True)
+    notes = models.TextField(blank=True)
+    position = models.PositiveIntegerField()
+    is_removed = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["upstream", "downstream"], condition=Q(is_removed=False), name="valve_ends"
+            ),
+            models.CheckConstraint(condition=~Q(upstream=F("downstream")), name="valve_joins_two_places"),
+            models.CheckConstraint(condition=Q(min_m3h__gte=0, loss__gte=0, loss__lt=1), name="valve_values"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.upstream.name} → {self.downstream.name}"
+
+
+class Revision(models.Model):
+    """A network as it stood after one saved change."""
+
+    network = models.ForeignKey(Network, models.CASCADE, related_name="revisions")
+    version = models.PositiveIntegerField()
+    author = models.CharField(max_length=150, blank=True)
+    saved_at = models.DateTimeField(auto_now_add=True)
+    name = models.CharField(max_length=NAME_CHARACTERS)
+    layout = models.JSONField()
+
+    class Meta:
+        ordering = ["-version"]
+        constraints = [models.UniqueConstraint(fields=["network", "version"], name="revision_version")]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.version})"

@@ -1,0 +1,1 @@
+"""What the utility asks and tells: scenarios, runs and their results."""

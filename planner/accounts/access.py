@@ -1,0 +1,49 @@
+"""Every route states who may use it. One that does not is closed to all."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponseBase
+from django.urls import URLPattern, path
+from django.utils.deprecation import MiddlewareMixin
+from django_htmx.http import HttpResponseClientRefresh
+
+from planner.accounts.models import Role, User
+
+STRANGER = "stranger"
+READERS = frozenset[str](Role.values)
+ANYONE = READERS | {STRANGER}
+PLANNERS = frozenset[str]({Role.PLANNER, Role.ADMIN})
+ADMINS = frozenset[str]({Role.ADMIN})
+RULES: dict[str, frozenset[str]] = {}  # By the route's name.
+
+
+def routes(allowed: frozenset[str], table: Iterable[tuple[str, Callable[..., Any], str]]) -> list[URLPattern]:
+    patterns = [path(route, view, name=name) for route, view, name in table]
+    RULES.update({pattern.name or "": allowed for pattern in patterns})
+    return patterns
+
+
+def user_of(request: HttpRequest) -> User:
+    """The signed-in user, in a view that is closed to strangers."""
+    assert isinstance(request.user, User)
+    return request.user
+
+
+class AccessMiddleware(MiddlewareMixin):
+    def process_view(self, request: HttpRequest, *view: Any) -> HttpResponseBase | None:
+        allowed = RULES.get(request.resolver_match.view_name if request.resolver_match else "", frozenset())
+        if STRANGER in allowed:
+            return None
+        if not request.user.is_authenticated:
+            # A fragment must not be swapped for the sign-in page.
+            return (
+                HttpResponseClientRefresh()
+                if "HX-Request" in request.headers
+                else redirect_to_login(request.get_full_path())
+            )
+        if user_of(request).role not in allowed:
+            raise PermissionDenied
+        return None

@@ -1,0 +1,46 @@
+from typing import Any
+from zoneinfo import available_timezones
+
+from django import forms
+from django.conf import settings
+from django.contrib.auth.forms import BaseUserCreationForm, SetPasswordForm, UserCreationForm
+from django.utils.translation import gettext_lazy as _
+
+from planner.accounts.models import User, Utility
+
+
+def _plain_help(form: forms.BaseForm, password: str, again: str) -> None:
+    form.fields[password].help_text = _("At least 8 characters, and not a common password.")
+    form.fields[again].help_text = ""
+
+
+class FirstAdminForm(UserCreationForm):  # type: ignore[type-arg]
+    class Meta(BaseUserCreationForm.Meta):
+        model = User
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["username"].help_text = ""
+        _plain_help(self, "password1", "password2")
+
+
+class NewPasswordForm(SetPasswordForm):  # type: ignore[type-arg]
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        _plain_help(self, "new_password1", "new_password2")
+
+
+def _time_zones() -> list[tuple[str, str]]:
+    return [
+        (name, name.replace("_", " ")) for name in sorted(available_timezones()) if name not in ("localtime", "Factory")
+    ]
+
+
+class UtilityForm(forms.ModelForm):  # type: ignore[type-arg]
+    time_zone = forms.ChoiceField(label=_("Time zone"), choices=_time_zones)
+    language = forms.ChoiceField(label=_("Language"), choices=settings.LANGUAGES)
+
+    class Meta:
+        model = Utility
+        fields = ["name", "phone", "time_zone", "language"]
+        help_texts = {"name": _("Printed on every schedule.")}

@@ -1,0 +1,22 @@
+"""Answer each request in its reader's language and in the utility's time zone."""
+
+from collections.abc import Callable
+
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone, translation
+
+from planner.accounts.models import Utility
+
+
+class LocalityMiddleware:
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        utility = Utility.current()
+        request.utility = utility  # type: ignore[attr-defined]
+        language = getattr(request.user, "language", "") or utility.language
+        with translation.override(language), timezone.override(utility.time_zone):
+            response = self.get_response(request)
+        response.headers.setdefault("Content-Language", language)
+        return response

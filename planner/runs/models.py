@@ -1,0 +1,74 @@
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from networks.models import Network
+from networks.wording import sentences
+from solver.messages import Message
+from solver.rationing.problem import NAME_CHARACTERS
+
+
+class Run(models.Model):
+    """One solve of a frozen problem. Only planner.runs.state changes it."""
+
+    class State(models.TextChoices):
+        QUEUED = "queued", _("Waiting")
+        RUNNING = "running", _("Solving")
+        DONE = "done", _("Done")
+        FAILED = "failed", _("Failed")
+        CANCELLED = "cancelled", _("Cancelled")
+
+    format = models.CharField(max_length=40)
+    name = models.CharField(max_length=NAME_CHARACTERS)
+    problem = models.JSONField()
+    seed = models.PositiveIntegerField(default=0)
+    time_limit_s = models.FloatField(null=True)
+    libraries = models.JSONField(default=dict)
+
+    network = models.ForeignKey(Network, models.PROTECT, null=True, related_name="runs")
+    network_version = models.PositiveIntegerField(null=True)
+    # Where the problem came from, in terms that its study kind defines.
+    origin_id = models.BigIntegerField(null=True, db_index=True)
+    origin = models.JSONField(default=dict)
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="runs")
+
+    state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    wants_stop = models.BooleanField(default=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+    started_at = models.DateTimeField(null=True)
+    heard_at = models.DateTimeField(null=True)  # The last heartbeat, or the last call for a worker.
+    finished_at = models.DateTimeField(null=True)
+    progress = models.JSONField(null=True)
+    result = models.JSONField(null=True)
+    summary = models.JSONField(default=list)  # Messages: the answer, or why there is none.
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(state="done", result__isnull=False)
+                | (~models.Q(state="done") & models.Q(result__isnull=True)),
+                name="result_only_when_done",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("run", args=[self.pk])
+
+    @property
+    def is_active(self) -> bool:
+        return self.state in (self.State.QUEUED, self.State.RUNNING)
+
+    @property
+    def outcome(self) -> str:
+        return sentences(map(Message.model_validate, self.summary)) or self.get_state_display()
+
+    @classmethod
+    def listed(cls) -> models.QuerySet["Run"]:
+        """Without the large documents."""
+        return cls.objects.defer("problem", "result", "progress", "origin").select_related("author")

@@ -1,0 +1,89 @@
+"""A solver in a child process. One is kept started ahead of time, which hides a second of imports."""
+
+import json
+import os
+import queue
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+import solver
+
+_START = "import sys; sys.path.append(sys.argv[1]); from solver.child import main; main()"
+COMMAND = [sys.executable, "-P", "-c", _START, str(Path(solver.__file__).parent.parent)]
+_spare: list["SolverProcess"] = []
+_spare_lock = threading.Lock()
+
+
+class SolverProcess:
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            COMMAND,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            start_new_session=True,  # Ctrl-C is for the server; the child ends when its input does.
+        )
+        self._messages: queue.Queue[dict[str, Any]] = queue.Queue()
+        threading.Thread(target=self._read, daemon=True).start()
+
+    def send(self, message: Any) -> None:
+        assert self._process.stdin is not None
+        with suppress(OSError):  # A dead child is reported by `receive`.
+            self._process.stdin.write(json.dumps(message).encode() + b"\n")
+            self._process.stdin.flush()
+
+    def receive(self, timeout_s: float) -> dict[str, Any]:
+        """The next message: empty if there is none yet, `ended` once the child is gone."""
+        try:
+            return self._messages.get(timeout=timeout_s)
+        except queue.Empty:
+            return {}
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
+    @property
+    def memory_mb(self) -> float:
+        try:
+            return psutil.Process(self._process.pid).memory_info().rss / 1e6
+        except psutil.Error:
+            return 0.0
+
+    def end(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        assert self._process.stdin is not None
+        with suppress(OSError):
+            self._process.stdin.close()
+
+    def _read(self) -> None:
+        assert self._process.stdout is not None
+        with self._process.stdout as lines, suppress(ValueError):  # A kill can cut a line short.
+            for line in lines:
+                self._messages.put(json.loads(line))
+        self._messages.put({"ended": True})
+
+
+def warm_up() -> None:
+    with _spare_lock:
+        if not _spare:
+            _spare.append(SolverProcess())
+
+
+def take() -> SolverProcess:
+    """A process for one solve. If one was waiting, another is started in its place."""
+    with _spare_lock:
+        if not _spare:
+            return SolverProcess()
+        process, _spare[0] = _spare[0], SolverProcess()
+    if process.is_alive:
+        return process
+    process.end()
+    return SolverProcess()

@@ -1,0 +1,1 @@
+"""Scenarios and results of the rationing study."""

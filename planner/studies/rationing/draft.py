@@ -1,0 +1,209 @@
+"""A scenario with all its rows, saved or not, and the problem that it makes with its network."""
+
+from copy import copy
+from dataclasses import dataclass, field
+from datetime import timedelta
+from functools import cached_property
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from networks import layout as layouts
+from networks.layout import Layout, Row
+from networks.models import Network, Place, Valve
+from planner.accounts.models import User
+from planner.runs import state
+from planner.runs.models import Run
+from planner.studies.rationing.models import Lock, PlaceChange, Repair, Scenario, ValveChange
+from solver.rationing.problem import FORMAT, MAX_DAYS, MAX_SHIFTS, Problem
+from solver.rationing.reading import read_problem
+
+CHANGEABLE = {
+    "sources": ("daily_m3", "daily_fall_m3", "stock_m3"),
+    "reservoirs": ("initial_m3", "reserve_m3", "relevance"),
+    "zones": ("initial_m3", "priority", "min_litres_per_person_day", "max_dry_hours", "relevance"),
+    "valves": ("min_m3h", "max_m3h", "loss", "throttle"),
+}
+SCENARIO_KEYS = (
+    "days",
+    "shifts_per_day",
+    "goal",
+    "consumption",
+    "shift_hours",
+    "shift_demand",
+    "max_dry_hours",
+    "repeatable",
+    "max_operations_per_shift",
+    "basic_litres_per_person_day",
+    "tanker_m3",
+)
+FACTORS = ("volume", "fairness", "valves", "storage")
+Cell = tuple[int, int, int]  # A valve's id, a day and a shift, counted from 1.
+
+
+@dataclass
+class Draft:
+    scenario: Scenario
+    changes: dict[tuple[str, int], Row] = field(default_factory=dict)  # By group and id.
+    locks: dict[Cell, bool] = field(default_factory=dict)
+    repairs: list[Repair] = field(default_factory=list)
+
+    @classmethod
+    def new(cls, network: Network, name: str) -> "Draft":
+        return cls(Scenario(network=network, name=name, start_date=timezone.localdate() + timedelta(days=3)))
+
+    @classmethod
+    def load(cls, scenario: Scenario) -> "Draft":
+        draft = cls(scenario, repairs=list(scenario.repairs.all()))
+        draft.locks = {(lock.valve_id, lock.day, lock.shift): lock.is_open for lock in scenario.locks.all()}
+        rows: list[tuple[str, int, object]] = [("valves", c.valve_id, c) for c in scenario.valve_changes.all()]
+        rows += [(f"{c.place.kind}s", c.place_id, c) for c in scenario.place_changes.select_related("place")]
+        for group, pk, change in rows:
+            draft.changes[group, pk] = {key: v for key in CHANGEABLE[group] if (v := getattr(change, key)) is not None}
+        return draft
+
+    @classmethod
+    def from_problem(cls, network: Network, problem: Problem) -> "Draft":
+        """The scenario that turns this network, which has the same places, into the problem."""
+        draft, given = cls.new(network, problem.name), problem.scenario
+        scenario, described = draft.scenario, problem.network.model_dump(mode="json")
+        scenario.notes = problem.notes
+        for key in SCENARIO_KEYS:
+            setattr(scenario, key, getattr(given, key))
+        if given.start:
+            scenario.start_date, scenario.start_time = given.start.date(), given.start.time()
+        for key in FACTORS if given.factors else ():
+            setattr(scenario, f"{key}_factor", getattr(given.factors, key))
+        for group, keys in CHANGEABLE.items():
+            wanted = {(row.get("name"), row.get("from"), row.get("to")): row for row in described[group]}
+            for row in draft.layout[group]:
+                values = wanted[row.get("name"), row.get("from"), row.get("to")]
+                if change := {key: values[key] for key in keys if values.get(key) not in (None, row.get(key))}:
+                    draft.changes[group, row["id"]] = change
+        valves = {(row["from"], row["to"]): row["id"] for row in draft.layout["valves"]}
+        draft.locks = {(valves[lock.ends], lock.day, lock.shift): lock.open for lock in given.locks}
+        return draft
+
+    @cached_property
+    def layout(self) -> Layout:
+        return layouts.load(self.scenario.network)
+
+    def copied(self, name: str) -> "Draft":
+        scenario = copy(self.scenario)
+        scenario.pk, scenario.name, scenario._state.adding = None, name, True
+        return Draft(
+            scenario,
+            {key: dict(row) for key, row in self.changes.items()},
+            dict(self.locks),
+            list(map(copy, self.repairs)),
+        )
+
+    @transaction.atomic
+    def save(self) -> None:
+        scenario = self.scenario
+        scenario.save()
+        for rows in (scenario.place_changes, scenario.valve_changes, scenario.locks, scenario.repairs):
+            rows.all().delete()
+        changes = [(group == "valves", pk, row) for (group, pk), row in self.changes.items() if row]
+        PlaceChange.objects.bulk_create(
+            PlaceChange(scenario=scenario, place_id=pk, **row) for is_valve, pk, row in changes if not is_valve
+        )
+        ValveChange.objects.bulk_create(
+            ValveChange(scenario=scenario, valve_id=pk, **row) for is_valve, pk, row in changes if is_valve
+        )
+        Lock.objects.bulk_create(
+            Lock(scenario=scenario, valve_id=valve, day=day, shift=shift, is_open=is_open)
+            for (valve, day, shift), is_open in self.locks.items()
+        )
+        for repair in self.repairs:
+            repair.pk, repair.scenario = None, scenario
+        Repair.objects.bulk_create(self.repairs)
+
+    def problem(self) -> Problem:
+        """Raises InputError."""
+        return read_problem(self.document())
+
+    def solve(self, author: User) -> Run:
+        """Freeze the saved scenario and queue it. Raises InputError."""
+        scenario = self.scenario
+        origin = {
+            "valves": [row["id"] for row in self.layout["valves"]],
+            "repairs": sorted(map(list, self.repaired_cells())),
+        }
+        return state.submit(
+            Run(
+                name=scenario.name,
+                problem=self.problem().document(),
+                time_limit_s=scenario.time_limit_s,
+                author=author,
+                network=scenario.network,
+                network_version=scenario.network.version,
+                origin_id=scenario.pk,
+                origin=origin,
+            )
+        )
+
+    def document(self) -> dict[str, Any]:
+        scenario = self.scenario
+        settings = {key: value for key in SCENARIO_KEYS if (value := getattr(scenario, key)) is not None}
+        settings["start"] = scenario.start.isoformat(timespec="minutes")
+        factors = {key: value for key in FACTORS if (value := getattr(scenario, f"{key}_factor")) is not None}
+        if factors and scenario.goal == Scenario.Goal.WEIGHTED:
+            settings["factors"] = factors
+        valves = {row["id"]: row for row in self.layout["valves"]}
+        settings["locks"] = [
+            {"from": valves[valve]["from"], "to": valves[valve]["to"], "day": day, "shift": shift, "open": is_open}
+            for (valve, day, shift), is_open in (self.locks | dict.fromkeys(self.repaired_cells(), False)).items()
+            if valve in valves
+        ]
+        network = {group: [self._changed(group, row) for row in self.layout[group]] for group in CHANGEABLE}
+        return {
+            "format": FORMAT,
+            "name": scenario.name,
+            "notes": scenario.notes,
+            "network": layouts.without_ids(network),
+            "scenario": settings,
+        }
+
+    def repaired_cells(self) -> list[Cell]:
+        return list(dict.fromkeys(cell for repair in self.repairs for cell in self.cells_of(repair)))
+
+    def cells_of(self, repair: Repair) -> list[Cell]:
+        scenario, per_day = self.scenario, int(self.scenario.shifts_per_day)
+        if not 0 < scenario.days * per_day <= MAX_SHIFTS or per_day < 1:
+            return []
+        hours, begins_h = scenario.shift_hours or 24 / per_day, (repair.start - scenario.start) / timedelta(hours=1)
+        return [
+            (repair.valve_id, day + 1, shift + 1)
+            for day in range(int(scenario.days))
+            for shift in range(per_day)
+            if begins_h - hours + 1e-6 < 24 * day + shift * hours < begins_h + repair.hours - 1e-6
+        ]
+
+    def lost_parts(self) -> list[str]:
+        """The removed places and valves that this scenario still has something to say about."""
+        places = [pk for group, pk in self.changes if group != "valves"]
+        valves = {pk for group, pk in self.changes if group == "valves"} | {cell[0] for cell in self.locks}
+        valves |= {repair.valve_id for repair in self.repairs}
+        gone = {"network": self.scenario.network, "is_removed": True}
+        return [
+            *(place.name for place in Place.objects.filter(**gone) if place.pk in places),
+            *(
+                str(valve)
+                for valve in Valve.objects.filter(**gone).select_related("upstream", "downstream")
+                if valve.pk in valves
+            ),
+        ]
+
+    def _changed(self, group: str, usual: Row) -> Row:
+        row = dict(usual)
+        if group == "zones" and (minimum := self.scenario.min_litres_per_person_day):
+            row["min_litres_per_person_day"] = max(
+                row["min_litres_per_person_day"], min(minimum, row["litres_per_person_day"])
+            )
+        row |= self.changes.get((group, usual["id"]), {})
+        fall, first = row.pop("daily_fall_m3", None), row.get("daily_m3")
+        if fall and isinstance(first, int | float) and first >= 0:
+            row["daily_m3"] = [max(0.0, first - fall * day) for day in range(min(int(self.scenario.days), MAX_DAYS))]
+        return row

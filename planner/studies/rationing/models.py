@@ -1,0 +1,136 @@
+"""A scenario: the period, the rules, and what differs from the network's usual values."""
+
+from datetime import datetime, time
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from networks.models import Network, Place, Valve
+from solver.rationing.problem import NAME_CHARACTERS
+
+
+class Scenario(models.Model):
+    class Goal(models.TextChoices):
+        FAIR = "fair", _("Fair shares")
+        WEIGHTED = "weighted", _("Weighted score")
+
+    class Consumption(models.TextChoices):
+        STEADY = "steady", _("Steadily, day by day")
+        FREE = "free", _("Any amount at any time")
+
+    network = models.ForeignKey(Network, models.CASCADE, related_name="scenarios")
+    name = models.CharField(max_length=NAME_CHARACTERS)
+    notes = models.TextField(blank=True)
+    # Wall-clock time, since a crew's shift starts at the same hour whatever the clocks do.
+    start_date = models.DateField()
+    start_time = models.TimeField(default=time(6))
+    days = models.PositiveSmallIntegerField(default=7)
+    shifts_per_day = models.PositiveSmallIntegerField(default=3)
+    shift_hours = models.FloatField(null=True)
+    goal = models.CharField(max_length=10, choices=Goal, default=Goal.FAIR)
+    consumption = models.CharField(max_length=10, choices=Consumption, default=Consumption.STEADY)
+    volume_factor = models.FloatField(null=True)
+    fairness_factor = models.FloatField(null=True)
+    valves_factor = models.FloatField(null=True)
+    storage_factor = models.FloatField(null=True)
+    shift_demand = models.JSONField(null=True)
+    max_dry_hours = models.FloatField(null=True)
+    min_litres_per_person_day = models.FloatField(null=True)  # For every zone that has no higher one.
+    repeatable = models.BooleanField(default=False)
+    max_operations_per_shift = models.PositiveIntegerField(null=True)
+    basic_litres_per_person_day = models.FloatField(default=110)
+    tanker_m3 = models.FloatField(default=10)
+    time_limit_s = models.FloatField(null=True)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.CheckConstraint(condition=Q(days__gt=0, shifts_per_day__gt=0), name="scenario_has_shifts")
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("scenario", args=[self.pk])
+
+    @property
+    def start(self) -> datetime:
+        return datetime.combine(self.start_date, self.start_time)
+
+
+class PlaceChange(models.Model):
+    """Null keeps the network's value."""
+
+    scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="place_changes")
+    place = models.ForeignKey(Place, models.CASCADE, related_name="+")
+    daily_m3 = models.JSONField(null=True)  # One number, or one for each day.
+    daily_fall_m3 = models.FloatField(null=True)
+    stock_m3 = models.FloatField(null=True)
+    initial_m3 = models.FloatField(null=True)
+    reserve_m3 = models.FloatField(null=True)
+    relevance = models.FloatField(null=True)
+    priority = models.FloatField(null=True)
+    min_litres_per_person_day = models.FloatField(null=True)
+    max_dry_hours = models.FloatField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["scenario", "place"], name="one_change_per_place")]
+
+    def __str__(self) -> str:
+        return str(self.place)
+
+
+class ValveChange(models.Model):
+    """Null keeps the network's value."""
+
+    scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="valve_changes")
+    valve = models.ForeignKey(Valve, models.CASCADE, related_name="+")
+    min_m3h = models.FloatField(null=True)
+    max_m3h = models.FloatField(null=True)
+    loss = models.FloatField(null=True)
+    throttle = models.BooleanField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["scenario", "valve"], name="one_change_per_valve")]
+
+    def __str__(self) -> str:
+        return str(self.valve)
+
+
+class Lock(models.Model):
+    scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="locks")
+    valve = models.ForeignKey(Valve, models.CASCADE, related_name="+")
+    day = models.PositiveSmallIntegerField()
+    shift = models.PositiveSmallIntegerField()
+    is_open = models.BooleanField()
+
+    class Meta:
+        ordering = ["day", "shift", "id"]
+        constraints = [models.UniqueConstraint(fields=["scenario", "valve", "day", "shift"], name="one_lock_per_cell")]
+
+    def __str__(self) -> str:
+        return f"{self.valve} ({self.day}, {self.shift})"
+
+
+class Repair(models.Model):
+    """Closes a valve in every shift that the period touches."""
+
+    scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="repairs")
+    valve = models.ForeignKey(Valve, models.CASCADE, related_name="+")
+    start_date = models.DateField()
+    start_time = models.TimeField()
+    hours = models.FloatField()
+
+    class Meta:
+        ordering = ["start_date", "start_time", "id"]
+        constraints = [models.CheckConstraint(condition=Q(hours__gt=0), name="repair_takes_time")]
+
+    def __str__(self) -> str:
+        return f"{self.valve} ({self.start})"
+
+    @property
+    def start(self) -> datetime:
+        return datetime.combine(self.start_date, self.start_time)

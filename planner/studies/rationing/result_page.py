@@ -1,0 +1,79 @@
+"""What the page of a finished run shows."""
+
+from collections.abc import Sequence
+from html import escape
+from itertools import cycle
+from typing import Any
+
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+
+from networks.wording import day_text, day_time_text, number
+from planner.pages import plotly_url
+from planner.runs.models import Run
+from planner.studies.rationing import charts
+from planner.studies.rationing.fields import RepairFields
+from planner.studies.rationing.schedule import Balance, Schedule
+from planner.studies.rationing.timetable import timetable_rows
+
+
+def result_page(run: Run) -> tuple[str, dict[str, Any]]:
+    schedule = Schedule(run)
+    result = schedule.result
+    context: dict[str, Any] = {"schedule": schedule, "result": result}
+    context |= {topic: result.about(topic) for topic in ("proof", "warning", "conflict", "mend")}
+    if not result.has_plan:
+        return "rationing/no_plan.html", context
+    headings, zones = schedule.zone_table()
+    reservoirs = schedule.network.reservoirs
+    valves = [
+        {"id": pk, "from": v.upstream, "to": v.downstream}
+        for pk, v in zip(run.origin.get("valves", ()), schedule.network.valves, strict=False)
+    ]
+    repair = RepairFields(None, valves)
+    for name in ("start", "end"):
+        repair.fields[name].widget.attrs["data-suggest"] = f"{schedule.start:%Y-%m-%dT%H:%M}"
+    return "rationing/result.html", context | {
+        "days": [day_text(day) for day in schedule.days],
+        "rows": list(timetable_rows(schedule)),
+        "repair": repair,
+        "plotly_url": plotly_url(),
+        "figures": {"zones": charts.zone_figure(schedule)} | dict(enumerate(charts.reservoir_figures(schedule))),
+        "zone_table": _table(_("Zone"), headings, zones, Schedule.ZONE_PLACES),
+        "supply": [(name, [schedule.span_text(span) for span in spans]) for name, spans in schedule.supply.items()],
+        "balance_table": _table(_("Place"), Balance.headings(), [(b.name, b.figures) for b in schedule.balances], [1]),
+        "volume_table": _table(
+            _("Reservoir"),
+            [day_time_text(moment) for moment in schedule.level_times],
+            [(r.name, [r.initial_m3, *result.volumes_m3[r.name]]) for r in reservoirs],
+            [1],
+        ),
+        "terms": _terms(schedule),
+        "places": 2 if result.terms else 4,
+    }
+
+
+def _table(corner: str, headings: list[str], rows: list[tuple[str, Any]], places: Sequence[int]) -> dict[str, Any]:
+    def cells(figures: list[float | None]) -> str:
+        return "".join(
+            f"<td>{'' if figure is None else number(figure, digits)}</td>"
+            for figure, digits in zip(figures, cycle(places))
+        )
+
+    body = "".join(f'<tr><th scope="row">{escape(name)}</th>{cells(figures)}</tr>' for name, figures in rows)
+    return {"corner": corner, "headings": headings, "body": SafeString(body)}
+
+
+def _terms(schedule: Schedule) -> list[tuple[str, float, float]]:
+    factors, terms = schedule.result.factors, schedule.result.terms
+    if factors is None or terms is None:
+        return []
+    labels = {
+        "volume": _("Water delivered (C1)"),
+        "fairness": _("Equal shares (C2)"),
+        "valves": _("Open valves (C3)"),
+        "storage": _("Full reservoirs (C4)"),
+    }
+    return [
+        (label, getattr(factors, key), terms[key] if key == "volume" else -terms[key]) for key, label in labels.items()
+    ]

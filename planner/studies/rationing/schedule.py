@@ -1,0 +1,238 @@
+"""A finished plan in the terms that pages, printouts and spreadsheets share."""
+
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from functools import cached_property
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from networks.branches import branch_order
+from networks.wording import day_text, day_time_text, moment_text, number, sentences
+from planner.runs.models import Run
+from solver.rationing import times
+from solver.rationing.problem import Problem, Valve, Zone
+from solver.rationing.result import Interval, Result, Service, Setting
+from solver.rationing.service import headline
+
+
+@dataclass(frozen=True)
+class ValveRow:
+    index: int  # In the problem.
+    depth: int
+    valve: Valve
+    setting: Setting
+    is_to_zone: bool
+    names_its_feed: bool  # Whether indentation alone would leave the valve's start unclear.
+    rate_m3h: float  # 0 if it never flows.
+    is_open: tuple[bool, ...]
+    openings: list[Interval]
+
+
+@dataclass(frozen=True)
+class Balance:
+    """One place over the whole plan, in m³."""
+
+    name: str
+    demand: float | None
+    inflow: float | None
+    outflow: float
+    unmet: float | None
+    capacity: float | None = None
+    initial: float | None = None
+    final: float | None = None
+
+    @property
+    def idle(self) -> float | None:
+        return None if self.capacity is None or self.final is None else max(0.0, self.capacity - self.final)
+
+    @property
+    def figures(self) -> list[float | None]:
+        return [self.demand, self.inflow, self.outflow, self.unmet, self.capacity, self.initial, self.final, self.idle]
+
+    @staticmethod
+    def headings() -> list[str]:
+        return [
+            _("Demand"),
+            _("Inflow"),
+            _("Used or passed on"),
+            _("Unmet demand"),
+            _("Capacity"),
+            _("At the start"),
+            _("At the end"),
+            _("Idle capacity"),
+        ]
+
+
+class Schedule:
+    ZONE_PLACES = (0, 1, 0, 1, 0, 0)  # Decimal places for the columns of `zone_table`.
+
+    def __init__(self, run: Run, start: datetime | None = None) -> None:
+        self.run = run
+        self.problem, self.result = Problem.model_validate(run.problem), Result.model_validate(run.result)
+        self.scenario, self.network = self.problem.scenario, self.problem.network
+        self.start = start or self.scenario.start or datetime.combine(timezone.localdate(run.created_at), time())
+        self.shift_starts_h = [self.scenario.shift_start_h(shift) for shift in range(self.scenario.shifts)]
+
+    def at(self, hours: float) -> datetime:
+        """Wall-clock time, to the minute."""
+        return self.start + timedelta(minutes=round(60 * hours))
+
+    @cached_property
+    def days(self) -> list[datetime]:
+        return [self.at(24 * day) for day in range(self.scenario.days)]
+
+    @cached_property
+    def shift_starts(self) -> list[datetime]:
+        return [self.at(hours) for hours in self.shift_starts_h]
+
+    @cached_property
+    def level_times(self) -> list[datetime]:
+        """The plan's start and the end of each shift: the moments for which volumes are known."""
+        return [self.start, *(self.at(hours + self.scenario.hours) for hours in self.shift_starts_h)]
+
+    @property
+    def period(self) -> str:
+        start, end = self.start, self.at(24 * self.scenario.days)
+        return _("%(start)s to %(end)s") % {"start": moment_text(start), "end": moment_text(end)}
+
+    @cached_property
+    def zones(self) -> list[tuple[Zone, Service]]:
+        return [(zone, self.result.zones[zone.name]) for zone in self.network.zones]
+
+    @property
+    def answer(self) -> str:
+        return sentences(
+            headline({zone.name: service for zone, service in self.zones}) + self.result.about("proof")[:1]
+        )
+
+    @property
+    def limits(self) -> list[str]:
+        """A limit and what easing it would buy come as two sentences."""
+        found = self.result.about("limit")
+        return [sentences(found[start : start + 2]) for start in range(0, len(found), 2)]
+
+    @cached_property
+    def valves(self) -> list[ValveRow]:
+        network, scenario, rows = self.network, self.scenario, []
+        feeds = Counter(valve.downstream for valve in network.valves)
+        for index, depth in branch_order((source.name for source in network.sources), [v.ends for v in network.valves]):
+            valve, setting = network.valves[index], self.result.valves[index]
+            flows = times.flows(scenario, valve, setting)
+            rows.append(
+                ValveRow(
+                    index,
+                    depth,
+                    valve,
+                    setting,
+                    is_to_zone=valve.downstream in self.result.zones,
+                    names_its_feed=depth == 0 or feeds[valve.downstream] > 1,
+                    rate_m3h=times.real_rate_m3h(valve, setting) * flows,
+                    is_open=tuple(bool(state) and flows for state in setting.open),
+                    openings=times.openings(scenario, valve, setting),
+                )
+            )
+        return rows
+
+    @cached_property
+    def supply(self) -> dict[str, list[Interval]]:
+        return times.supply_times(self.problem, self.result.valves)
+
+    def openings_by_shift(self, row: ValveRow) -> dict[int, list[Interval]]:
+        pieces = defaultdict(list)
+        for start, end in row.openings:
+            for shift in range(
+                max(0, bisect_right(self.shift_starts_h, start) - 1), bisect_right(self.shift_starts_h, end)
+            ):
+                begins = self.shift_starts_h[shift]
+                piece = max(start, begins), min(end, begins + self.scenario.hours)
+                if piece[1] - piece[0] > 1e-6:
+                    pieces[shift].append(piece)
+        return pieces
+
+    def clock_text(self, interval: Interval) -> str:
+        return f"{self.at(interval[0]):%H:%M}–{self.at(interval[1]):%H:%M}"
+
+    def span_text(self, interval: Interval) -> str:
+        start, end = map(self.at, interval)
+        if start.date() == end.date():
+            return f"{day_text(start)} {self.clock_text(interval)}"
+        return f"{day_time_text(start)} – {day_time_text(end)}"
+
+    @cached_property
+    def balances(self) -> list[Balance]:
+        inflow: dict[str, float] = defaultdict(float)
+        outflow: dict[str, float] = defaultdict(
+            float, {name: sum(used) for name, used in self.result.consumed_m3.items()}
+        )
+        for valve, setting in zip(self.network.valves, self.result.valves, strict=True):
+            carried_m3 = setting.rate_m3h * self.scenario.hours * sum(setting.open)
+            outflow[valve.upstream] += carried_m3
+            inflow[valve.downstream] += carried_m3 * (1 - valve.loss)
+        rows = [Balance(source.name, None, None, outflow[source.name], None) for source in self.network.sources]
+        for store in self.network.stores:
+            name, demand = store.name, store.daily_demand_m3 * self.scenario.days if isinstance(store, Zone) else None
+            unmet = None if demand is None else max(0.0, demand - outflow[name])
+            rows.append(
+                Balance(
+                    name,
+                    demand,
+                    inflow[name],
+                    outflow[name],
+                    unmet,
+                    store.capacity_m3,
+                    store.initial_m3,
+                    self.result.volumes_m3[name][-1],
+                )
+            )
+        return rows
+
+    @property
+    def delivered_m3(self) -> float:
+        return sum(map(sum, self.result.consumed_m3.values()))
+
+    def zone_table(self) -> tuple[list[str], list[tuple[str, list[float]]]]:
+        headings = [
+            _("People"),
+            _("Litres per person a day"),
+            _("Share of demand (%)"),
+            _("Longest wait (hours)"),
+            _("Tanks empty (hours)"),
+            _("Tanker loads short"),
+        ]
+        return headings, [
+            (
+                zone.name,
+                [
+                    zone.people,
+                    s.litres_per_person_day,
+                    100 * s.share,
+                    s.longest_wait_h,
+                    s.empty_tanks_h,
+                    s.tanker_loads,
+                ],
+            )
+            for zone, s in self.zones
+        ]
+
+    def key_figures(self) -> list[tuple[str, str]]:
+        result = self.result
+        return [
+            (_("Water delivered"), _("%(volume)s m³") % {"volume": number(self.delivered_m3, 0)}),
+            (_("Valve operations"), number(result.operations or 0)),
+            (_("Uniformity (1 is equal shares)"), "–" if result.uniformity is None else number(result.uniformity, 2)),
+            (
+                _("Tanker loads short of basic need"),
+                number(sum(service.tanker_loads for service in result.zones.values())),
+            ),
+        ]
+
+
+def rate_text(rate_m3h: float) -> str:
+    return number(rate_m3h, 3) if rate_m3h else "–"
+
+
+def whole(value: float | None) -> str:
+    return "" if value is None else number(value, 0)

@@ -1,0 +1,127 @@
+"""The planner's pages: scenarios, and changes made from a timetable."""
+
+import re
+from typing import cast, get_args
+
+from django.contrib import messages
+from django.db.models import Max
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from networks.models import Network
+from planner.accounts.access import user_of
+from planner.runs.models import Run
+from planner.studies.rationing.draft import Draft
+from planner.studies.rationing.form import ScenarioForm
+from planner.studies.rationing.models import Scenario
+from solver.faults import InputError
+from solver.rationing.factors import Preset
+from solver.rationing.problem import FORMAT, NAME_CHARACTERS
+
+LOCK_CHANGE = re.compile(r"(\d{1,18})-(\d{1,3})-(\d{1,3})-(open|closed|free)")
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    newest = (
+        Run.objects.filter(format=FORMAT).order_by().values("origin_id").annotate(newest=Max("id")).values("newest")
+    )
+    latest = {run.origin_id: run for run in Run.listed().filter(pk__in=newest)}
+    networks = Network.objects.filter(is_archived=False).prefetch_related("scenarios").order_by("-id")
+    towns = [
+        (network, [(scenario, latest.get(scenario.pk)) for scenario in network.scenarios.all()]) for network in networks
+    ]
+    return render(request, "rationing/home.html", {"towns": towns, "is_first_visit": not latest})
+
+
+def new(request: HttpRequest, network_id: int) -> HttpResponse:
+    network = get_object_or_404(Network, pk=network_id)
+    return _form_page(request, Draft.new(network, _("Scenario %(number)s") % {"number": network.scenarios.count() + 1}))
+
+
+def edit(request: HttpRequest, scenario_id: int) -> HttpResponse:
+    return _form_page(request, _draft(scenario_id))
+
+
+@require_POST
+def solve(request: HttpRequest, scenario_id: int) -> HttpResponse:
+    draft = _draft(scenario_id)
+    try:
+        return redirect(draft.solve(user_of(request)))
+    except InputError:
+        return _show(request, ScenarioForm(draft, ScenarioForm(draft).as_data()))
+
+
+@require_POST
+def copy(request: HttpRequest, scenario_id: int) -> HttpResponse:
+    draft = _draft(scenario_id)
+    twin = draft.copied((_("Copy of %(name)s") % {"name": draft.scenario.name})[:NAME_CHARACTERS])
+    twin.save()
+    return redirect(twin.scenario)
+
+
+def delete(request: HttpRequest, scenario_id: int) -> HttpResponse:
+    scenario = get_object_or_404(Scenario, pk=scenario_id)
+    if request.method != "POST":
+        return render(request, "rationing/delete.html", {"scenario": scenario})
+    scenario.delete()
+    messages.success(request, _("“%(name)s” is deleted. Its runs are kept.") % {"name": scenario.name})
+    return redirect("home")
+
+
+@require_POST
+def adjust(request: HttpRequest, run_id: int) -> HttpResponse:
+    """Apply the locks and the repair marked on a run's timetable to its scenario, and solve again."""
+    draft = _draft(get_object_or_404(Run.listed(), pk=run_id, format=FORMAT).origin_id or 0)
+    valves = {row["id"] for row in draft.layout["valves"]}
+    for valve, day, shift, wish in LOCK_CHANGE.findall(request.POST.get("locks", "")):
+        cell = int(valve), int(day), int(shift)
+        if wish == "free":
+            draft.locks.pop(cell, None)
+        elif cell[0] in valves:
+            draft.locks[cell] = wish == "open"
+    draft.save()  # So that the clicks are kept even if the repair has to be corrected.
+    draft = _draft(draft.scenario.pk)
+    data = ScenarioForm(draft).as_data()
+    data.update({name: str(value) for name, value in request.POST.items() if name.startswith("repair-")})
+    return _submit(request, draft, data, "solve")
+
+
+def _draft(scenario_id: int) -> Draft:
+    return Draft.load(get_object_or_404(Scenario.objects.select_related("network"), pk=scenario_id))
+
+
+def _form_page(request: HttpRequest, draft: Draft) -> HttpResponse:
+    if request.method != "POST":
+        return _show(request, ScenarioForm(draft))
+    return _submit(request, draft, request.POST, request.POST.get("action", "solve"))
+
+
+def _submit(request: HttpRequest, draft: Draft, data: QueryDict, action: str) -> HttpResponse:
+    form = ScenarioForm(draft, data)
+    if form.notices:
+        return _show(request, form)
+    if action in get_args(Preset):
+        fresh = (
+            _draft(draft.scenario.pk) if draft.scenario.pk else Draft.new(draft.scenario.network, draft.scenario.name)
+        )
+        return _show(request, ScenarioForm(fresh, form.with_preset(cast(Preset, action))))
+    draft.save()
+    if action == "save":
+        messages.success(request, _("The scenario is saved."))
+        return redirect(draft.scenario)
+    return redirect(draft.solve(user_of(request)))
+
+
+def _show(request: HttpRequest, form: ScenarioForm) -> HttpResponse:
+    scenario = form.draft.scenario
+    runs = Run.listed().filter(format=FORMAT, origin_id=scenario.pk or 0)[:10]
+    context = {
+        "form": form,
+        "fields": form.fields,
+        "scenario": scenario,
+        "earlier": runs,
+        "lost": form.draft.lost_parts(),
+    }
+    return render(request, "rationing/scenario.html", context)

@@ -1,0 +1,16 @@
+"""The study kinds, by the format of their problem files."""
+
+from django.db import transaction
+
+from planner.accounts.models import Utility
+from planner.studies.rationing.study import RATIONING
+
+STUDIES = {study.format: study for study in (RATIONING,)}
+
+
+@transaction.atomic
+def load_examples_once() -> None:
+    Utility.objects.get_or_create(pk=1)
+    if Utility.objects.filter(has_examples=False).update(has_examples=True):
+        for study in STUDIES.values():
+            study.load_examples()

@@ -1,0 +1,42 @@
+// What every printout shares. `data` holds only strings and numbers, so names stay text.
+#let data = json(bytes(sys.inputs.data))
+#let pale = luma(232)
+#let hair = 0.3pt + luma(150)
+#let small(body) = text(size: 8pt, fill: luma(60), body)
+
+#let sheet(body) = {
+  set document(title: data.title, author: data.utility)
+  set text(font: "Libertinus Serif", size: 10pt, lang: data.language, number-type: "lining", number-width: "tabular")
+  set page(
+    paper: "a4",
+    margin: (x: 15mm, top: 24mm, bottom: 18mm),
+    header: {
+      set text(size: 8.5pt)
+      grid(
+        columns: (1fr, auto), column-gutter: 6mm, align: bottom,
+        [#strong(data.utility) · #data.title \ #data.period],
+        if data.draft != "" { box(stroke: 1pt, inset: (x: 5pt, y: 3pt), strong(upper(data.draft))) },
+      )
+      v(-5pt)
+      line(length: 100%, stroke: 0.5pt)
+    },
+    footer: context small[#data.version #h(1fr) #data.page #counter(page).display("1 / 1", both: true)],
+  )
+  show heading.where(level: 1): set text(size: 19pt)
+  show heading.where(level: 2): set text(size: 12.5pt)
+  show heading: set block(above: 16pt, below: 8pt)
+  set table.cell(breakable: false)
+  body
+}
+
+#let figures-table(headings, rows) = {
+  set text(size: 9pt)
+  table(
+    columns: (2.2fr,) + (1fr,) * (headings.len() - 1),
+    align: (x, y) => (if x == 0 { left } else { right }) + bottom,
+    stroke: (x, y) => (bottom: if y == 0 { 0.7pt } else { hair }),
+    inset: (x: 3pt, y: 3.5pt),
+    table.header(..headings.map(heading => text(size: 8pt, strong(heading)))),
+    ..rows.flatten(),
+  )
+}

@@ -1,0 +1,49 @@
+import pytest
+from django.test import Client
+from hypothesis import HealthCheck, settings
+
+from planner.accounts.models import User
+from planner.runs import state
+from planner.studies.rationing.models import Scenario
+from planner.studies.table import load_examples_once
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def woken(monkeypatch):
+    """The ids of the runs for which a worker was called."""
+    calls = []
+    monkeypatch.setattr(state, "wake_worker", calls.append)
+    return calls
+
+
+@pytest.fixture
+def signed_in(db, woken):
+    def sign_in(role):
+        client = Client()
+        client.force_login(
+            User.objects.get_or_create(username=role, role=role)[0], "django.contrib.auth.backends.ModelBackend"
+        )
+        return client
+
+    return sign_in
+
+
+@pytest.fixture
+def planner(signed_in):
+    return signed_in("planner")
+
+
+@pytest.fixture
+def admin(signed_in):
+    return signed_in("admin")
+
+
+@pytest.fixture
+def scenarios(db):
+    load_examples_once()
+    return dict(zip(("drought", "01", "22", "29"), Scenario.objects.all(), strict=True))

@@ -1,0 +1,62 @@
+"""Helpers for tests that go through the pages."""
+
+from html.parser import HTMLParser
+
+from planner.runs import state
+from planner.runs.models import Run
+from planner.studies.table import STUDIES
+from tests.towns import solved
+
+
+class _Form(HTMLParser):
+    def __init__(self):
+        super().__init__()
+        self.values, self._open = {}, None
+
+    def handle_starttag(self, tag, attributes):
+        given = dict(attributes)
+        if (
+            tag == "input"
+            and "name" in given
+            and (given.get("type") not in ("checkbox", "radio") or "checked" in given)
+        ):
+            self.values[given["name"]] = given.get("value", "on" if "checked" in given else "")
+        elif tag in ("select", "textarea"):
+            self._open = tag, given["name"]
+        elif tag == "option" and ("selected" in given or self._open[1] not in self.values):
+            self.values[self._open[1]] = given["value"]
+
+    def handle_data(self, data):
+        if self._open and self._open[0] == "textarea":
+            self.values[self._open[1]] = data.removeprefix("\n")
+
+    def handle_endtag(self, tag):
+        if tag in ("select", "textarea"):
+            self._open = None
+
+
+def typed(response):
+    """What a browser would send from this page as it stands."""
+    form = _Form()
+    form.feed(response.text)
+    return form.values
+
+
+def submit(client, url, **changes):
+    return client.post(url, typed(client.get(url)) | changes)
+
+
+def finish_latest():
+    """Do a worker's job in this process."""
+    run = state.claim(Run.objects.first().pk)
+    result = solved(run.problem, run.time_limit_s or 120).document()
+    state.finish(run, result, STUDIES[run.format].summarise(result))
+    return Run.objects.get(pk=run.pk)
+
+
+def run_of(client, document):
+    from planner.studies.rationing.examples import store_problem
+    from solver.rationing.reading import read_problem
+
+    client.post(f"/scenarios/{store_problem(read_problem(document)).scenario.pk}/solve/")
+    return finish_latest()
