@@ -34,6 +34,7 @@ def case(number: int) -> Document:
         valve_to(problem, "Oxifan reservoir")["min_m3h"] = 10
     if number >= 29:
         valve_to(problem, "Centro")["max_m3h"] = 130
+    problem["scenario"]["factors"]["valves"] = {26: 2, 27: 2, 35: 3}.get(number, 1)
     return over(problem, days, shifts) | {"name": f"Catende, case {number:02}"}
 
 

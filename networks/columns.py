@@ -11,7 +11,9 @@ from networks.wording import editable, parse_number, sentence
 from solver.faults import Fault
 
 if TYPE_CHECKING:
-    from django.utils.functional import _StrOrPromise as Text
+    from django.utils.functional import _StrOrPromise
+
+    Text = _StrOrPromise
 else:
     Text = str
 

@@ -12,7 +12,7 @@ from solver.rationing.solve import solve
 REFERENCE = Path(__file__).parents[2] / "shared"
 
 
-def zone(name, **keys):
+def zone(name, /, **keys):
     """1,000 people who want 240 m³ a day, 10 m³/h, and can store as much."""
     return {
         "name": name,

@@ -17,7 +17,8 @@ TOLERANCE = 9e-5  # Inside the 1e-4 that `optimal` promises.
 class FairProof:
     def __init__(self, goal: Fair, best: Incumbent) -> None:
         self.goal, self.best, self.town = goal, best, goal.town
-        self.bound = float((best.scope.most_used / self.town.full_claim).min())
+        self._ceilings = np.sort(best.scope.most_used / self.town.full_claim)  # Each zone by itself.
+        self.bound = float(self._ceilings[0])
         self.is_tidiest = False
         self._relaxed = np.zeros(0)  # No plan's sorted levels come before these.
         self._proven = 0
@@ -38,7 +39,8 @@ class FairProof:
             return 0
         levels = np.sort(self.best.plan.levels)
         matches = np.abs(self._relaxed - levels[: len(self._relaxed)]) <= 2 * SAME_LEVEL
-        return max(self._proven, int(matches.cumprod().sum()), int(self.bound - levels[0] <= 2 * SAME_LEVEL))
+        known = max(self._proven, int(matches.cumprod().sum()), int(self.bound - levels[0] <= 2 * SAME_LEVEL))
+        return known + int((self._ceilings - levels <= 2 * SAME_LEVEL)[known:].cumprod().sum())
 
     @property
     def is_optimal(self) -> bool:

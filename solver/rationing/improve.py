@@ -20,6 +20,7 @@ from solver.rationing.totals import Totals, TotalsModel, fits_whole_turns, roomy
 from solver.rationing.town import Floats
 from solver.rationing.weighted_proof import WeightedProof
 
+CITY_VALVES = 100  # Beyond this a fresh start throws away more than it mends.
 STEP_SECONDS = 0.4  # One call of HiGHS on a part of the plan.
 Method = Callable[[Deadline], bool]  # Says whether it is worth calling again.
 
@@ -77,7 +78,7 @@ class Improver:
         has_risen = self._learn(before)
         if self.best.plan is not None and (has_risen or self._setbacks % 4 == 0):
             self._rotation.resume(self.best.plan)
-        elif self._setbacks % (2 if self.best.plan else 3) == 0:
+        elif self._setbacks % (8 if self.town.valves > CITY_VALVES else 2 if self.best.plan else 3) == 0:
             self._rotation = None
         return True
 

@@ -24,6 +24,9 @@ class Incumbent:
         self.plan: Plan | None = None
         self.improved_at = monotonic()
         self._changed = changed
+        self._building_s = (
+            3e-5 * self.scope.states.size
+        )  # Building cannot be interrupted; a guess until it has been timed.
 
     def offer(self, plan: Plan) -> bool:
         """Keep the plan if it holds and is no worse. Says whether it is better."""
@@ -37,7 +40,11 @@ class Incumbent:
 
     def polish(self, plan: Plan, deadline: Deadline) -> Plan | None:
         """Offer this timetable at its best rates, and return it if there are any that hold."""
-        model = ShiftModel(self.town, self.scope.around(plan))
+        self.offer(plan)
+        if deadline.left_s <= self._building_s:
+            return plan if plan.holds else None
+        started, model = monotonic(), ShiftModel(self.town, self.scope.around(plan))
+        self._building_s = 2 * (monotonic() - started)  # Compiling takes as long again.
         candidates = [plan]
         self.goal.optimise(model, deadline, lambda program: candidates.append(model.read(program)), near=plan)
         best = None

@@ -47,14 +47,14 @@ class Gain:
         return self.more_litres >= 0.1 or self.more_m3_a_day >= 1
 
 
-def explain_limits(plan: Plan, deadline: Deadline) -> list[Message]:
+def explain_limits(plan: Plan, ideal: Floats | None, deadline: Deadline) -> list[Message]:
+    """`ideal` is the consumption by zone that the totals allow."""
     town, problem = plan.town, plan.town.problem
     if (plan.used >= town.demand * (1 - 1e-6)).all():
         return [say("Nothing limits the supply: every zone gets its whole demand.")]
-    ideal = _ideal_use(problem, deadline)
     by_totals = ideal is not None and bool(np.abs(ideal / town.demand - plan.used / town.demand).max() < 0.005)
     tight = _tight_rules(plan, by_totals)[:MOST_TRIED]
-    retuned = None if by_totals else _retuned_use(plan, problem, deadline)
+    retuned = None if by_totals or deadline.passed else _retuned_use(plan, problem, deadline)
 
     def gain(rules: list[Rule], at_most: bool) -> Gain:
         changed = eased(problem, {rule: _eased_value(problem, rule) for rule in rules})

@@ -7,6 +7,7 @@ from math import inf
 from typing import Any
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Binary, ConcreteModel, ConstraintList, VarList, quicksum
 
 from solver.milp import Program, Variable
@@ -60,19 +61,26 @@ class ShiftModel(Model):
         self.flow: dict[int, list[Linear]] = {}
         self.turned: dict[int, list[Linear]] = {}
 
-        for valve in self.valves:
-            self._valve_flow(valve)
-        for place in self.places:
-            if place >= town.stores:
-                self._source_yield(place)
-            elif place < town.reservoirs:
-                self._store_balance(place, [0] * town.shifts)
-            else:
-                self._store_balance(place, self._zone_use(place - town.reservoirs))
-                self._longest_dry_run(place)
+        with PauseGC():  # Collecting among so many new objects would double the time.
+            for valve in self.valves:
+                self._valve_flow(valve)
+            for place in self.places:
+                self._place(place)
         self._closure_cost()
         if town.crew is not None:
             self._crew_limit(town.crew)
+
+    def _place(self, place: int) -> None:
+        town, feeds = self.town, self.town.feeds[place]
+        if place >= town.stores:
+            return self._source_yield(place)
+        if place < town.reservoirs:
+            return self._store_balance(place, [0] * town.shifts)
+        if len(feeds) == 1 and not self.elastic and FREE not in self.scope.states[feeds[0]]:
+            self._zone_with_known_turns(place, feeds[0])
+        else:
+            self._store_balance(place, self._zone_use(place - town.reservoirs))
+        return self._longest_dry_run(place)
 
     def _valve_flow(self, valve: int) -> None:
         """Eq. 2-5, 19, 20: one rate, on or off. The product is exact with four McCormick rows."""
@@ -131,6 +139,25 @@ class ShiftModel(Model):
         self.used[zone] = self.amount(town.minimum[zone], town.demand[zone])
         self.add(self.used[zone] == quicksum(used))
         return used
+
+    def _zone_with_known_turns(self, place: int, valve: int) -> None:
+        """The same rules as the two above with each shift's use eliminated, which shrinks a city's model fourfold."""
+        town, zone = self.town, place - self.town.reservoirs
+        initial, capacity = float(town.initial[place]), float(town.capacity[place])
+        arrived = np.append(0, self.scope.states[valve].cumsum()) * town.arriving[valve]  # Per unit of volume.
+        wanted = np.append(0, town.appetite[zone].cumsum())
+        volume, used = self.volume[valve], self.amount(town.minimum[zone], town.demand[zone])
+        self.used[zone], self.final[place] = used, self.amount(town.lowest_final[place], capacity)
+        self.add(self.final[place] == initial + float(arrived[-1]) * volume - used)
+        # Over any stretch of shifts, what arrives must fit in the tanks or be used meanwhile.
+        coming, room = arrived - arrived[:, None], capacity + wanted - wanted[:, None]
+        room[0] -= initial
+        self._at_most(volume, float((room[coming > 0] / coming[coming > 0]).min(initial=inf)))
+        # The zone can use no more than it has had before a turn, plus its whole demand from then on.
+        self.add(used <= float(wanted[-1]))
+        for shift in np.flatnonzero(self.scope.states[valve]).tolist():
+            if (most := initial + float(wanted[-1] - wanted[shift])) < town.demand[zone]:
+                self.add(used - float(arrived[shift]) * volume <= most)
 
     def _longest_dry_run(self, place: int) -> None:
         town = self.town

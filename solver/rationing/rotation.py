@@ -50,6 +50,7 @@ class Rotation:
 
     def resume(self, plan: Plan) -> None:
         self._prices, self._crew_prices = np.ones(self.town.places), np.ones(self.town.shifts)
+        self._breaches = np.zeros(self.town.places)  # Kept true only within `fit`.
         self._is_open, self._volume = plan.is_open.copy(), plan.volume.copy()
         self._flows, self._gain = plan.flows.copy(), plan.gain.copy()
         self._turned = balance.operations(self.town, self._is_open).sum(axis=0)
@@ -63,8 +64,9 @@ class Rotation:
         Unless `flexible`, every valve keeps its total, as it must when there is no water to spare.
         """
         best, least, idle_rounds = self.plan(), np.inf, 0
+        breach = self._breaches = np.array([self._breach(place, gain) for place, gain in enumerate(self._gain)])
+        patience *= 1 + self.town.valves // 200  # A city's last few troubles take many cheap rounds.
         while True:
-            breach = np.array([self._breach(place, self._gain[place]) for place in range(self.town.places)])
             overworked = self._overwork(self._turned)
             idle_rounds += 1
             if (total := float(breach.sum() + overworked.sum())) < least:
@@ -92,13 +94,12 @@ class Rotation:
         return self.plan()
 
     def _mend(self, place: int, deadline: Deadline, flexible: bool) -> bool:
-        before = now = self._breach(place, self._gain[place])
+        before = self._breaches[place]
         for valve in self.rng.permutation(self.town.outlets[place] + self.town.feeds[place]).tolist()[:12]:
-            if not now or deadline.passed:
+            if not self._breaches[place] or deadline.passed:
                 break
             self._improve(valve, flexible)
-            now = self._breach(place, self._gain[place])
-        return bool(now < 0.9 * before)
+        return bool(self._breaches[place] < 0.9 * before)
 
     def _relieve_crew(self, shifts: Bools, deadline: Deadline, flexible: bool) -> None:
         busy = np.flatnonzero(balance.operations(self.town, self._is_open)[:, shifts].any(axis=1))
@@ -154,8 +155,8 @@ class Rotation:
         cost = TIDINESS * (
             (~candidates).sum(axis=1) @ town.rank / town.shifts if self._is_weighted else turned.sum(axis=1)
         )
-        for place, gain in gains.items():
-            cost = cost + self._prices[place] * self._breach(place, gain)
+        breaches = {place: self._breach(place, gain) for place, gain in gains.items()}
+        cost = cost + sum(self._prices[place] * breach for place, breach in breaches.items())
         turned += self._turned - balance.operations(town, self._is_open[valves]).sum(axis=0)
         if town.crew is not None:
             cost += self._overwork(turned) @ self._crew_prices + 0.02 * turned.sum(axis=1)
@@ -171,7 +172,7 @@ class Rotation:
             self._volume[valve] = volume[best]
             self._flows[valve] = volume[best] * self._is_open[valve]
         for place, gain in gains.items():
-            self._gain[place] = gain[best]
+            self._gain[place], self._breaches[place] = gain[best], breaches[place][best]
         return bool(cost[best] < cost[0] - 1e-6)
 
     def _rebalance(self, timings: dict[int, Bools], flexible: bool) -> tuple[dict[int, Floats], dict[int, Floats]]:

@@ -11,6 +11,7 @@ from solver.rationing.fair import Fair
 from solver.rationing.fair_proof import FairProof
 from solver.rationing.improve import Improver, Method
 from solver.rationing.incumbent import Incumbent, goal_of
+from solver.rationing.totals import Totals
 from solver.rationing.town import Town
 from solver.rationing.weighted_proof import WeightedProof
 
@@ -31,6 +32,7 @@ class Search:
     def __init__(self, town: Town, seed: int = 0, changed: Callable[[], None] = lambda: None) -> None:
         self.town, self.seed, self._changed = town, seed, changed
         self.turn_s = 0.3 + town.valves * town.shifts / 4000
+        self.ideal: Totals | None = None  # The best that the totals allow.
         self.phase = say("Working out what is possible")
         self.best = Incumbent(goal := goal_of(town, seed), changed)
         self.proof = FairProof(goal, self.best) if isinstance(goal, Fair) else WeightedProof(goal, self.best)
@@ -40,7 +42,7 @@ class Search:
         return self.best.plan is None and self.proof.bound == -inf
 
     def run(self, deadline: Deadline) -> None:
-        ideal = self.proof.start(deadline.part(0.5))
+        ideal = self.ideal = self.proof.start(deadline.part(0.7))
         if ideal is None:
             return
         improver = Improver(self.best, self.proof, ideal)
@@ -59,7 +61,9 @@ class Search:
         is_tiny = self.best.scope.choices <= FEW_CHOICES
         is_weighted = isinstance(self.proof, WeightedProof)
         proving = Turn(
-            self._prove, share=30 if is_tiny else 3 if is_weighted else 0.7, seconds=self.turn_s * (4 if is_tiny else 1)
+            self._prove,
+            share=30 if is_tiny else 3 if is_weighted else 0.7,
+            seconds=self.turn_s * (20 if is_tiny else 1),
         )
         turns = [
             Turn(improver.open_all_but_minimums, 1, 3 * self.turn_s),
@@ -68,7 +72,7 @@ class Search:
             Turn(improver.stretch_part, 0.3 if is_weighted else 1, 2 * self.turn_s),
             Turn(improver.replan_part, 1, 2 * self.turn_s),
         ]
-        turns.insert(0 if is_tiny else len(turns), proving)
+        turns.insert(2 if is_tiny else len(turns), proving)
         if is_weighted:
             turns.append(Turn(improver.tidy, 0.2, self.turn_s))
         while turns and not deadline.passed:

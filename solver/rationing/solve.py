@@ -24,6 +24,7 @@ from solver.rationing.weighted import Weighted
 SETTLED_PATIENCE_S = 3.0
 UNSETTLED_PATIENCE_S = 15.0
 EXPLAINING_S = 15.0
+WRITING_S_PER_CELL = 3e-5  # To write up and verify a plan, which cannot be cut short.
 PREVIEW_ZONES = 12
 REPORT_INTERVAL_S = 0.2
 
@@ -71,8 +72,10 @@ class _Solve:
             self._changed()
         if self.monitor.wants_stop():
             return True
-        if self.monitor.time_limit_s is not None or search.best.plan is None:
+        if search.best.plan is None:
             return False
+        if self.monitor.time_limit_s is not None:
+            return self.deadline.left_s < WRITING_S_PER_CELL * search.best.plan.is_open.size
         idle_s = monotonic() - search.best.improved_at
         return idle_s > UNSETTLED_PATIENCE_S or (idle_s > SETTLED_PATIENCE_S and search.proof.is_water_settled)
 
@@ -113,7 +116,11 @@ class _Solve:
             for z, row in zip(problem.network.zones, (plan.consumption * town.unit_m3).tolist(), strict=True)
         }
         services = service.zone_services(problem, settings, {name: sum(used) for name, used in consumed_m3.items()})
-        limits = explain_limits(plan, self.deadline.within(1 + self.search.turn_s).or_at_least(0.03 * self.limit_s))
+        limits = explain_limits(
+            plan,
+            self.search.ideal.used if self.search.ideal else None,
+            self.deadline.within(1 + self.search.turn_s).or_at_least(0.03 * self.limit_s),
+        )
         objective = best.goal.objective(plan)
         result = Result(
             status="optimal" if self.search.proof.is_optimal else "feasible",

@@ -52,7 +52,8 @@ class WeightedProof:
         model = TotalsModel(self.town, root.scope)
         program, terms, _ = self._program(model, root, -inf)
         program.maximise([(terms.total, 1)])
-        root = replace(root, total=(0.0, min(root.total[1], program.solve_linear(deadline).bound + NO_WATER)))
+        most = program.solve_linear(deadline).bound
+        root = replace(root, total=(0.0, min(root.total[1], most + NO_WATER) if most > NO_WATER / 10 else 0.0))
         model = TotalsModel(self.town, root.scope)
         program, terms, unfairness = self._program(model, root, -inf)
         self._branches[0] = replace(root, bound=min(root.bound, program.solve_linear(deadline).bound))

@@ -19,7 +19,7 @@ def lowest_and_highest(result, start_m3):
 
 def test_opening_time_follows_equation_21():
     result = solved(village(to_hill=FIXED, tank={"initial_m3": 100}, repeatable=True))
-    assert setting(result, "Hill").times_h == pytest.approx([(start, start + 3) for start in (0, 12, 24, 36)])
+    assert sum(setting(result, "Hill").times_h, ()) == pytest.approx((0, 3, 12, 15, 24, 27, 36, 39))
     assert setting(result, "Vale").times_h is None
 
 
