@@ -4,7 +4,8 @@ import numpy as np
 
 from solver.rationing.town import Bools, Floats, Ints
 
-EXCHANGES = 80
+EXCHANGES = 60
+SLIDES = 80
 FLIPS = 24
 PACED = 40
 
@@ -44,3 +45,15 @@ def flipped(now: Bools, rng: np.random.Generator) -> Bools:
     shifts = now.shape[1]
     chosen = rng.permutation(shifts)[:FLIPS]
     return np.asarray(now[None] ^ (chosen[:, None] == np.arange(shifts))[:, None])
+
+
+def slid(now: Bools, rng: np.random.Generator) -> Bools:
+    """A stretch of shifts rotated in each valve, which moves or joins whole runs of turns."""
+    shifts = now.shape[1]
+    start, length = (
+        rng.integers(shifts, size=(SLIDES, 1)),
+        rng.integers(2, max(3, min(shifts, 12) + 1), size=(SLIDES, 1)),
+    )
+    length, offset = np.minimum(length, shifts), (np.arange(shifts) - start) % shifts
+    moved = np.where(offset < length, (offset + rng.integers(1, 12, size=(SLIDES, 1))) % length, offset)
+    return now[:, (start + moved) % shifts].transpose(1, 0, 2)

@@ -127,7 +127,11 @@ class Rotation:
         now = self._is_open[valves]
         in_step = np.repeat(np.concatenate([self._paced(valves[0], flexible), now[:, None]]), len(valves), axis=1)
         unchanged = np.repeat(now[None], RATE_TRIALS if flexible else 1, axis=0)
-        candidates = [unchanged, in_step, patterns.exchanged(now, self.rng), patterns.flipped(now, self.rng)]
+        candidates = [
+            unchanged,
+            in_step,
+            *(vary(now, self.rng) for vary in (patterns.exchanged, patterns.slid, patterns.flipped)),
+        ]
         return self._move(valves, np.concatenate(candidates), flexible)
 
     def _paced(self, valve: int, flexible: bool) -> Bools:
