@@ -5,6 +5,7 @@ from typing import Any
 from django.db import models, transaction
 from django.db.models import F
 
+from networks.changes import Change, changes_between
 from networks.models import Network, Place, Reservoir, Revision, Source, Valve, Zone
 
 Row = dict[str, Any]
@@ -42,12 +43,8 @@ def without_ids(layout: Layout) -> Layout:
     }
 
 
-def label(row: Row) -> str:
-    return str(row["name"]) if "name" in row else f"{row.get('from', '')} → {row.get('to', '')}"
-
-
 @transaction.atomic
-def save(network: Network, layout: Layout, author: str) -> None:
+def save(network: Network, layout: Layout, author: str, restored: int | None = None) -> None:
     """Store a checked layout as the next version. Rows keep their identity by `id`, or else by name."""
     if network.pk is None:
         network.save()
@@ -57,8 +54,25 @@ def save(network: Network, layout: Layout, author: str) -> None:
     network.version += 1
     places = _save_places(network, layout)
     _save_valves(network, layout["valves"], places)
+    stored, previous = load(network), network.revisions.first()
+    changes: list[Change] = [{"what": "restored", "label": restored}] * bool(restored)
+    if previous is None:
+        changes.append({"what": "created", "label": len(places)})
+    else:
+        for key in ("name", "notes"):
+            if (before := getattr(previous, key)) != (after := getattr(network, key)):
+                changes.append(
+                    {"what": "changed", "label": previous.name, "key": key, "before": before, "after": after}
+                )
+        changes += changes_between(previous.layout, stored)
     Revision.objects.create(
-        network=network, version=network.version, author=author, name=network.name, layout=load(network)
+        network=network,
+        version=network.version,
+        author=author,
+        name=network.name,
+        notes=network.notes,
+        layout=stored,
+        changes=changes,
     )
 
 
@@ -82,7 +96,7 @@ def _save_places(network: Network, layout: Layout) -> dict[str, Place]:
         rows, keys = layout[group], _keys(model)
         ids = _match(rows, [row["name"] for row in rows], {pk: name for pk, found, name in existing if found == kind})
         places = [
-            Place(pk=pk, network=network, kind=kind, name=row["name"], notes=row.get("notes", ""), position=position)
+            Place(pk=pk, network=network, kind=kind, name=row["name"], notes=row.get("notes") or "", position=position)
             for position, (pk, row) in enumerate(zip(ids, rows, strict=True))
         ]
         _upsert(Place, places, ["name", "notes", "position", "is_removed"])

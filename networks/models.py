@@ -138,7 +138,9 @@ class Revision(models.Model):
     author = models.CharField(max_length=150, blank=True)
     saved_at = models.DateTimeField(auto_now_add=True)
     name = models.CharField(max_length=NAME_CHARACTERS)
+    notes = models.TextField(blank=True)
     layout = models.JSONField()
+    changes = models.JSONField()  # From the version before; see networks.changes.
 
     class Meta:
         ordering = ["-version"]

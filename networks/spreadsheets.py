@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
 from django.utils.formats import get_format
@@ -12,10 +13,10 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
-from networks.wording import editable
+from networks.importing.delimited import FORMULA_STARTS
+from networks.numerals import readings
 
 Table = Sequence[Sequence[Any]]  # The first row holds the headings.
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
 def as_csv(table: Iterable[Sequence[Any]]) -> bytes:
@@ -49,7 +50,10 @@ def _csv_cell(value: Any) -> Any:
         return f"'{value}" if value.lstrip(" ").startswith(FORMULA_STARTS) else value
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M}"
-    return editable(value) if isinstance(value, float) else value
+    if isinstance(value, float):
+        text = f"{Decimal(repr(value)):f}".removesuffix(".0").replace(".", get_format("DECIMAL_SEPARATOR"))
+        return text + "0" * (len(set(readings(text).values())) > 1)  # 1.125 could be read as 1125; 1.1250 cannot.
+    return value
 
 
 def _xlsx_cell(sheet: Any, value: Any, is_heading: bool = False) -> Any:

@@ -1,10 +1,8 @@
 """Numbers and the solver's messages in the reader's language, both ways."""
 
-import re
 from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
-from math import isfinite
 
 from django.utils import timezone
 from django.utils.dateformat import format as format_date
@@ -12,10 +10,9 @@ from django.utils.formats import get_format
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from solver.faults import printable
+from networks.numerals import readings
+from solver.faults import Fault, printable
 from solver.messages import Message
-
-SPACES = str.maketrans({" ": "", "\u00a0": "", "\u202f": "", "\u2212": "-"})
 
 
 def number(value: float, places: int | None = None) -> str:
@@ -32,16 +29,8 @@ def editable(value: float | None) -> str:
 
 def parse_number(text: str, decimal: str | None = None) -> float:
     """Read a number as the language writes it, or the other way where that cannot be misread."""
-    decimal = decimal or get_format("DECIMAL_SEPARATOR")
-    other, plain = "." if decimal == "," else ",", text.strip().translate(SPACES)
-    for group, point in ((other, decimal), (None, decimal), (None, other), (decimal, other)):
-        whole = rf"[1-9][0-9]{{0,2}}(\{group}[0-9]{{3}})+" if group else "[0-9]*"
-        if re.fullmatch(rf"[-+]?{whole}(\{point}[0-9]*)?([eE][-+]?[0-9]+)?", plain) and re.match(
-            r"[-+]?[.,]?[0-9]", plain
-        ):
-            value = float((plain.replace(group, "") if group else plain).replace(point, "."))
-            if isfinite(value):
-                return value
+    if found := readings(text):
+        return found.get(decimal or get_format("DECIMAL_SEPARATOR"), next(iter(found.values())))
     raise ValueError(
         _("“%(text)s” is not a number. Write it like %(example)s.")
         % {"text": printable(text), "example": editable(1234.5)}
@@ -68,3 +57,9 @@ def sentence(message: Message) -> str:
 
 def sentences(messages: Iterable[Message]) -> str:
     return " ".join(map(sentence, messages))
+
+
+def fault_text(fault: Fault) -> str:
+    place = sentence(fault.where) + (f" ({fault.owner})" if fault.owner else "") if fault.where else fault.place
+    where = place if fault.value is None else f"{place} = {fault.value}"
+    return f"{where}: {sentence(fault.remedy)}" if where else sentence(fault.remedy)

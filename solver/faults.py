@@ -20,10 +20,13 @@ class Fault:
     remedy: Message
     value: str | None = None
     owner: str | None = None  # The name of the place or valve that the path leads into.
+    where: Message | None = None  # Stands for the path in a file that has rows or lines.
 
     @property
     def place(self) -> str:
-        steps = "".join(f"[{s}]" if isinstance(s, int) else f".{s}" for s in self.path).lstrip(".")
+        steps = str(self.where or "") or "".join(f"[{s}]" if isinstance(s, int) else f".{s}" for s in self.path).lstrip(
+            "."
+        )
         return f"{steps} ({self.owner})" if self.owner else steps
 
     def __str__(self) -> str:

@@ -26,6 +26,10 @@ document.addEventListener("input", ({ target }) => {
     }
     return;
   }
+  if (target.dataset.limitMb) {
+    target.setCustomValidity(target.files[0]?.size > target.dataset.limitMb * 1e6 ? target.dataset.tooLarge : "");
+    target.reportValidity();
+  }
   const group = target.closest("[data-unticks]");
   if (group) document.getElementById(group.dataset.unticks).checked = false;
   hasUnsavedChanges ||= Boolean(target.closest("[data-guard]"));

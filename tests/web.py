@@ -4,7 +4,9 @@ from html.parser import HTMLParser
 
 from planner.runs import state
 from planner.runs.models import Run
+from planner.studies.rationing.draft import store_problem
 from planner.studies.table import STUDIES
+from solver.rationing.reading import read_problem
 from tests.towns import solved
 
 
@@ -55,8 +57,5 @@ def finish_latest():
 
 
 def run_of(client, document):
-    from planner.studies.rationing.examples import store_problem
-    from solver.rationing.reading import read_problem
-
-    client.post(f"/scenarios/{store_problem(read_problem(document)).scenario.pk}/solve/")
+    client.post(f"/scenarios/{store_problem(read_problem(document)).pk}/solve/")
     return finish_latest()

@@ -3,7 +3,7 @@ from zoneinfo import available_timezones
 
 from django import forms
 from django.conf import settings
-from django.contrib.auth.forms import BaseUserCreationForm, SetPasswordForm, UserCreationForm
+from django.contrib.auth.forms import BaseUserCreationForm, PasswordChangeForm, SetPasswordForm, UserCreationForm
 from django.utils.translation import gettext_lazy as _
 
 from planner.accounts.models import User, Utility
@@ -44,3 +44,22 @@ class UtilityForm(forms.ModelForm):  # type: ignore[type-arg]
         model = Utility
         fields = ["name", "phone", "time_zone", "language"]
         help_texts = {"name": _("Printed on every schedule.")}
+
+
+class InvitationForm(forms.ModelForm):  # type: ignore[type-arg]
+    class Meta:
+        model = User
+        fields = ["username", "role"]
+        help_texts = {"username": _("Letters and digits, without spaces.")}
+
+    def clean_username(self) -> str:
+        name: str = self.cleaned_data["username"]
+        if User.objects.filter(username__iexact=name).exists():
+            raise forms.ValidationError(_("There is already an account with this name."))
+        return name
+
+
+class OwnPasswordForm(PasswordChangeForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        _plain_help(self, "new_password1", "new_password2")

@@ -5,13 +5,15 @@ import io
 import os
 import sys
 
-from planner.config import solve_command
+from planner.config import inspect_command, solve_command
 from planner.config.data_folder import DataFolderError, prepare_data_folder
 
 USAGE = """usage: tandeo COMMAND [--help]
 
   serve      start Tandeo on this computer
   solve      solve a problem file
+  inspect    show what an import reads from a file
+  recover    print a link that lets an admin back in
   web        start only the pages, for a server with PostgreSQL and Redis
   worker     start only a worker, for such a server
 
@@ -26,10 +28,10 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")
     if not arguments or arguments[0] in ("-h", "--help"):
         print(USAGE)
-    elif arguments[0] == "solve":
-        parser = argparse.ArgumentParser(prog="tandeo solve", description=solve_command.__doc__)
-        solve_command.add_arguments(parser)
-        sys.exit(solve_command.run(parser.parse_args(arguments[1:])))
+    elif command := {"solve": solve_command, "inspect": inspect_command}.get(arguments[0]):
+        parser = argparse.ArgumentParser(prog=f"tandeo {arguments[0]}", description=command.__doc__)
+        command.add_arguments(parser)
+        sys.exit(command.run(parser.parse_args(arguments[1:])))
     else:
         _run_django(arguments)
 

@@ -1,12 +1,19 @@
 """Every route, under the roles that may use it."""
 
+from functools import partial
+
 from django.contrib.auth.views import LoginView, LogoutView
 
+from networks import views as networks
+from networks.import_page import import_page
 from planner import pages
-from planner.accounts.access import ANYONE, PLANNERS, READERS, routes
+from planner.accounts import views as accounts
+from planner.accounts.access import ADMINS, ANYONE, PLANNERS, READERS, routes
 from planner.accounts.welcome import welcome
+from planner.home import home
 from planner.runs import views as runs
 from planner.studies.rationing import views as scenarios
+from planner.studies.rationing.draft import add_scenario
 
 urlpatterns = [
     *routes(
@@ -22,7 +29,15 @@ urlpatterns = [
     *routes(
         READERS,
         [
-            ("", scenarios.home, "home"),
+            ("", home, "home"),
+            ("account/", accounts.own_account, "own_account"),
+            ("networks/", networks.network_list, "networks"),
+            ("networks/template.<str:ending>", networks.export, "network_template"),
+            ("networks/<int:network_id>/", networks.show, "network"),
+            ("networks/<int:network_id>/history/", networks.history, "network_history"),
+            ("networks/<int:network_id>/table.<str:ending>", networks.export, "network_export"),
+            ("scenarios/", scenarios.scenario_list, "scenarios"),
+            ("scenarios/<int:scenario_id>/view/", scenarios.show, "scenario_view"),
             ("runs/", runs.run_list, "runs"),
             ("runs/<int:run_id>/", runs.run_page, "run"),
             ("runs/<int:run_id>/progress/", runs.progress, "run_progress"),
@@ -40,6 +55,22 @@ urlpatterns = [
             ("runs/<int:run_id>/adjust/", scenarios.adjust, "run_adjust"),
             ("runs/<int:run_id>/cancel/", runs.cancel, "run_cancel"),
             ("runs/<int:run_id>/use-best/", runs.use_best, "run_use_best"),
+        ],
+    ),
+    *routes(
+        ADMINS,
+        [
+            ("accounts/", accounts.accounts, "accounts"),
+            ("accounts/<int:user_id>/", accounts.change_account, "account_change"),
+            ("settings/", accounts.utility_settings, "settings"),
+            ("networks/new/", networks.edit, "network_new"),
+            ("networks/check/", networks.check, "network_check"),
+            ("networks/import/", partial(import_page, add_scenario=add_scenario), "network_import"),
+            ("networks/<int:network_id>/edit/", networks.edit, "network_edit"),
+            ("networks/<int:network_id>/update/", partial(import_page, add_scenario=add_scenario), "network_update"),
+            ("networks/<int:network_id>/copy/", networks.copy, "network_copy"),
+            ("networks/<int:network_id>/archive/", networks.archive, "network_archive"),
+            ("networks/<int:network_id>/history/<int:version>/restore/", networks.restore, "network_restore"),
         ],
     ),
 ]

@@ -6,22 +6,14 @@ from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
-from django.utils.http import content_disposition_header
-from django.utils.text import slugify
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
+from networks.downloads import attachment
 from planner.runs import state
 from planner.runs.models import Run
 from planner.studies.table import STUDIES
 from solver.monitor import Progress
-
-CONTENT_TYPES = {
-    "json": "application/json",
-    "pdf": "application/pdf",
-    "csv": "text/csv; charset=utf-8",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
 
 
 def run_list(request: HttpRequest) -> HttpResponse:
@@ -67,12 +59,7 @@ def download(request: HttpRequest, run_id: int, filename: str) -> HttpResponse:
         content = export(run) if export and run.state == Run.State.DONE else None
     if content is None:
         raise Http404
-    name = f"{slugify(run.name)[:60].strip('-') or 'run'}-{run.pk}-{filename}"
-    return HttpResponse(
-        content,
-        CONTENT_TYPES[filename.rpartition(".")[2]],
-        headers={"Content-Disposition": content_disposition_header(True, name)},
-    )
+    return attachment(content, run.name, f"{run.pk}-{filename}")
 
 
 def _progress(run: Run) -> dict[str, object]:

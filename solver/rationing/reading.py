@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from solver.faults import Fault, InputError, Path, fault_at, nearest, schema_faults
 from solver.messages import Message, say
 from solver.rationing.factors import automatic_factors
-from solver.rationing.problem import MAX_CELLS, MAX_PLACES, MAX_SHIFTS, MAX_VALVES, Problem
+from solver.rationing.problem import FORMAT, MAX_CELLS, MAX_PLACES, MAX_SHIFTS, MAX_VALVES, Network, Problem
 
 Finding = tuple[Path, Message]
 PLACE_KINDS = ("sources", "reservoirs", "zones")
@@ -35,6 +35,12 @@ def read_problem(data: Any) -> Problem:
         raise InputError(faults)
     _refuse(data, list(_factor_findings(problem)))
     return problem
+
+
+def read_network(data: Any) -> Network:
+    """A network by itself. The paths of its faults start with "network", as in a problem."""
+    scenario = {"days": 1, "shifts_per_day": 1, "goal": "fair", "consumption": "steady"}
+    return read_problem({"format": FORMAT, "name": "-", "network": data, "scenario": scenario}).network
 
 
 def _refuse(data: Any, findings: list[Finding]) -> None:

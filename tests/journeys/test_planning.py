@@ -1,8 +1,6 @@
 from pypdf import PdfReader
 
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).first.click()
+from tests.journeys.visitor import press
 
 
 def test_from_first_start_to_the_printed_schedule(signed_in_page):

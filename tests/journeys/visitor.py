@@ -1,4 +1,4 @@
-"""Use a running server over plain HTTP."""
+"""Use a running server, over plain HTTP or in a browser."""
 
 import json
 import re
@@ -43,3 +43,7 @@ class Visitor:
         assert round(self.result_of(run_path)["objective"], 2) == 69119.29
         assert self.get(f"{run_path}files/schedule.pdf").startswith(b"%PDF")
         assert b"--accent" in self.get("/static/tandeo.css")
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).first.click()

@@ -68,8 +68,8 @@ def test_spreadsheets_hold_the_timetable(planner, case_22):
         "2026-12-31 22:00",
         "2027-01-01 06:00",
         "1",
-        "12.173",
-        "97.383",
+        "12.1730",
+        "97.3830",
         "22:00–06:00",
     ]
     book = load_workbook(io.BytesIO(download(planner, case_22, "schedule.xlsx")))

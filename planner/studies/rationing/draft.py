@@ -10,6 +10,8 @@ from django.db import transaction
 from django.utils import timezone
 
 from networks import layout as layouts
+from networks.import_page import imported_layout
+from networks.importing.reading import Reading
 from networks.layout import Layout, Row
 from networks.models import Network, Place, Valve
 from planner.accounts.models import User
@@ -207,3 +209,16 @@ class Draft:
         if fall and isinstance(first, int | float) and first >= 0:
             row["daily_m3"] = [max(0.0, first - fall * day) for day in range(min(int(self.scenario.days), MAX_DAYS))]
         return row
+
+
+def add_scenario(network: Network, problem: Problem) -> Scenario:
+    draft = Draft.from_problem(network, problem)
+    draft.save()
+    return draft.scenario
+
+
+def store_problem(problem: Problem) -> Scenario:
+    """Save a problem as a new network with one scenario, as importing its file does."""
+    network = Network(name=problem.name)
+    layouts.save(network, imported_layout(Reading(problem.network), None), author="")
+    return add_scenario(network, problem)

@@ -25,15 +25,6 @@ def example(name: str) -> Problem:
     return read_problem(read_document((files("networks") / "examples" / f"catende_{name}.json").read_bytes()))
 
 
-def store_problem(problem: Problem) -> Draft:
-    """Save a problem as a new network with one scenario."""
-    network = Network(name=problem.name)
-    layout.save(network, problem.network.model_dump(mode="json"), author="")
-    draft = Draft.from_problem(network, problem)
-    draft.save()
-    return draft
-
-
 def load_examples() -> None:
     network = Network(name="Catende", notes=NOTES)
     layout.save(network, example("01").network.model_dump(mode="json"), author="")

@@ -7,8 +7,9 @@ from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.utils.translation import gettext_lazy as _
 
+from networks.changes import label
 from networks.columns import LITRES_A_DAY, M3, NO_LIMIT, Column, Text
-from networks.layout import Row, label
+from networks.layout import Row
 from planner.studies.rationing.models import Repair, Scenario
 from solver.monitor import MAX_SECONDS
 from solver.rationing.problem import NAME_CHARACTERS, NOTE_CHARACTERS

@@ -11,8 +11,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from networks.cells import input_cell
+from networks.changes import label
 from networks.columns import COLUMNS, GROUP_LABELS, Column
-from networks.layout import Row, label
+from networks.layout import Row
 from networks.wording import editable, number, sentence
 from planner.studies.rationing.draft import CHANGEABLE, FACTORS, Draft
 from planner.studies.rationing.fields import RepairFields, ScenarioFields

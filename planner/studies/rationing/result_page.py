@@ -8,6 +8,7 @@ from typing import Any
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
+from networks.diagram import diagram
 from networks.wording import day_text, day_time_text, number
 from planner.pages import plotly_url
 from planner.runs.models import Run
@@ -37,6 +38,8 @@ def result_page(run: Run) -> tuple[str, dict[str, Any]]:
         "days": [day_text(day) for day in schedule.days],
         "rows": list(timetable_rows(schedule)),
         "repair": repair,
+        "diagram": diagram(schedule.network.model_dump()),
+        "shift_states": _shift_states(schedule),
         "plotly_url": plotly_url(),
         "figures": {"zones": charts.zone_figure(schedule)} | dict(enumerate(charts.reservoir_figures(schedule))),
         "zone_table": _table(_("Zone"), headings, zones, Schedule.ZONE_PLACES),
@@ -62,6 +65,26 @@ def _table(corner: str, headings: list[str], rows: list[tuple[str, Any]], places
 
     body = "".join(f'<tr><th scope="row">{escape(name)}</th>{cells(figures)}</tr>' for name, figures in rows)
     return {"corner": corner, "headings": headings, "body": SafeString(body)}
+
+
+def _shift_states(schedule: Schedule) -> dict[str, Any]:
+    """What the diagram needs to show any shift, in the order of the problem."""
+    rows, reservoirs = sorted(schedule.valves, key=lambda row: row.index), schedule.network.reservoirs
+    return {
+        "shifts": [schedule.span_text((start, start + schedule.scenario.hours)) for start in schedule.shift_starts_h],
+        "open": ["".join(str(int(state)) for state in row.is_open) for row in rows],
+        "levels": [
+            [
+                [
+                    round(volume / (r.capacity_m3 or 1), 3),
+                    _("%(volume)s of %(capacity)s m³")
+                    % {"volume": number(volume, 0), "capacity": number(r.capacity_m3, 0)},
+                ]
+                for volume in schedule.result.volumes_m3[r.name]
+            ]
+            for r in reservoirs
+        ],
+    }
 
 
 def _terms(schedule: Schedule) -> list[tuple[str, float, float]]:

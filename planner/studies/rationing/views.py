@@ -23,7 +23,11 @@ from solver.rationing.problem import FORMAT, NAME_CHARACTERS
 LOCK_CHANGE = re.compile(r"(\d{1,18})-(\d{1,3})-(\d{1,3})-(open|closed|free)")
 
 
-def home(request: HttpRequest) -> HttpResponse:
+def scenario_list(request: HttpRequest) -> HttpResponse:
+    return render(request, "rationing/scenarios.html", scenario_overview())
+
+
+def scenario_overview() -> dict[str, object]:
     newest = (
         Run.objects.filter(format=FORMAT).order_by().values("origin_id").annotate(newest=Max("id")).values("newest")
     )
@@ -32,12 +36,17 @@ def home(request: HttpRequest) -> HttpResponse:
     towns = [
         (network, [(scenario, latest.get(scenario.pk)) for scenario in network.scenarios.all()]) for network in networks
     ]
-    return render(request, "rationing/home.html", {"towns": towns, "is_first_visit": not latest})
+    return {"towns": towns, "is_first_visit": not latest}
 
 
 def new(request: HttpRequest, network_id: int) -> HttpResponse:
     network = get_object_or_404(Network, pk=network_id)
     return _form_page(request, Draft.new(network, _("Scenario %(number)s") % {"number": network.scenarios.count() + 1}))
+
+
+def show(request: HttpRequest, scenario_id: int) -> HttpResponse:
+    """The same page as the form; it is disabled for those who cannot plan."""
+    return _show(request, ScenarioForm(_draft(scenario_id)))
 
 
 def edit(request: HttpRequest, scenario_id: int) -> HttpResponse:

@@ -1,0 +1,70 @@
+"""A network as the table that an import reads back."""
+
+from collections import defaultdict
+from typing import Any
+
+from networks.importing.table import PLACE_KEYS, VALVE_KEYS
+from networks.layout import Layout
+
+HEADINGS = (
+    "name",
+    "kind",
+    "fed_from",
+    "capacity_m3",
+    "households",
+    "residents_per_household",
+    "litres_per_person_day",
+    "tank_m3_per_household",
+    "min_m3h",
+    "max_m3h",
+    "daily_m3",
+    "neighbourhoods",
+    "stock_m3",
+    "initial_m3",
+    "reserve_m3",
+    "priority",
+    "min_litres_per_person_day",
+    "max_dry_hours",
+    "relevance",
+    "loss",
+    "throttle",
+    "notes",
+    "valve_notes",
+)
+TEMPLATE_HEADINGS = (*HEADINGS[:12], "notes")
+_EACH = {"residents_per_household": 3.5, "litres_per_person_day": 150, "tank_m3_per_household": 0.5}
+TEMPLATE: Layout = {
+    "sources": [{"name": "River", "daily_m3": 400, "notes": "Invented. Replace these rows with your own."}],
+    "reservoirs": [{"name": "Main tank", "capacity_m3": 300}],
+    "zones": [
+        {"name": "Centre", "households": 900, "neighbourhoods": ["Market", "Old town"], **_EACH},
+        {"name": "Hillside", "households": 350, **_EACH},
+    ],
+    "valves": [
+        {"from": "River", "to": "Main tank", "max_m3h": 40},
+        {"from": "Main tank", "to": "Centre", "min_m3h": 20, "max_m3h": 35},
+        {"from": "Main tank", "to": "Hillside", "min_m3h": 10, "max_m3h": 18},
+    ],
+}
+
+
+def as_table(layout: Layout, headings: tuple[str, ...] = HEADINGS) -> list[list[Any]]:
+    feeds = defaultdict(list)
+    for valve in layout["valves"]:
+        feeds[valve["to"]].append(
+            {"fed_from": valve["from"]} | {column: valve.get(key) for column, key in VALVE_KEYS.items()}
+        )
+    table: list[list[Any]] = [list(headings)]
+    for group in PLACE_KEYS:
+        for place in layout[group]:
+            for index, feed in enumerate(feeds[place["name"]] or [{}]):
+                row = ({"name": place["name"]} if index else place) | feed | {"kind": group.removesuffix("s")}
+                table.append([_cell(row.get(key)) for key in headings])
+    return table
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list):
+        # Without any semicolon, a comma would be read as the separator.
+        return "; ".join(value) + ";" * (len(value) == 1 and "," in value[0])
+    return ("yes" if value else "no") if isinstance(value, bool) else value

@@ -1,0 +1,155 @@
+"""Upload, questions, preview and saving of an import. The file travels with the form, so nothing is stored early."""
+
+from base64 import b64decode, b64encode
+from collections.abc import Callable
+from pathlib import PurePath
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from networks import layout
+from networks.changes import changes_between
+from networks.columns import COLUMNS, GROUP_LABELS
+from networks.editing import EDITED, Copy, Review
+from networks.importing.files import MAX_BYTES, read_file
+from networks.importing.reading import AmbiguousError, Reading
+from networks.layout import Layout
+from networks.models import Network
+from networks.views import change_lines
+from networks.wording import fault_text
+from solver.faults import InputError, printable
+from solver.rationing.problem import NAME_CHARACTERS, Problem
+
+FAULTS_SHOWN = 200
+
+
+def import_page(
+    request: HttpRequest, add_scenario: Callable[[Network, Problem], Any], network_id: int | None = None
+) -> HttpResponse:
+    """With a network, the file updates it. `add_scenario` stores the scenario that a file may hold."""
+    network = get_object_or_404(Network, pk=network_id) if network_id else Network()
+    context: dict[str, Any] = {
+        "network": network,
+        "limit_mb": MAX_BYTES // 10**6,
+        "pasted": request.POST.get("pasted", ""),
+    }
+    if request.method != "POST":
+        return render(request, "networks/import.html", context)
+    content, name = _upload(request)
+    answers = {
+        key.removeprefix("answer-"): text
+        for key in request.POST
+        if key.startswith("answer-") and (text := next(filter(None, request.POST.getlist(key)), ""))
+    }
+    try:
+        reading = read_file(content, answers)
+    except InputError as error:
+        if not isinstance(error, AmbiguousError):
+            faults = [fault_text(fault) for fault in error.faults]
+            return render(
+                request, "networks/import.html", context | {"faults": faults[:FAULTS_SHOWN], "fault_count": len(faults)}
+            )
+        context["questions"] = error.questions
+        answers = {
+            key: text for key, text in answers.items() if key not in {question.key for question in error.questions}
+        }
+        reading = None
+    context |= {"content": b64encode(content).decode(), "name": name, "answers": answers}
+    if reading is None:
+        return render(request, "networks/import_questions.html", context)
+
+    before = layout.load(network) if network.pk else None
+    after = imported_layout(reading, before)
+    name = context["name"] = name or (reading.problem.name if reading.problem else _("New network"))
+    review = Review(
+        Copy.of(
+            name,
+            "",
+            0,
+            {group: [row | {"id": f"{group}{i}"} for i, row in enumerate(rows)] for group, rows in after.items()},
+        )
+    )
+    if "save" in request.POST and review.can_be_saved:
+        try:
+            return _save(request, network, name, after, reading.problem, add_scenario)
+        except layout.StaleVersionError:
+            messages.warning(
+                request,
+                _("Nothing was saved, because someone has just changed this network. These are the differences now."),
+            )
+    if before is not None:
+        context["changes"], context["more_changes"] = change_lines(list(changes_between(before, after)))
+    return render(
+        request,
+        "networks/import_preview.html",
+        context
+        | {"reading": reading, "review": review.shown(), "can_be_saved": review.can_be_saved, "tables": _tables(after)},
+    )
+
+
+def imported_layout(reading: Reading, before: Layout | None) -> Layout:
+    """Places that exist already keep their ids, and the values that the file has no column for."""
+    after: Layout = reading.network.model_dump(mode="json")
+    for source in after["sources"]:
+        if isinstance(source["daily_m3"], list):  # Yields by day belong to the file's scenario.
+            source["daily_m3"] = source["daily_m3"][0]
+    for group, rows in (before or {}).items():
+        known = {(row.get("name"), row.get("from"), row.get("to")): row for row in rows}
+        for row in after[group]:
+            if was := known.get((row.get("name"), row.get("from"), row.get("to"))):
+                columns = {key: "valve_notes" if (group, key) == ("valves", "notes") else key for key in was}
+                row |= {
+                    key: was[key]
+                    for key, column in columns.items()
+                    if key == "id" or (reading.keys is not None and column not in reading.keys)
+                }
+    return after
+
+
+def _upload(request: HttpRequest) -> tuple[bytes, str]:
+    if file := request.FILES.get("file"):
+        content = file.read(MAX_BYTES + 1)
+        return content, "" if content.lstrip().startswith(b"{") else printable(PurePath(file.name or "").stem)
+    try:
+        content = b64decode(request.POST.get("content", "")) or request.POST.get("pasted", "").encode()
+    except ValueError:
+        raise BadRequest from None
+    return content, request.POST.get("name", "").strip()[:NAME_CHARACTERS]
+
+
+@transaction.atomic
+def _save(
+    request: HttpRequest,
+    network: Network,
+    name: str,
+    rows: Layout,
+    problem: Problem | None,
+    add_scenario: Callable[[Network, Problem], Any],
+) -> HttpResponse:
+    is_new = network.pk is None
+    if not is_new and request.POST.get("seen") != str(network.version):
+        raise layout.StaleVersionError
+    network.name = name if is_new else network.name
+    layout.save(network, rows, request.user.get_username())
+    if problem is not None and (is_new or "with_scenario" in request.POST):
+        add_scenario(network, problem if problem.name != "LINGO" else problem.model_copy(update={"name": name}))
+    messages.success(request, _("%(name)s is saved.") % {"name": network.name})
+    return redirect("network", network.pk)
+
+
+def _tables(rows: Layout) -> list[dict[str, Any]]:
+    """What was read, leaving out the columns that are blank or at their default in every row."""
+    tables = []
+    for group, keys in EDITED.items():
+        usual = {"relevance": 1, "priority": 1, "throttle": True}
+        columns = [
+            COLUMNS[key] for key in keys if any((row[key] or False) != usual.get(key, False) for row in rows[group])
+        ]
+        cells = [[column.shown(row[column.key]) for column in columns] for row in rows[group]]
+        tables += [{"title": GROUP_LABELS[group], "columns": columns, "rows": cells}] * bool(cells)
+    return tables

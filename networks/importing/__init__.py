@@ -1,0 +1,1 @@
+"""Read the files that users bring. Nothing here needs Django or saves anything."""

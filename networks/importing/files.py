@@ -1,0 +1,69 @@
+"""Judge a file by its content and hand it to the right reader."""
+
+import codecs
+import re
+from dataclasses import replace
+
+from networks.importing.delimited import read_delimited
+from networks.importing.lingo import is_lingo, read_lingo
+from networks.importing.reading import Answers, Reading, refusal
+from networks.importing.table import read_sheets
+from networks.importing.workbook import WORKBOOK_MARKS, read_workbook
+from solver.documents import read_document
+from solver.messages import Message, say
+from solver.rationing.reading import read_problem
+
+MAX_BYTES = 5_000_000
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_file(content: bytes, answers: Answers | None = None) -> Reading:
+    """Raises InputError with every fault, or its subclass AmbiguousError with questions."""
+    if len(content) > MAX_BYTES:
+        raise refusal(say("The file is over the limit of %(limit)s MB. Use a smaller one.", limit=MAX_BYTES // 10**6))
+    if content.startswith(WORKBOOK_MARKS):
+        return read_sheets(read_workbook(content), answers or {})
+    text, warnings = _decoded(content)
+    if not text.strip():
+        raise refusal(say("There is nothing to read. Choose a file with a table of places, or paste its cells."))
+    if text.lstrip().startswith("{"):
+        problem = read_problem(read_document(text.encode()))
+        reading = Reading(problem.network, problem=problem)
+    elif re.search(r"^[ \t]*\[(JUNCTIONS|PIPES)\]", text, re.IGNORECASE | re.MULTILINE):
+        raise refusal(say("This is an EPANET pipe network. Rationing needs a table of sources, reservoirs and zones."))
+    elif re.match(r"\s*<(!doctype|\?xml|html|table)", text, re.IGNORECASE):
+        raise refusal(
+            say("This is a web page or XML, whatever its name. Open it in a spreadsheet and save it as xlsx or CSV.")
+        )
+    elif is_lingo(text):
+        reading = read_lingo(text)
+    else:
+        reading = read_sheets({"": read_delimited(text)}, answers or {})
+    return replace(reading, warnings=warnings + reading.warnings)
+
+
+def _decoded(content: bytes) -> tuple[str, list[Message]]:
+    encoding, warnings = next((name for mark, name in MARKS if content.startswith(mark)), None), []
+    even, odd = content[:400:2], content[1:400:2]
+    if encoding is None and max(even.count(0), odd.count(0)) > len(even) / 2:
+        encoding = "utf-16-be" if even.count(0) > odd.count(0) else "utf-16-le"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = "\x00" if encoding else content.decode("cp1252", errors="replace")
+        warnings.append(say("The file is not UTF-8, so it was read as Windows-1252. Check the accents in the names."))
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a") or text
+    if re.search(r"[\x00-\x08\x0e-\x1f]", text) or text.startswith("%PDF") or (warnings and "\ufffd" in text):
+        raise refusal(
+            say(
+                "This is not a spreadsheet, a problem file or text in a known encoding. Save the table as xlsx "
+                "or as “CSV UTF-8”."
+            )
+        )
+    return text, warnings

@@ -1,0 +1,213 @@
+"""From a table with one row for each place and its feed to a network."""
+
+from collections import defaultdict
+from typing import Any
+
+from networks.importing.headers import find_header
+from networks.importing.reading import AmbiguousError, Answers, Question, Reading, refusal
+from networks.importing.sheet import Record, Sheet
+from networks.importing.vocabulary import KINDS, NO_VALUE, plain, stems
+from networks.importing.workbook import Rows
+from solver.faults import Fault, InputError
+from solver.messages import say
+from solver.rationing.problem import Reservoir, Source, Zone
+from solver.rationing.reading import read_network
+
+PLACE_KEYS = {
+    "sources": tuple(Source.model_fields),
+    "reservoirs": tuple(Reservoir.model_fields),
+    "zones": tuple(Zone.model_fields),
+}
+VALVE_KEYS = {
+    "min_m3h": "min_m3h",
+    "max_m3h": "max_m3h",
+    "loss": "loss",
+    "throttle": "throttle",
+    "valve_notes": "notes",
+}
+COLUMN_OF = {"from": "fed_from", "to": "name"}
+ONE_SOURCE = "Source"
+
+
+def read_sheets(sheets: dict[str, Rows], answers: Answers) -> Reading:
+    tables = {name: found for name, rows in sheets.items() if (found := find_header(rows))}
+    if not tables:
+        raise refusal(
+            say(
+                "No row of headings was found. The table needs a column “name” and others such as “households”; "
+                "the template shows them."
+            )
+        )
+    name = next(iter(tables)) if len(tables) == 1 else answers.get("sheet", "")
+    if name not in tables:
+        choices = {name: say("The sheet “%(name)s”", name=name) for name in tables}
+        raise AmbiguousError(
+            [
+                Question(
+                    "sheet",
+                    say("Several sheets hold a table of places: %(names)s. Which is the network?", names=list(tables)),
+                    choices,
+                )
+            ]
+        )
+    sheet = Sheet(sheets[name], *tables[name], answers)
+    if others := [other for other, rows in sheets.items() if other != name and any(map(any, rows))]:
+        sheet.warnings.append(say("Only the sheet “%(name)s” was read, not %(others)s.", name=name, others=others))
+    return _Table(sheet).reading()
+
+
+class _Table:
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        self.network: dict[str, list[dict[str, Any]]] = {group: [] for group in (*PLACE_KEYS, "valves")}
+        self.origins: dict[str, list[Record | None]] = defaultdict(list)
+        self.places: dict[str, tuple[str, Record]] = {}  # By name: its group and its first row.
+        self.alike: dict[str, list[str]] = defaultdict(list)  # Names by their plain form.
+        self.faulty: set[str] = set()  # Places whose row could not be used.
+
+    def reading(self) -> Reading:
+        sheet = self.sheet
+        feeders = {plain(record.values["fed_from"]) for record in sheet.records if "fed_from" in record.values}
+        named = [(name, record) for record in sheet.records if (name := self._place(record, feeders))]
+        for name, record in named:
+            self._valve(name, record)
+        if "fed_from" not in sheet.columns:
+            self._feed_from_one_source()
+        sheet.settle()
+        try:
+            network = read_network(self.network)
+        except InputError as error:
+            for fault in error.faults:
+                self._trace(fault)
+        if sheet.faults:
+            raise InputError(sorted(sheet.faults, key=lambda fault: fault.where.values["row"] if fault.where else 0))
+        return Reading(network, sheet.warnings, keys=frozenset([*sheet.columns, *sheet.for_all_zones]))
+
+    def _place(self, record: Record, feeders: set[str]) -> str | None:
+        """The name of the row's place, which is added if it is new."""
+        sheet, values = self.sheet, record.values
+        name = values.get("name")
+        if (
+            len(values) <= 1
+            and plain(name or "") not in feeders
+            and not {"fed_from", "households", "capacity_m3"} & {*values}
+        ):
+            sheet.warnings.append(say("Row %(row)s holds no figures, and was left out as a note.", row=record.row))
+            return None
+        if name is None:
+            sheet.fault(record, "name", say("This is required. Give it a value."))
+            return None
+        own = {key: value for key, value in values.items() if key not in (*VALVE_KEYS, "name", "kind", "fed_from")}
+        if first := name if name in self.places else None if own else self._known(name):
+            self._check_repeat(record, own, *self.places[first])
+            return first
+        if (group := self._group(record)) is None:
+            self.faulty.add(plain(name))
+            return None
+        if twins := self.alike[plain(name)]:
+            sheet.warnings.append(
+                say("“%(first)s” and “%(second)s” were read as two places.", first=twins[0], second=name)
+            )
+        twins.append(name)
+        self.places[name] = group, record
+        if strays := [sheet.headings[key].text for key, value in own.items() if key not in PLACE_KEYS[group] and value]:
+            sheet.warnings.append(
+                say(
+                    "In row %(row)s, these do not apply to this kind of place and were left out: %(columns)s.",
+                    row=record.row,
+                    columns=strays,
+                )
+            )
+        row = {key: value for key, value in values.items() if key in PLACE_KEYS[group]}
+        self._add(group, (sheet.for_all_zones if group == "zones" else {}) | row, record)
+        return name
+
+    def _group(self, record: Record) -> str | None:
+        values = record.values
+        if "kind" in values:
+            if (group := KINDS.get(stems(values["kind"]))) is None:
+                self.sheet.fault(record, "kind", say("Use source, reservoir or zone."))
+            return group
+        note = say(
+            "Where no kind is given, a place with households is a zone, one with a capacity a reservoir, and any "
+            "other a source."
+        )
+        self.sheet.warnings += [note] * (note not in self.sheet.warnings)
+        if "households" in values or "capacity_m3" in values:
+            return "zones" if "households" in values else "reservoirs"
+        if self._feed_text(record) is None and {*values} <= {*PLACE_KEYS["sources"], "fed_from"}:
+            return "sources"
+        self.sheet.fault(record, "households", say("Give the households of a zone, or the capacity of a reservoir."))
+        return None
+
+    def _check_repeat(self, record: Record, own: dict[str, Any], group: str, first: Record) -> None:
+        clashes = [key for key, value in own.items() if value is not None and first.values.get(key) != value]
+        if "kind" in record.values and KINDS.get(stems(record.values["kind"])) != group:
+            clashes = ["kind"]
+        if clashes or self._feed_text(record) is None:
+            remedy = say(
+                "Row %(first)s has this name too. For a second feed, give only the name and the feed; otherwise "
+                "rename one.",
+                first=first.row,
+            )
+            self.sheet.fault(record, clashes[0] if clashes else "name", remedy)
+
+    def _feed_text(self, record: Record) -> str | None:
+        feed = record.values.get("fed_from", "")
+        return feed if feed in self.places or plain(feed) not in NO_VALUE else None
+
+    def _valve(self, name: str, record: Record) -> None:
+        settings = {key: record.values[column] for column, key in VALVE_KEYS.items() if column in record.values}
+        if (feed := self._feed_text(record)) is not None:
+            self._add("valves", {"from": self._known(feed) or feed, "to": name} | settings, record)
+        elif "fed_from" in self.sheet.columns or self.places[name][0] == "sources":
+            for column in [column for column in ("min_m3h", "max_m3h", "loss") if record.values.get(column)]:
+                self.sheet.fault(
+                    record,
+                    column,
+                    say(
+                        "This belongs to a valve, but the row has no feed. Move it to the row of the place that is fed."
+                    ),
+                )
+
+    def _feed_from_one_source(self) -> None:
+        text = say("No column says what feeds each place. Add a column “fed_from”, or start with one source for all.")
+        if self.sheet.ask(
+            "fed_from", text, {"one-source": say("Feed every place from one source; I can change that afterwards")}
+        ):
+            if not self.network["sources"]:
+                self._add("sources", {"name": ONE_SOURCE}, None)
+            source = self.network["sources"][0]["name"]
+            self.sheet.warnings.append(say("Every place is fed straight from %(name)s, as you answered.", name=source))
+            for name, (group, record) in self.places.items():
+                if group != "sources":
+                    settings = {
+                        key: record.values[column] for column, key in VALVE_KEYS.items() if column in record.values
+                    }
+                    self._add("valves", {"from": source, "to": name} | settings, record)
+
+    def _known(self, name: str) -> str | None:
+        alike = self.alike.get(plain(name), [])
+        return name if name in self.places else alike[0] if len(alike) == 1 else None
+
+    def _add(self, group: str, row: dict[str, Any], record: Record | None) -> None:
+        self.network[group].append(row)
+        self.origins[group].append(record)
+
+    def _trace(self, fault: Fault) -> None:
+        """Point a fault of the network at the row that it comes from."""
+        match fault.path:
+            case ("network", str(group), int(index), *rest) if record := self.origins[group][index]:
+                key = str(rest[0]) if rest else None
+                column = COLUMN_OF.get(key or "", key)
+                was_told = record.values.get(column or "", 0) is None or (
+                    key == "from" and plain(record.values["fed_from"]) in self.faulty
+                )
+                if not was_told:
+                    self.sheet.fault(record, column, fault.remedy)
+            case ("network", "sources"):
+                self.sheet.faults.append(Fault((), say("The table has no source. Add a row of the kind “source”.")))
+            case ("network", "zones"):
+                self.sheet.faults.append(Fault((), say("The table has no zone. Add a row of the kind “zone”.")))
+            case _:
+                self.sheet.faults.append(Fault((), fault.remedy))

@@ -1,0 +1,24 @@
+"""Each role's home page shows what that role comes for."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from networks.models import Network
+from planner.accounts.access import user_of
+from planner.accounts.models import User
+from planner.runs.models import Run
+from planner.studies.rationing.views import scenario_overview
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    user = user_of(request)
+    if not user.can_plan:
+        plans = Run.listed().filter(result__status__in=["optimal", "feasible"]).select_related("network")[:20]
+        return render(request, "plans.html", {"plans": plans})
+    context = scenario_overview()
+    if user.is_admin:
+        context["kept"] = {
+            "networks": Network.objects.filter(is_archived=False).count(),
+            "accounts": User.objects.filter(is_active=True).count(),
+        }
+    return render(request, "rationing/scenarios.html", context)

@@ -1,0 +1,33 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from axes.utils import reset
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.management import BaseCommand, CommandError, call_command
+
+from planner.accounts import links
+from planner.accounts.models import Role, User
+
+
+class Command(BaseCommand):
+    help = "Make USER an active admin, creating the account if need be, and print a one-time link to set its password."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("user", metavar="USER")
+        parser.add_argument("--port", type=int, default=8000, help="where `tandeo serve` listens")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        call_command("migrate", interactive=False, verbosity=0)
+        user = User.objects.filter(username=options["user"]).first()
+        if user is None:
+            user = User(username=options["user"])
+            user.set_unusable_password()
+        user.role, user.is_active = Role.ADMIN, True
+        try:
+            user.full_clean()
+        except ValidationError as error:
+            raise CommandError(" ".join(error.messages)) from None
+        user.save()
+        reset(username=user.username)
+        self.stdout.write((settings.PUBLIC_URL or f"http://127.0.0.1:{options['port']}") + links.issue(user))
