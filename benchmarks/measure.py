@@ -14,9 +14,10 @@ Outcome = dict[str, Any]
 
 
 def _tandeo() -> Callable[[Any, float], Outcome]:
+    from solver.kinds import solver_for
     from solver.monitor import Monitor
-    from solver.rationing.solve import solve
 
+    solve = solver_for("tandeo.rationing/1").solve
     return lambda problem, limit_s: solve(problem, Monitor(limit_s)).document()
 
 

@@ -28,6 +28,9 @@ class Spot:
 def diagram(layout: Layout) -> SafeString:
     """Places carry `data-place` and valves `data-valve`: the group and the index in the layout."""
     places = {row["name"]: (group, index, row) for group in CORNERS for index, row in enumerate(layout[group])}
+    if not places:
+        hint = _("The diagram draws itself as you add places. Start with a source.")
+        return SafeString(f'<p class="help no-places">{escape(hint)}</p>')
     valves = [
         (i, (v["from"], v["to"])) for i, v in enumerate(layout["valves"]) if v["from"] in places and v["to"] in places
     ]

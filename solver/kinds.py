@@ -1,5 +1,6 @@
 """The study kinds that can be solved, by the `format` of their problem files."""
 
+import gc
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
@@ -36,4 +37,5 @@ def format_of(document: dict[str, Any]) -> str:
 
 def solver_for(file_format: str) -> Solver:
     solver: Solver = import_module(MODULES[file_format]).SOLVER
+    gc.freeze()  # Otherwise a short solve can spend a third of its time on one sweep of the libraries.
     return solver

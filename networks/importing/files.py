@@ -55,7 +55,12 @@ def _decoded(content: bytes) -> tuple[str, list[Message]]:
         encoding = "utf-16-be" if even.count(0) > odd.count(0) else "utf-16-le"
     try:
         text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        if not encoding and len(
+            re.findall(r"[^\x00-\x7f\ufffd]", mixed := content.decode(errors="replace"))
+        ) >= mixed.count("\ufffd"):
+            remedy = say("The file is UTF-8 except for a character here. Retype it, and save the file again.")
+            raise refusal(remedy, say("Line %(line)s", line=content.count(b"\n", 0, error.start) + 1)) from None
         text = "\x00" if encoding else content.decode("cp1252", errors="replace")
         warnings.append(say("The file is not UTF-8, so it was read as Windows-1252. Check the accents in the names."))
     text = text.lstrip("\ufeff").rstrip("\x00\x1a") or text

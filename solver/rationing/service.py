@@ -43,8 +43,9 @@ def uniformity(services: Mapping[str, Service]) -> float | None:
 
 
 def supply_sentence(litres: Mapping[str, float], shares: Mapping[str, float]) -> Message:
-    least, most = round(min(litres.values())), round(max(litres.values()))
-    percents = {round(100 * share) for share in shares.values()}
+    # Rounding twice keeps 82.4999999 and 82.5000001 together.
+    least, most = (round(round(extreme(litres.values()), 3)) for extreme in (min, max))
+    percents = {round(round(100 * share, 3)) for share in shares.values()}
     if most == 0:
         return say("No zone gets any water.")
     if least == most and len(percents) == 1:

@@ -231,6 +231,7 @@ def packed(size):
         (packed(50_000_001), "Unpacked"),
         (packed(10), "damaged"),
         (b"%PDF-1.7", "not a spreadsheet"),
+        (CLEAN.encode().replace(b"Hill", b"H\xedll"), "Line 4: The file is UTF-8 except"),
         (b"[JUNCTIONS]\n1 2", "EPANET"),
         (b"a,b\n1,2", "No row of headings"),
         (LINGO.replace("100, 200", "100"), "Line 2, record 8: There are 1 values here, and 2 are needed"),

@@ -9,6 +9,8 @@ from planner.charts import BLUE, GREY, INK, ORANGE, PALE_BLUE, Figure, as_text, 
 from planner.studies.rationing.schedule import Schedule
 from solver.rationing.problem import Reservoir
 
+ZONES_CHARTED = 20  # Plotly takes many seconds over a city's labels, and nobody reads that many bars.
+
 
 def reservoir_figures(schedule: Schedule) -> list[Figure]:
     """One panel each, on the same time axis: a small tank would vanish on a large one's scale."""
@@ -48,7 +50,7 @@ def _reservoir(
 
 
 def zone_figure(schedule: Schedule) -> Figure:
-    zones = sorted(schedule.zones, key=lambda pair: round(pair[1].share, 3))
+    zones = sorted(schedule.zones, key=lambda pair: round(pair[1].share, 3))[:ZONES_CHARTED]
     names, rows = [as_text(zone.name) for zone, _service in zones], list(range(len(zones)))
     shared = {"y": rows, "customdata": names, "hovertemplate": "%{customdata}: %{x:,.1f}"}
 
@@ -84,7 +86,7 @@ def zone_figure(schedule: Schedule) -> Figure:
     short_names = [as_text(zone.name if len(zone.name) <= 22 else zone.name[:21] + "…") for zone, _service in zones]
     return figure(
         traces,
-        height=110 + (30 if len(zones) < 20 else 18) * len(zones),
+        height=110 + (30 if len(zones) < 12 else 19) * len(zones),
         xaxis={
             "title": {"text": _("Litres per person a day")},
             "rangemode": "tozero",

@@ -41,6 +41,7 @@ def result_page(run: Run) -> tuple[str, dict[str, Any]]:
         "diagram": diagram(schedule.network.model_dump()),
         "shift_states": _shift_states(schedule),
         "plotly_url": plotly_url(),
+        "zones_charted": charts.ZONES_CHARTED,
         "figures": {"zones": charts.zone_figure(schedule)} | dict(enumerate(charts.reservoir_figures(schedule))),
         "zone_table": _table(_("Zone"), headings, zones, Schedule.ZONE_PLACES),
         "supply": [(name, [schedule.span_text(span) for span in spans]) for name, spans in schedule.supply.items()],
