@@ -45,6 +45,16 @@ def day_time_text(moment: datetime) -> str:
     return f"{day_text(moment)} {moment:%H:%M}"
 
 
+def long_day_text(moment: datetime) -> str:
+    return format_date(moment, pgettext("date format", "l j F"))
+
+
+def span_text(start: datetime, end: datetime) -> str:
+    if start.date() == end.date():
+        return f"{day_time_text(start)}–{end:%H:%M}"
+    return f"{day_time_text(start)} – {day_time_text(end)}"
+
+
 def moment_text(moment: datetime) -> str:
     """In full. A naive moment is wall-clock time already."""
     local = timezone.localtime(moment) if timezone.is_aware(moment) else moment

@@ -6,6 +6,7 @@ from django.shortcuts import render
 from networks.models import Network
 from planner.accounts.access import user_of
 from planner.accounts.models import User
+from planner.publishing.views import all_terms
 from planner.runs.models import Run
 from planner.studies.rationing.views import scenario_overview
 
@@ -13,8 +14,12 @@ from planner.studies.rationing.views import scenario_overview
 def home(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     if not user.can_plan:
-        plans = Run.listed().filter(result__status__in=["optimal", "feasible"]).select_related("network")[:20]
-        return render(request, "plans.html", {"plans": plans})
+        plans = Run.listed().filter(has_plan=True, stages=None).select_related("network")[:20]
+        return render(
+            request,
+            "plans.html",
+            {"plans": plans, "terms": [term for term in all_terms() if term.is_current_or_coming]},
+        )
     context = scenario_overview()
     if user.is_admin:
         context["kept"] = {

@@ -1,7 +1,22 @@
 """Django finds models here; each is defined beside the code that owns it."""
 
 from planner.accounts.models import OneTimeLink, User, Utility
+from planner.publishing.models import Publication, PublishedZone
 from planner.runs.models import Run
-from planner.studies.rationing.models import Lock, PlaceChange, Repair, Scenario, ValveChange
+from planner.studies.rationing.models import Lock, PlaceChange, Repair, Scenario, Stage, Sweep, ValveChange
 
-__all__ = ["Lock", "OneTimeLink", "PlaceChange", "Repair", "Run", "Scenario", "User", "Utility", "ValveChange"]
+__all__ = [
+    "Lock",
+    "OneTimeLink",
+    "PlaceChange",
+    "Publication",
+    "PublishedZone",
+    "Repair",
+    "Run",
+    "Scenario",
+    "Stage",
+    "Sweep",
+    "User",
+    "Utility",
+    "ValveChange",
+]

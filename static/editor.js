@@ -60,7 +60,8 @@
       tab.lastElementChild.textContent = copy[tab.dataset.tab].length;
     }
     for (const part of form.querySelectorAll("[data-group], [data-help]")) part.hidden = (part.dataset.group ?? part.dataset.help) !== group;
-    section().querySelector("tbody").replaceChildren(...rows.slice(page * PAGE_ROWS, (page + 1) * PAGE_ROWS).map(rowElement));
+    form.querySelectorAll("tbody").forEach((body) => body.replaceChildren());
+    section().querySelector("tbody").append(...rows.slice(page * PAGE_ROWS, (page + 1) * PAGE_ROWS).map(rowElement));
     section().querySelector(".empty").hidden = rows.length > 0;
     byId("pager").hidden = pages === 1;
     byId("pager").children[1].textContent = `${page + 1} / ${pages}`;

@@ -1,6 +1,9 @@
 """Helpers for tests that go through the pages."""
 
+import io
 from html.parser import HTMLParser
+
+from pypdf import PdfReader
 
 from planner.runs import state
 from planner.runs.models import Run
@@ -44,13 +47,20 @@ def typed(response):
     return form.values
 
 
+def pdf_text(content):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(content)).pages]
+
+
 def submit(client, url, **changes):
     return client.post(url, typed(client.get(url)) | changes)
 
 
 def finish_latest():
+    return finish(state.claim(Run.objects.first().pk))
+
+
+def finish(run):
     """Do a worker's job in this process."""
-    run = state.claim(Run.objects.first().pk)
     result = solved(run.problem, run.time_limit_s or 120).document()
     state.finish(run, result, STUDIES[run.format].summarise(result))
     return Run.objects.get(pk=run.pk)

@@ -16,6 +16,7 @@ STRANGER = "stranger"
 READERS = frozenset[str](Role.values)
 ANYONE = READERS | {STRANGER}
 PLANNERS = frozenset[str]({Role.PLANNER, Role.ADMIN})
+PUBLISHERS = frozenset[str]({Role.MANAGER, Role.ADMIN})
 ADMINS = frozenset[str]({Role.ADMIN})
 RULES: dict[str, frozenset[str]] = {}  # By the route's name.
 

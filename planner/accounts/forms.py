@@ -63,3 +63,13 @@ class OwnPasswordForm(PasswordChangeForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         _plain_help(self, "new_password1", "new_password2")
+
+
+class OwnLanguageForm(forms.ModelForm):  # type: ignore[type-arg]
+    language = forms.ChoiceField(
+        label=_("Language"), choices=[("", _("The utility's")), *settings.LANGUAGES], required=False
+    )
+
+    class Meta:
+        model = User
+        fields = ["language"]

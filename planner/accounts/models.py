@@ -1,3 +1,5 @@
+from uuid import uuid4
+
 from django.contrib.auth.models import AbstractUser
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -44,6 +46,7 @@ class Utility(models.Model):
     phone = models.CharField(_("Phone for residents"), max_length=60, blank=True)
     time_zone = models.CharField(_("Time zone"), max_length=60, default="UTC")
     language = models.CharField(_("Language"), max_length=10, default="en")
+    key = models.UUIDField(default=uuid4)  # Tells its calendar events from those of other installations.
     has_examples = models.BooleanField(default=False)
 
     class Meta:

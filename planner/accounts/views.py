@@ -1,6 +1,5 @@
 """Accounts and the utility's settings."""
 
-from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.db import transaction
@@ -12,8 +11,9 @@ from django.views.decorators.http import require_POST
 
 from planner.accounts import links
 from planner.accounts.access import user_of
-from planner.accounts.forms import InvitationForm, OwnPasswordForm, UtilityForm
+from planner.accounts.forms import InvitationForm, OwnLanguageForm, OwnPasswordForm, UtilityForm
 from planner.accounts.models import Role, User, Utility
+from planner.pages import site_url
 
 
 @never_cache
@@ -63,18 +63,22 @@ def utility_settings(request: HttpRequest) -> HttpResponse:
 
 
 def own_account(request: HttpRequest) -> HttpResponse:
-    form = OwnPasswordForm(user_of(request), request.POST if request.method == "POST" else None)
+    language = OwnLanguageForm(request.POST if "language" in request.POST else None, instance=user_of(request))
+    if language.is_valid():
+        language.save()
+        return redirect("own_account")
+    form = OwnPasswordForm(user_of(request), request.POST if "old_password" in request.POST else None)
+    form.fields["old_password"].widget.attrs.pop("autofocus")
     if form.is_valid():
         update_session_auth_hash(request, form.save())
         messages.success(request, _("Your password is changed."))
         return redirect("own_account")
-    return render(request, "accounts/own.html", {"form": form})
+    return render(request, "accounts/own.html", {"form": form, "language": language})
 
 
 def _accounts_page(request: HttpRequest, form: InvitationForm, link_for: User | None = None) -> HttpResponse:
     context = {"form": form, "accounts": User.objects.order_by("-is_active", "username"), "roles": Role.choices}
     if link_for is not None:
-        path = links.issue(link_for)
-        link = settings.PUBLIC_URL + path if settings.PUBLIC_URL else request.build_absolute_uri(path)
+        link = site_url(request, links.issue(link_for))
         context |= {"link_for": link_for, "link": link, "valid_days": links.VALID_DAYS}
     return render(request, "accounts/accounts.html", context)

@@ -5,10 +5,12 @@ from django.contrib.auth import login
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils import translation
 
 from planner.accounts import links
 from planner.accounts.forms import FirstAdminForm, NewPasswordForm, UtilityForm
 from planner.accounts.models import Role, User, Utility
+from planner.studies.table import STUDIES
 
 
 def welcome(request: HttpRequest, token: str) -> HttpResponse:
@@ -17,7 +19,13 @@ def welcome(request: HttpRequest, token: str) -> HttpResponse:
         return render(request, "accounts/link_used.html", status=404)
     data = request.POST if request.method == "POST" else None
     account = NewPasswordForm(link.user, data) if link.user else FirstAdminForm(data, instance=User(role=Role.ADMIN))
-    utility = None if link.user else UtilityForm(data, instance=Utility.current(), prefix="utility")
+    utility = (
+        None
+        if link.user
+        else UtilityForm(
+            data, instance=Utility.current(), initial={"language": translation.get_language()}, prefix="utility"
+        )
+    )
     if utility is not None:
         utility.fields["name"].required = False  # Someone who is only trying Tandeo has no utility yet.
     if all([account.is_valid(), utility is None or utility.is_valid()]):
@@ -27,7 +35,9 @@ def welcome(request: HttpRequest, token: str) -> HttpResponse:
                 return render(request, "accounts/link_used.html", status=404)
             user = account.save()
             if utility is not None:
-                utility.save()
+                with translation.override(utility.save().language):
+                    for study in STUDIES.values():
+                        study.translate_examples()
         reset(username=user.username)
         login(request, user, backend="django.contrib.auth.backends.ModelBackend")
         return redirect("home")

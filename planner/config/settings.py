@@ -110,7 +110,14 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 20_000_000
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 100_000  # Every cell of the largest network's tables.
 
 LANGUAGE_CODE = "en"
-LANGUAGES = [("en", "English")]
+# Mexico shares the Spanish catalogue but writes decimals with a point.
+LANGUAGES = [
+    ("en", "English"),
+    ("pt-br", "Português (Brasil)"),
+    ("es", "Español (1.234,5)"),
+    ("es-mx", "Español (1,234.5)"),
+]
+LOCALE_PATHS = [_PACKAGE / "locale"]
 TIME_ZONE = "UTC"
 
 STATIC_URL = "/static/"

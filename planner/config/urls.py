@@ -8,10 +8,13 @@ from networks import views as networks
 from networks.import_page import import_page
 from planner import pages
 from planner.accounts import views as accounts
-from planner.accounts.access import ADMINS, ANYONE, PLANNERS, READERS, routes
+from planner.accounts.access import ADMINS, ANYONE, PLANNERS, PUBLISHERS, READERS, routes
 from planner.accounts.welcome import welcome
 from planner.home import home
+from planner.publishing import residents
+from planner.publishing import views as publishing
 from planner.runs import views as runs
+from planner.studies.rationing import comparison, stages
 from planner.studies.rationing import views as scenarios
 from planner.studies.rationing.draft import add_scenario
 
@@ -23,6 +26,9 @@ urlpatterns = [
             ("scripts/plotly-<str:version>.js", pages.plotly_script, "plotly"),
             ("sign-in/", LoginView.as_view(template_name="accounts/sign_in.html"), "sign_in"),
             ("sign-out/", LogoutView.as_view(), "sign_out"),
+            ("water/", residents.find_zone, "find_zone"),
+            ("water/<int:place_id>/", residents.zone_page, "zone"),
+            ("water/<int:place_id>/calendar.ics", residents.zone_calendar, "zone_calendar"),
             ("welcome/<str:token>/", welcome, "welcome"),
         ],
     ),
@@ -38,6 +44,12 @@ urlpatterns = [
             ("networks/<int:network_id>/table.<str:ending>", networks.export, "network_export"),
             ("scenarios/", scenarios.scenario_list, "scenarios"),
             ("scenarios/<int:scenario_id>/view/", scenarios.show, "scenario_view"),
+            ("published/", publishing.publication_list, "publications"),
+            ("published/<int:publication_id>/", publishing.show, "publication"),
+            ("published/<int:publication_id>/<str:sheet>.pdf", publishing.printout, "publication_pdf"),
+            ("stages/<int:sweep_id>/", stages.show_sweep, "sweep"),
+            ("runs/compare/", comparison.compare, "compare"),
+            ("runs/<int:run_id>/drafts/<str:sheet>.pdf", publishing.draft_printout, "draft_pdf"),
             ("runs/", runs.run_list, "runs"),
             ("runs/<int:run_id>/", runs.run_page, "run"),
             ("runs/<int:run_id>/progress/", runs.progress, "run_progress"),
@@ -52,9 +64,18 @@ urlpatterns = [
             ("scenarios/<int:scenario_id>/solve/", scenarios.solve, "scenario_solve"),
             ("scenarios/<int:scenario_id>/copy/", scenarios.copy, "scenario_copy"),
             ("scenarios/<int:scenario_id>/delete/", scenarios.delete, "scenario_delete"),
+            ("scenarios/<int:scenario_id>/stages/", stages.new_sweep, "sweep_new"),
+            ("runs/<int:run_id>/next/", scenarios.plan_next, "run_next"),
             ("runs/<int:run_id>/adjust/", scenarios.adjust, "run_adjust"),
             ("runs/<int:run_id>/cancel/", runs.cancel, "run_cancel"),
             ("runs/<int:run_id>/use-best/", runs.use_best, "run_use_best"),
+        ],
+    ),
+    *routes(
+        PUBLISHERS,
+        [
+            ("runs/<int:run_id>/publish/", publishing.publish, "run_publish"),
+            ("published/<int:publication_id>/withdraw/", publishing.withdraw, "publication_withdraw"),
         ],
     ),
     *routes(

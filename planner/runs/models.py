@@ -42,6 +42,7 @@ class Run(models.Model):
     finished_at = models.DateTimeField(null=True)
     progress = models.JSONField(null=True)
     result = models.JSONField(null=True)
+    has_plan = models.BooleanField(default=False)
     summary = models.JSONField(default=list)  # Messages: the answer, or why there is none.
 
     class Meta:

@@ -73,7 +73,7 @@ def orders(run: Run) -> bool | None:
 
 
 def finish(run: Run, result: dict[str, Any], summary: list[Message]) -> None:
-    _end(_held(run), Run.State.DONE, summary, result=result)
+    _end(_held(run), Run.State.DONE, summary, result=result, has_plan=result["status"] in ("optimal", "feasible"))
 
 
 def fail(run: Run, reason: Message) -> None:

@@ -17,3 +17,4 @@ class Study:
     edit_url: Callable[[Run], str | None]  # Where to change what was asked.
     exports: Mapping[str, Callable[[Run], bytes | None]]  # By file name; None if the result has no such file.
     load_examples: Callable[[], None]
+    translate_examples: Callable[[], None]  # Into the active language, once the utility has chosen one.

@@ -19,6 +19,12 @@ def merged(intervals: Iterable[Interval]) -> list[Interval]:
     return joined
 
 
+def repeated(intervals: Iterable[Interval], period_h: float, cycles: int) -> list[Interval]:
+    return merged(
+        (start + cycle * period_h, end + cycle * period_h) for start, end in intervals for cycle in range(cycles)
+    )
+
+
 def flows(scenario: Scenario, valve: Valve, setting: Setting) -> bool:
     """A valve that the model leaves open at rate 0 is, for everyone else, closed."""
     return any(setting.open) and setting.rate_m3h * scenario.hours * (1 - valve.loss) > NO_FLOW_M3

@@ -15,7 +15,7 @@
       grid(
         columns: (1fr, auto), column-gutter: 6mm, align: bottom,
         [#strong(data.utility) · #data.title \ #data.period],
-        if data.draft != "" { box(stroke: 1pt, inset: (x: 5pt, y: 3pt), strong(upper(data.draft))) },
+        if data.stamp != "" { box(stroke: 1pt, inset: (x: 5pt, y: 3pt), strong(upper(data.stamp))) },
       )
       v(-5pt)
       line(length: 100%, stroke: 0.5pt)

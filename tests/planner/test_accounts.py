@@ -12,10 +12,12 @@ from tests.web import finish_latest
 
 PASSWORD = "an-invented-password"
 WHO_MAY = {
-    "stranger manager planner admin": "health plotly sign_in sign_out welcome",
+    "stranger manager planner admin": "health plotly sign_in sign_out welcome find_zone zone zone_calendar",
     "manager planner admin": "home own_account networks network network_template network_history network_export "
-    "scenarios scenario_view runs run run_progress run_file",
-    "planner admin": "scenario_new scenario scenario_solve scenario_copy scenario_delete run_adjust run_cancel run_use_best",
+    "scenarios scenario_view runs run run_progress run_file publications publication publication_pdf draft_pdf "
+    "compare sweep",
+    "manager admin": "run_publish publication_withdraw",
+    "planner admin": "scenario_new scenario scenario_solve scenario_copy scenario_delete run_adjust run_cancel run_use_best sweep_new run_next",
     "admin": "accounts account_change settings network_new network_check network_import network_edit network_update "
     "network_copy network_archive network_restore",
 }
@@ -25,11 +27,18 @@ WHO_MAY = {
 def test_every_route_lets_in_exactly_the_stated_roles(role, signed_in, scenarios):
     scenario = scenarios["01"]
     signed_in("planner").post(f"/scenarios/{scenario.pk}/solve/")
+    run = finish_latest()
+    form = {"start_date": scenario.start_date, "start_time": "06:00", "reason": "Drought", "pressure_hours": 1}
+    published = signed_in("manager").post(f"/runs/{run.pk}/publish/", form).url
     values = {
-        "run_id": finish_latest().pk,
+        "publication_id": int(published.split("/")[2]),
+        "place_id": run.origin["places"]["Centro"],
+        "sheet": "crew",
+        "sweep_id": scenario.sweeps.create(name="Stages").pk,
+        "run_id": run.pk,
         "scenario_id": scenario.pk,
         "network_id": scenario.network_id,
-        "user_id": User.objects.get().pk,
+        "user_id": User.objects.first().pk,
         "version": 1,
         "ending": "csv",
         "filename": "schedule.csv",
@@ -42,7 +51,8 @@ def test_every_route_lets_in_exactly_the_stated_roles(role, signed_in, scenarios
         url = reverse(pattern.name, kwargs={key: values[key] for key in pattern.pattern.converters})
         client = Client() if role == "stranger" else signed_in(role)
         if role in stated[pattern.name]:
-            assert client.get(url).status_code in (200, 405), url
+            assert client.get(url, follow=True).status_code in (200, 405), url
+            assert role != "stranger" or not client.get(url).has_header("Location"), url
         else:
             for response in (client.get(url), client.post(url)):
                 assert response.url.startswith("/sign-in/") if role == "stranger" else response.status_code == 403, url

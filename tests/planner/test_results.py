@@ -5,12 +5,11 @@ from datetime import datetime
 
 import pytest
 from openpyxl import load_workbook
-from pypdf import PdfReader
 
 from benchmarks import catende
 from solver.rationing.reading import read_problem
 from tests.towns import solved, village
-from tests.web import run_of
+from tests.web import pdf_text, run_of
 
 HOSTILE = '=1+1 <script>"x"</script> #panic() *a* \\'
 
@@ -19,10 +18,6 @@ def download(client, run, name):
     response = client.get(f"/runs/{run.pk}/files/{name}")
     assert response.status_code == 200
     return response.content
-
-
-def pdf_text(content):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(content)).pages]
 
 
 @pytest.fixture

@@ -66,8 +66,8 @@ class Draft:
         return draft
 
     @classmethod
-    def from_problem(cls, network: Network, problem: Problem) -> "Draft":
-        """The scenario that turns this network, which has the same places, into the problem."""
+    def from_problem(cls, network: Network, problem: Problem, ids: dict[str, Any] | None = None) -> "Draft":
+        """The scenario that turns this network into the problem. Without a run's `ids`, places match by name."""
         draft, given = cls.new(network, problem.name), problem.scenario
         scenario, described = draft.scenario, problem.network.model_dump(mode="json")
         scenario.notes = problem.notes
@@ -77,13 +77,19 @@ class Draft:
             scenario.start_date, scenario.start_time = given.start.date(), given.start.time()
         for key in FACTORS if given.factors else ():
             setattr(scenario, f"{key}_factor", getattr(given.factors, key))
+        if ids is None:
+            places = {row["name"]: row["id"] for group in layouts.DETAILS for row in draft.layout[group]}
+            by_ends = {(row["from"], row["to"]): row["id"] for row in draft.layout["valves"]}
+            ids = {"places": places, "valves": [by_ends[valve.ends] for valve in problem.network.valves]}
         for group, keys in CHANGEABLE.items():
-            wanted = {(row.get("name"), row.get("from"), row.get("to")): row for row in described[group]}
-            for row in draft.layout[group]:
-                values = wanted[row.get("name"), row.get("from"), row.get("to")]
-                if change := {key: values[key] for key in keys if values.get(key) not in (None, row.get(key))}:
-                    draft.changes[group, row["id"]] = change
-        valves = {(row["from"], row["to"]): row["id"] for row in draft.layout["valves"]}
+            usual = {row["id"]: row for row in draft.layout[group]}
+            for index, values in enumerate(described[group]):
+                row = usual.get(pk := ids["valves"][index] if group == "valves" else ids["places"][values["name"]])
+                if row and (
+                    change := {key: values[key] for key in keys if values.get(key) not in (None, row.get(key))}
+                ):
+                    draft.changes[group, pk] = change
+        valves = {valve.ends: pk for valve, pk in zip(problem.network.valves, ids["valves"], strict=True)}
         draft.locks = {(valves[lock.ends], lock.day, lock.shift): lock.open for lock in given.locks}
         return draft
 
@@ -126,25 +132,27 @@ class Draft:
         """Raises InputError."""
         return read_problem(self.document())
 
-    def solve(self, author: User) -> Run:
-        """Freeze the saved scenario and queue it. Raises InputError."""
-        scenario = self.scenario
+    def run(self, author: User) -> Run:
+        """The saved scenario, frozen but not yet queued. Raises InputError."""
+        scenario, layout = self.scenario, self.layout
         origin = {
-            "valves": [row["id"] for row in self.layout["valves"]],
+            "places": {row["name"]: row["id"] for group in layouts.DETAILS for row in layout[group]},
+            "valves": [row["id"] for row in layout["valves"]],
             "repairs": sorted(map(list, self.repaired_cells())),
         }
-        return state.submit(
-            Run(
-                name=scenario.name,
-                problem=self.problem().document(),
-                time_limit_s=scenario.time_limit_s,
-                author=author,
-                network=scenario.network,
-                network_version=scenario.network.version,
-                origin_id=scenario.pk,
-                origin=origin,
-            )
+        return Run(
+            name=scenario.name,
+            problem=self.problem().document(),
+            time_limit_s=scenario.time_limit_s,
+            author=author,
+            network=scenario.network,
+            network_version=scenario.network.version,
+            origin_id=scenario.pk,
+            origin=origin,
         )
+
+    def solve(self, author: User) -> Run:
+        return state.submit(self.run(author))
 
     def document(self) -> dict[str, Any]:
         scenario = self.scenario

@@ -134,3 +134,32 @@ class Repair(models.Model):
     @property
     def start(self) -> datetime:
         return datetime.combine(self.start_date, self.start_time)
+
+
+class Sweep(models.Model):
+    """A scenario solved at several yields."""
+
+    scenario = models.ForeignKey(Scenario, models.SET_NULL, null=True, related_name="sweeps")
+    name = models.CharField(max_length=NAME_CHARACTERS)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("sweep", args=[self.pk])
+
+
+class Stage(models.Model):
+    sweep = models.ForeignKey(Sweep, models.CASCADE, related_name="stages")
+    percent = models.PositiveSmallIntegerField()
+    run = models.ForeignKey("planner.Run", models.CASCADE, related_name="stages")
+
+    class Meta:
+        ordering = ["-percent"]
+
+    def __str__(self) -> str:
+        return f"{self.sweep} ({self.percent}%)"

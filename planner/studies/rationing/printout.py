@@ -13,14 +13,18 @@ SHIFTS_ACROSS = 24
 ZONES_IN_SUMMARY = 10
 
 
-def schedule_pdf(schedule: Schedule) -> bytes:
+def schedule_pdf(schedule: Schedule, marks: dict[str, Any] | None = None) -> bytes:
     headings, zones = schedule.zone_table()
     zone_rows = [[name, *map(number, figures, Schedule.ZONE_PLACES)] for name, figures in zones]
     worst = sorted(range(len(zones)), key=lambda i: round(schedule.zones[i][1].share, 3))[:ZONES_IN_SUMMARY]
     return pdf(
         "schedule.typ",
         {
-            **page_marks(schedule),
+            **(marks or page_marks(schedule)),
+            "cycles": _("The plan runs %(count)s times, back to back. These pages show the first.")
+            % {"count": schedule.cycles}
+            if schedule.cycles > 1
+            else "",
             "answer": schedule.answer,
             "warnings": [sentence(warning) for warning in schedule.result.about("warning")],
             "figures": schedule.key_figures(),
@@ -53,7 +57,7 @@ def page_marks(schedule: Schedule) -> dict[str, Any]:
         "number": run.pk,
         "date": moment_text(run.finished_at or run.created_at),
     }
-    return {"title": schedule.problem.name, "period": schedule.period, "version": version, "draft": _("Draft")}
+    return {"title": schedule.problem.name, "period": schedule.period, "version": version, "stamp": _("Draft")}
 
 
 def _bars(schedule: Schedule, chosen: list[int]) -> dict[str, Any]:

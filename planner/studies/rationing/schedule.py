@@ -6,14 +6,16 @@ from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from functools import cached_property
 
+from django.http import Http404
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from networks.branches import branch_order
-from networks.wording import day_text, day_time_text, moment_text, number, sentences
+from networks.wording import moment_text, number, sentences, span_text
+from planner.clock import Span, instant, joined, wall_clock
 from planner.runs.models import Run
 from solver.rationing import times
-from solver.rationing.problem import Problem, Valve, Zone
+from solver.rationing.problem import FORMAT, Problem, Valve, Zone
 from solver.rationing.result import Interval, Result, Service, Setting
 from solver.rationing.service import headline
 
@@ -69,8 +71,9 @@ class Balance:
 class Schedule:
     ZONE_PLACES = (0, 1, 0, 1, 0, 0)  # Decimal places for the columns of `zone_table`.
 
-    def __init__(self, run: Run, start: datetime | None = None) -> None:
-        self.run = run
+    def __init__(self, run: Run, start: datetime | None = None, cycles: int = 1, time_zone: str = "") -> None:
+        self.run, self.cycles, self.time_zone = run, cycles, time_zone or timezone.get_current_timezone_name()
+        self._moments: dict[int, datetime] = {}
         self.problem, self.result = Problem.model_validate(run.problem), Result.model_validate(run.result)
         self.scenario, self.network = self.problem.scenario, self.problem.network
         self.start = start or self.scenario.start or datetime.combine(timezone.localdate(run.created_at), time())
@@ -78,7 +81,19 @@ class Schedule:
 
     def at(self, hours: float) -> datetime:
         """Wall-clock time, to the minute."""
-        return self.start + timedelta(minutes=round(60 * hours))
+        if (minutes := round(60 * hours)) not in self._moments:
+            moment = instant(self.start + timedelta(minutes=minutes), self.time_zone)
+            self._moments[minutes] = wall_clock(moment, self.time_zone)
+        return self._moments[minutes]
+
+    @property
+    def total_h(self) -> float:
+        return 24.0 * self.scenario.days * self.cycles
+
+    def spans(self, intervals: list[Interval]) -> list[Span]:
+        """These intervals on the clock, over every cycle."""
+        cycles = times.repeated(intervals, 24 * self.scenario.days, self.cycles)
+        return joined((self.at(start), self.at(end)) for start, end in cycles)
 
     @cached_property
     def days(self) -> list[datetime]:
@@ -95,7 +110,7 @@ class Schedule:
 
     @property
     def period(self) -> str:
-        start, end = self.start, self.at(24 * self.scenario.days)
+        start, end = self.at(0), self.at(self.total_h)
         return _("%(start)s to %(end)s") % {"start": moment_text(start), "end": moment_text(end)}
 
     @cached_property
@@ -156,10 +171,7 @@ class Schedule:
         return f"{self.at(interval[0]):%H:%M}–{self.at(interval[1]):%H:%M}"
 
     def span_text(self, interval: Interval) -> str:
-        start, end = map(self.at, interval)
-        if start.date() == end.date():
-            return f"{day_text(start)} {self.clock_text(interval)}"
-        return f"{day_time_text(start)} – {day_time_text(end)}"
+        return span_text(*map(self.at, interval))
 
     @cached_property
     def balances(self) -> list[Balance]:
@@ -228,6 +240,13 @@ class Schedule:
                 number(sum(service.tanker_loads for service in result.zones.values())),
             ),
         ]
+
+
+def schedule_or_404(run_id: int) -> Schedule:
+    run = Run.objects.filter(pk=run_id, format=FORMAT).first()
+    if run is None or not run.has_plan:
+        raise Http404
+    return Schedule(run)
 
 
 def rate_text(rate_m3h: float) -> str:

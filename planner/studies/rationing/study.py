@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from planner.runs.models import Run
-from planner.studies.rationing.examples import load_examples
+from planner.studies.rationing.examples import load_examples, translate_examples
 from planner.studies.rationing.models import Scenario
 from planner.studies.rationing.printout import schedule_pdf
 from planner.studies.rationing.result_page import result_page
@@ -49,4 +49,5 @@ RATIONING = Study(
         "schedule.csv": _export(schedule_csv),
     },
     load_examples=load_examples,
+    translate_examples=translate_examples,
 )

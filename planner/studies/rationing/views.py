@@ -16,6 +16,8 @@ from planner.runs.models import Run
 from planner.studies.rationing.draft import Draft
 from planner.studies.rationing.form import ScenarioForm
 from planner.studies.rationing.models import Scenario
+from planner.studies.rationing.next_period import next_period
+from planner.studies.rationing.schedule import Schedule, schedule_or_404
 from solver.faults import InputError
 from solver.rationing.factors import Preset
 from solver.rationing.problem import FORMAT, NAME_CHARACTERS
@@ -97,6 +99,18 @@ def adjust(request: HttpRequest, run_id: int) -> HttpResponse:
     return _submit(request, draft, data, "solve")
 
 
+@require_POST
+def plan_next(request: HttpRequest, run_id: int) -> HttpResponse:
+    """It follows the run's latest published version, if there is one."""
+    run = schedule_or_404(run_id).run
+    published = run.publications.filter(withdrawn_at=None).last()
+    schedule = Schedule(run, published.start, published.cycles) if published else Schedule(run)
+    draft = next_period(schedule, get_object_or_404(Network, pk=run.network_id))
+    draft.save()
+    messages.success(request, draft.scenario.notes)
+    return redirect(draft.scenario)
+
+
 def _draft(scenario_id: int) -> Draft:
     return Draft.load(get_object_or_404(Scenario.objects.select_related("network"), pk=scenario_id))
 
@@ -131,6 +145,7 @@ def _show(request: HttpRequest, form: ScenarioForm) -> HttpResponse:
         "fields": form.fields,
         "scenario": scenario,
         "earlier": runs,
+        "sweeps": scenario.sweeps.all()[:5] if scenario.pk else [],
         "lost": form.draft.lost_parts(),
     }
     return render(request, "rationing/scenario.html", context)

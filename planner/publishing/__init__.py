@@ -1,0 +1,1 @@
+"""Published plans: versions, printouts, and the pages and calendars of residents."""

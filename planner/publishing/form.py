@@ -1,0 +1,99 @@
+"""What a manager fills in to publish, and what they should know before they do."""
+
+from datetime import timedelta
+from typing import Any
+
+from django import forms
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from networks.wording import moment_text, number, sentence
+from planner.publishing.models import Publication
+from planner.publishing.versions import terms
+from planner.studies.rationing.fields import NumberField, date_field, time_field
+from planner.studies.rationing.schedule import Schedule
+
+SHORT_NOTICE = timedelta(hours=48)
+MAX_DAYS = 370
+PRINTABLE = r"\A[^\x00-\x08\x0b\x0c\x0e-\x1f\x7f]*\Z"
+
+
+class PublishForm(forms.Form):
+    start_date = date_field(_("First day"))
+    start_time = time_field(_("First shift starts"))
+    cycles = forms.IntegerField(
+        label=_("Cycles"), min_value=1, initial=1, help_text=_("How many times the plan runs, back to back.")
+    )
+    reason = forms.RegexField(
+        PRINTABLE,
+        strip=True,
+        label=_("Reason"),
+        max_length=200,
+        help_text=_("For residents, such as “The dam is low”."),
+    )
+    note = forms.RegexField(
+        PRINTABLE,
+        strip=True,
+        label=_("Note"),
+        max_length=600,
+        required=False,
+        widget=forms.Textarea({"rows": 3}),
+        help_text=_("Tanker arrangements, or anything else that residents should know."),
+    )
+    pressure_hours = NumberField(
+        _("Time for pressure to return"),
+        _("hours"),
+        _("After a valve opens, at the highest houses."),
+        initial=2,
+        validators=[MinValueValidator(0), MaxValueValidator(72)],
+    )
+
+    def __init__(self, schedule: Schedule, data: Any) -> None:
+        super().__init__(data, initial={"start_date": schedule.start.date(), "start_time": schedule.start.time()})
+        self.schedule = schedule
+        if not schedule.scenario.repeatable:
+            del self.fields["cycles"]
+
+    def clean(self) -> None:
+        if self.errors:
+            return
+        if self.cleaned_data.get("cycles", 1) > (most := MAX_DAYS // self.schedule.scenario.days):
+            self.add_error("cycles", gettext("Use %(limit)s or less.") % {"limit": most})
+        elif self.publication("").ends_at <= timezone.now():
+            self.add_error("start_date", gettext("From this start the plan is already over. Choose a later one."))
+
+    def publication(self, author: str) -> Publication:
+        return Publication(
+            run=self.schedule.run,
+            cycle_days=self.schedule.scenario.days,
+            time_zone=timezone.get_current_timezone_name(),
+            author=author,
+            **self.cleaned_data,
+        )
+
+    def cautions(self) -> list[str]:
+        """For a valid form."""
+        new, schedule, found = self.publication(""), self.schedule, []
+        if (notice := new.starts_at - timezone.now()) < timedelta(0):
+            found.append(gettext("The start has already passed, so residents get no notice at all."))
+        elif notice < SHORT_NOTICE:
+            hours = number(notice // timedelta(hours=1))
+            found.append(
+                gettext("Residents get only %(hours)s hours' notice; 48 would let them fill their tanks.")
+                % {"hours": hours}
+            )
+        if new.start != schedule.start and schedule.scenario.locks:
+            found.append(gettext("The plan was made for another start, and its repairs and locks move with it."))
+        if new.cycles > 1 and any(
+            s.stock_m3 is not None or isinstance(s.daily_m3, tuple) for s in schedule.network.sources
+        ):
+            found.append(
+                gettext("A source has a stock or a changing yield, and each cycle draws as much as the first.")
+            )
+        for term in terms(Publication.objects.filter(network=schedule.run.network)):
+            if term.is_current_or_coming and term.until > new.starts_at:
+                values = {"version": term.publication.version, "moment": moment_text(new.starts_at)}
+                found.append(gettext("This replaces version %(version)s from %(moment)s.") % values)
+        return found + [sentence(warning) for warning in schedule.result.about("warning")]

@@ -1,0 +1,134 @@
+"""The crew's sheet and the residents' notices, for a published version or as drafts."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import Any
+
+import segno
+from django.utils.translation import gettext as _
+
+from networks.wording import day_time_text, long_day_text, moment_text, number
+from planner.accounts.models import Utility
+from planner.printing import pdf
+from planner.publishing.models import Publication
+from planner.publishing.versions import term_of
+from planner.studies.rationing.printout import page_marks
+from planner.studies.rationing.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class Turn:
+    at: datetime
+    opens: bool
+    text: str
+
+
+def published_schedule(publication: Publication) -> Schedule:
+    return Schedule(publication.run, publication.start, publication.cycles, publication.time_zone)
+
+
+def marks(schedule: Schedule, publication: Publication | None) -> dict[str, Any]:
+    """Without a publication the pages are stamped as a draft."""
+    if publication is None:
+        return page_marks(schedule)
+    version = _("Version %(version)s, published %(moment)s") % {
+        "version": publication.version,
+        "moment": moment_text(publication.published_at),
+    }
+    return page_marks(schedule) | {"version": version, "stamp": term_of(publication).stamp}
+
+
+def crew_turns(schedule: Schedule) -> list[Turn]:
+    """Every valve's setting at the start, since its state before is unknown, and then only the changes."""
+    turns, end = [], schedule.at(schedule.total_h)
+    for row in schedule.valves:
+        name = row.valve.downstream
+        name = (
+            f"{name} ({_('from %(name)s') % {'name': row.valve.upstream}})"
+            if row.names_its_feed and row.depth
+            else name
+        )
+        rate = number(float(f"{row.rate_m3h:.4g}"))
+        opening = (
+            _("open %(valve)s to %(rate)s m³/h") if row.valve.throttle else _("open %(valve)s fully (%(rate)s m³/h)")
+        )
+        closing = _("close %(valve)s") % {"valve": name}
+        spans = schedule.spans(row.openings)
+        if not spans or spans[0][0] > schedule.at(0):
+            turns.append(Turn(schedule.at(0), False, closing))
+        for start, stop in spans:
+            turns.append(Turn(start, True, opening % {"valve": name, "rate": rate}))
+            turns += [Turn(stop, False, closing)] * (stop < end)
+    return sorted(turns, key=lambda turn: (turn.at, turn.opens))
+
+
+def crew_pdf(schedule: Schedule, publication: Publication | None) -> bytes:
+    by_day: dict[date, list[list[str]]] = defaultdict(list)
+    for turn in crew_turns(schedule):
+        by_day[turn.at.date()].append([f"{turn.at:%H:%M}", turn.text])
+    first, end = schedule.at(0), schedule.at(schedule.total_h)
+    days = [first + timedelta(days=n) for n in range(((end - timedelta(minutes=1)).date() - first.date()).days + 1)]
+    words = {
+        "heading": _("Valve crew"),
+        "time": _("Time"),
+        "task": _("What to do"),
+        "done": _("Done"),
+        "none": _("No valve is turned on this day."),
+        "start": _("The first lines set every valve; after that only changes are listed."),
+        "end": _("The plan ends on %(moment)s. Ask for the next sheet before then.") % {"moment": moment_text(end)},
+    }
+    pages = [{"day": long_day_text(day), "turns": by_day[day.date()]} for day in days]
+    return pdf("crew.typ", marks(schedule, publication) | {"days": pages, "words": words})
+
+
+def notices_pdf(
+    schedule: Schedule, publication: Publication | None, url_of: Callable[[int], str], place_id: int | None = None
+) -> bytes:
+    """A page for each zone, or for the one given."""
+    notices = []
+    for zone in schedule.network.zones:
+        if place_id in (None, pk := schedule.run.origin["places"][zone.name]):
+            spans = [
+                [day_time_text(start), f"{end:%H:%M}" if end.date() == start.date() else day_time_text(end)]
+                for start, end in schedule.spans(schedule.supply[zone.name])
+            ]
+            code = (
+                segno.make(url := url_of(pk), error="m", micro=False)
+                .svg_inline(border=0, omitsize=True)
+                .replace("<svg", '<svg xmlns="http://www.w3.org/2000/svg"', 1)
+            )
+            notices.append(
+                {
+                    "zone": zone.name,
+                    "neighbourhoods": ", ".join(zone.neighbourhoods),
+                    "spans": spans,
+                    "url": url,
+                    "code": code,
+                }
+            )
+    lines = [publication.reason, publication.note, pressure_text(publication.pressure_hours)] if publication else []
+    phone = Utility.current().phone
+    words = {
+        "heading": _("When water comes"),
+        "from": _("Water from"),
+        "until": _("Until"),
+        "none": _("No water is planned for this zone in this period."),
+        "scan": _("Scan for the latest times and a calendar for your phone."),
+        "phone": _("Phone: %(phone)s") % {"phone": phone} if phone else "",
+    }
+    # A notice goes on walls, where the planner's name for the scenario has no place.
+    return pdf(
+        "notices.typ",
+        marks(schedule, publication)
+        | {"title": words["heading"], "notices": notices, "lines": list(filter(None, lines)), "words": words},
+    )
+
+
+def pressure_text(hours: float) -> str:
+    return (
+        _("Pressure can take up to %(hours)s h to return after the water is turned on.") % {"hours": number(hours)}
+        if hours
+        else ""
+    )

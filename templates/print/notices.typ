@@ -1,0 +1,33 @@
+#import "page.typ": *
+#show: sheet
+#let words = data.words
+
+#let turns(spans) = table(
+  columns: (1fr, 1fr), stroke: (x, y) => (bottom: if y == 0 { 1pt } else { hair }), inset: (x: 2pt, y: 0.42em),
+  table.header(strong(words.from), strong(words.until)), ..spans.flatten(),
+)
+
+#for notice in data.notices {
+  pagebreak(weak: true)
+  text(size: 18pt, words.heading)
+  block(above: 12pt, text(size: if notice.zone.len() > 28 { 24pt } else { 40pt }, strong(notice.zone)))
+  block(above: 16pt, text(size: 14pt, notice.neighbourhoods))
+  let count = notice.spans.len()
+  // The type shrinks, then splits in columns, so that a long timetable still fits a wall.
+  let columns = if count <= 16 { 1 } else if count <= 56 { 2 } else { 3 }
+  block(above: 16pt, below: 18pt, text(
+    size: if count <= 10 { 18pt } else if count <= 16 { 13pt } else if count <= 56 { 9.5pt } else { 7pt },
+    if count == 0 { words.at("none") } else {
+      grid(columns: (1fr,) * columns, column-gutter: 5mm, ..notice.spans.chunks(calc.ceil(count / columns)).map(turns))
+    },
+  ))
+  block(breakable: false, grid(
+    columns: (1fr, 42mm), column-gutter: 8mm,
+    {
+      set text(size: 13pt)
+      for line in data.lines { par(line) }
+      par(strong(words.phone))
+    },
+    [#image(bytes(notice.code), format: "svg", width: 42mm) #small[#words.scan \ #notice.url]],
+  ))
+}

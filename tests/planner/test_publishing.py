@@ -1,0 +1,206 @@
+import html
+import re
+from datetime import UTC, datetime, timedelta
+
+import pytest
+from django.test import Client
+from django.utils import timezone
+from icalendar import Calendar
+
+from networks.models import Place
+from planner.accounts.models import Utility
+from planner.publishing.models import Publication
+from tests.towns import lock, village
+from tests.web import finish_latest, pdf_text, run_of, typed
+
+FULL_FLOW = {"min_m3h": 10, "max_m3h": 10}
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Sets the time, in UTC."""
+
+    def set_to(text):
+        monkeypatch.setattr(timezone, "now", lambda: datetime.fromisoformat(text).replace(tzinfo=UTC))
+
+    set_to("2026-12-27T12:00")
+    return set_to
+
+
+@pytest.fixture
+def manager(signed_in, clock, settings):
+    settings.SESSION_COOKIE_AGE = 10**9
+    Utility.objects.create(pk=1, name="Waterworks", phone="555 0100", time_zone="America/Recife")
+    return signed_in("manager")
+
+
+@pytest.fixture
+def run(manager, planner):
+    """Hill has water from 18:00 on the first day until 18:00 on the second."""
+    locks = [lock("Hill", 1, 1), lock("Hill", 2, 2), lock("Vale", 1, 2), lock("Vale", 2, 1)]
+    hill = {"neighbourhoods": ["São José", "Alto"]}
+    return run_of(
+        planner,
+        village(
+            hill=hill, to_hill=FULL_FLOW, to_vale=FULL_FLOW, locks=locks, repeatable=True, start="2026-12-31T06:00"
+        ),
+    )
+
+
+def publish(client, run, **changes):
+    url = f"/runs/{run.pk}/publish/"
+    response = client.post(url, typed(client.get(url)) | {"reason": "The dam is low"} | changes)
+    return client.post(url, typed(response)) if response.status_code == 200 else response
+
+
+def zone_url(name="Hill"):
+    return f"/water/{Place.objects.get(name=name).pk}/"
+
+
+def headline():
+    return html.unescape(re.search(r'class="now[^>]*>(.*?)<', Client().get(zone_url()).text)[1])
+
+
+def events():
+    return Calendar.from_ical(Client().get(f"{zone_url()}calendar.ics").content).walk("VEVENT")
+
+
+def times():
+    return [f"{event.start:%d %H:%M}/{event.end:%d %H:%M}" for event in events()]
+
+
+def printed(client, sheet, query=""):
+    return pdf_text(client.get(f"/published/{Publication.objects.last().pk}/{sheet}.pdf{query}").content)
+
+
+def test_the_timetable_crew_sheet_notice_and_calendar_give_the_same_times(manager, run):
+    publish(manager, run)
+    assert "Thu 31 Dec 18:00 – Fri 1 Jan 18:00" in manager.get(run.get_absolute_url()).text
+    assert "Hill Thu 31 Dec 18:00 – Fri 1 Jan 18:00" in " ".join(printed(manager, "schedule"))
+    first, second, third = printed(manager, "crew")
+    assert "Thursday 31 December" in first
+    assert "06:00 close Hill" in first
+    assert "18:00 close Vale 18:00 open Hill to 10 m³/h" in first
+    assert "Done 18:00 close Hill 18:00 open Vale to 10 m³/h" in second
+    assert "No valve is turned" in third
+    [notice] = printed(manager, "notices", f"?zone={Place.objects.get(name='Hill').pk}")
+    for text in (
+        "São José, Alto",
+        "Thu 31 Dec 18:00 Fri 1 Jan 18:00",
+        "up to 2 h",
+        "555 0100",
+        "The dam is low",
+        "Version 1",
+    ):
+        assert text in notice
+    assert "<li>Thu 31 Dec 18:00 – Fri 1 Jan 18:00</li>" in Client().get(zone_url()).text
+    assert times() == ["31 21:00/01 21:00"]  # Recife is three hours behind UTC.
+
+
+def test_only_what_is_unpublished_is_a_draft(manager, run):
+    publish(manager, run)
+    for sheet in ("schedule", "crew", "notices"):
+        assert all("DRAFT" in page for page in pdf_text(manager.get(f"/runs/{run.pk}/drafts/{sheet}.pdf").content))
+        assert "DRAFT" not in " ".join(printed(manager, sheet))
+
+
+@pytest.mark.parametrize(
+    ("utc", "expected"),
+    [
+        ("2026-12-27T12:00", "Next water on Thursday at 18:00."),
+        ("2026-12-31T02:59", "Next water tomorrow at 18:00."),
+        ("2026-12-31T03:00", "Next water today at 18:00."),
+        ("2026-12-31T21:00", "Water now, until Friday at 18:00."),
+        ("2027-01-01T03:00", "Water now, until 18:00."),
+        ("2027-01-01T21:00", "No more water is planned before the timetable ends tomorrow at 06:00."),
+        ("2027-01-02T09:00", "No timetable is in force for this zone."),
+    ],
+)
+def test_the_headline_across_midnight_and_new_year(manager, run, clock, utc, expected):
+    publish(manager, run)
+    clock(utc)
+    assert headline() == expected
+
+
+def test_shifts_keep_their_hour_when_the_clocks_change(manager, run):
+    Utility.objects.update(time_zone="Europe/Madrid")
+    publish(manager, run, start_date="2027-03-27", cycles=2)
+    assert times() == ["27 17:00/28 16:00", "29 16:00/30 16:00"]
+    assert "<li>Sat 27 Mar 18:00 – Sun 28 Mar 18:00</li>" in Client().get(zone_url()).text
+
+
+def test_openings_that_touch_across_cycles_are_one_event(manager, run):
+    publish(manager, run, cycles=2)
+    vale = Calendar.from_ical(Client().get(f"{zone_url('Vale')}calendar.ics").content).walk("VEVENT")
+    assert [event.end - event.start for event in vale] == [timedelta(hours=hours) for hours in (12, 24, 12)]
+
+
+def test_a_new_version_replaces_from_its_start_and_moves_events(manager, run):
+    publish(manager, run, cycles=3)
+    before = events()
+    publish(manager, run, start_date="2027-01-02", start_time="08:00")
+    assert times() == ["31 21:00/01 21:00", "02 23:00/03 23:00"]
+    assert [event["uid"] for event in events()] == [event["uid"] for event in before[:2]]
+    assert events()[1]["sequence"] > before[1]["sequence"]
+    assert Publication.objects.first().cycles == 3
+
+
+@pytest.mark.parametrize(
+    ("utc", "left"),
+    [("2027-01-01T00:00", ["02 21:00/03 21:00", "04 21:00/05 21:00"]), ("2027-01-03T00:00", ["02 23:00/03 00:00"])],
+)
+def test_withdrawing_brings_the_old_version_back_only_before_the_start(manager, run, clock, utc, left):
+    publish(manager, run, cycles=3)
+    publish(manager, run, start_date="2027-01-02", start_time="08:00")
+    clock(utc)
+    manager.post(f"/published/{Publication.objects.last().pk}/withdraw/")
+    assert times()[1:] == left
+    assert "WITHDRAWN" in printed(manager, "crew")[0]
+
+
+def test_short_notice_has_to_be_confirmed_and_a_repeat_is_one_version(manager, run, clock):
+    clock("2026-12-30T09:00")
+    url = f"/runs/{run.pk}/publish/"
+    warned = manager.post(url, typed(manager.get(url)) | {"reason": "Drought"})
+    assert "only 24 hours&#x27; notice" in warned.text
+    assert not Publication.objects.exists()
+    assert manager.post(url, typed(warned)).url == manager.post(url, typed(warned)).url
+    assert Publication.objects.get().cycles == 1
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"start_date": "2026-01-01"}, {"cycles": 186}, {"reason": " "}, {"note": "\x1b"}, {"pressure_hours": "-1"}],
+)
+def test_a_bad_form_publishes_nothing(manager, run, changes):
+    assert 'aria-invalid="true"' in publish(manager, run, **changes).text
+    assert not Publication.objects.exists()
+
+
+def test_a_plan_that_is_not_repeatable_runs_once(manager, planner):
+    publish(manager, run_of(planner, village(start="2027-03-01T06:00")), cycles=5)
+    assert Publication.objects.get().cycles == 1
+
+
+def test_residents_see_only_what_is_published_on_a_light_page(manager, run):
+    assert Client().get(zone_url()).status_code == 404
+    assert "Hill" not in Client().get("/water/").text
+    publish(manager, run, cycles=185, note="<b>Tankers</b>\nat noon")
+    assert Client().get(zone_url("Tank")).status_code == 404
+    found = Client().get("/water/", {"q": " SAO jose"}).text
+    assert ("Hill" in found, "Vale" in found) == (True, False)
+    page = Client().get(zone_url())
+    assert not re.search("<script|<b>|Well|Tank[^e]|Invented village", page.text)
+    assert len(page.content) + len(b"".join(Client().get("/static/tandeo.css").streaming_content)) < 50_000
+    assert len(events()) == 185
+
+
+def test_a_zone_keeps_its_address_when_renamed_and_speaks_the_residents_language(manager, planner, run):
+    publish(manager, run)
+    url = zone_url()
+    Place.objects.filter(name="Hill").update(name="Summit")
+    assert "Summit" not in Client().get(url).text
+    planner.post(f"/scenarios/{run.origin_id}/solve/")
+    publish(manager, finish_latest())
+    assert "Água em Summit" in Client().get(f"{url}calendar.ics?lang=pt-br").text
+    assert "Próxima agua el jueves a las 18:00." in Client().get(f"{url}?lang=es").text
