@@ -73,7 +73,7 @@ def own_account(request: HttpRequest) -> HttpResponse:
         update_session_auth_hash(request, form.save())
         messages.success(request, _("Your password is changed."))
         return redirect("own_account")
-    return render(request, "accounts/own.html", {"form": form, "language": language})
+    return render(request, "accounts/own.html", {"form": form, "language_form": language})
 
 
 def _accounts_page(request: HttpRequest, form: InvitationForm, link_for: User | None = None) -> HttpResponse:

@@ -86,7 +86,7 @@ class Rotation:
         """Save operations or closures without breaking any rule."""
         self._prices[:] = self._crew_prices[:] = 1e6
         quiet_rounds = 0
-        while quiet_rounds < 3:
+        while quiet_rounds < 8:
             quiet_rounds += 1
             for valve in self.rng.permutation(np.flatnonzero(~self._is_open.all(axis=1))).tolist():
                 if not deadline.passed and self._improve(valve, flexible=False):

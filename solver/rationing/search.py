@@ -50,7 +50,7 @@ class Search:
         self._enter(say("Looking for a first plan"))
         improver.keep_all_open(unproven.part(0.5))
         if not unproven.passed:
-            improver.rotate_at_bound(unproven.within(2 * self.turn_s))
+            improver.rotate_at_bound(unproven.within(6 * self.turn_s))
         self._enter(say("Looking for a better plan, or proof that there is none"))
         self._take_turns(improver, unproven)
         if isinstance(self.proof, FairProof) and self.best.plan is not None and not deadline.passed:
@@ -92,10 +92,11 @@ class Search:
     def _break_ties(self, improver: Improver, proof: FairProof, deadline: Deadline) -> None:
         assert self.best.plan is not None
         self._enter(say("Saving valve operations"))
+        can_be_proven = self.best.scope.choices <= 2 * FEW_CHOICES
         if self.best.plan.operations:
-            improver.tidy(deadline.part(0.5))
+            improver.tidy(deadline.part(0.3 if can_be_proven else 0.9))
         self.best.polish(self.best.plan, deadline)
-        if self.best.plan.operations:
+        if self.best.plan.operations and can_be_proven:
             proof.break_ties(deadline)
 
     def _enter(self, phase: Message) -> None:

@@ -75,8 +75,7 @@
 #v(5pt)
 #text(size: 13pt, data.answer)
 
-#data.cycles
-
+#if data.cycles != "" { par(data.cycles) }
 #for warning in data.warnings { block(stroke: 1pt, inset: 6pt, width: 100%, [#strong(words.warning). #warning]) }
 
 #block(above: 14pt, fill: pale, inset: 8pt, grid(

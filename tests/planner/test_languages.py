@@ -62,6 +62,7 @@ def test_no_template_has_words_outside_a_translation_tag():
 )
 def test_a_result_is_read_in_the_readers_language(planner, language, answer, rate, day):
     run = run_of(planner, village(start="2027-03-01T06:00"))
+    assert f'<option value="{language}">' in planner.get("/account/").text
     planner.post("/account/", {"language": language})
     printed = " ".join(pdf_text(planner.get(f"/runs/{run.pk}/files/schedule.pdf").content))
     for text in (planner.get(run.get_absolute_url()).text, printed):

@@ -147,7 +147,7 @@ def _figures(rows: list[dict[str, Any]]) -> dict[str, Figure]:
             xaxis=axis,
             yaxis={"title": {"text": title}, "rangemode": "tozero"},
             legend=legend,
-            margin={"l": 64, "r": 16, "t": 36, "b": 50},
+            margin={"l": 64, "r": 16, "t": 36, "b": 58},
         )
 
     litres = (
