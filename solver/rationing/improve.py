@@ -36,7 +36,8 @@ class Improver:
         self._attempt_steps = 0
         self._setbacks = 0
         self._part_size = 36.0
-        self._periods = [p for p in (2, 3, 4, 6, 5, 7, 8, 9, 12) if 2 * p <= self.town.shifts]
+        longest = min(self.town.shifts // 2, 200 // self.town.valves) if best.scope.states.size <= 4000 else 0
+        self._periods = [(period, 0) for period in (2, 3, 4, 5, 6, 7, 8, 9, 12) if period <= longest]  # And tries.
         self._promising: tuple[Plan | None, Scope] = None, best.scope
 
     def keep_all_open(self, deadline: Deadline) -> None:
@@ -96,10 +97,13 @@ class Improver:
 
     def repeat(self, deadline: Deadline) -> bool:
         """A timetable that repeats every few shifts is a far smaller model, and easy to remember."""
-        if self._periods and self._periods[0] * self.town.valves <= 200 and self.best.scope.states.size <= 4000:
-            self._solve(replace(self._scope(deadline), period=self._periods.pop(0)), self.proof.settled, deadline)
-            return True
-        return False
+        if not self._periods:
+            return False
+        period, tries = self._periods.pop(0)
+        scope = replace(self._scope(deadline), period=period)
+        if not self._solve(scope, self.proof.settled, deadline.part(min(1.0, 0.3 * 2**tries)), guessing=tries > 0):
+            self._periods.insert(2, (period, tries + 1))
+        return True
 
     def replan_part(self, deadline: Deadline) -> bool:
         """Let HiGHS plan one neighbourhood of the best plan afresh."""
@@ -132,13 +136,13 @@ class Improver:
             self._attempt_steps = 0
         return True
 
-    def _solve(self, scope: Scope, stage: int, deadline: Deadline) -> bool:
+    def _solve(self, scope: Scope, stage: int, deadline: Deadline, guessing: bool = False) -> bool:
         model, plan = ShiftModel(self.town, scope), self.best.plan
         if plan is not None and scope.held is not None:
             stage = int(np.isin(np.argsort(plan.levels)[:stage], list(model.used)).sum())
         program = self.goal.aim(model, plan, stage)
         start = model.start_from(scope.base) if scope.base else ()
-        outcome = program.solve_whole(deadline, 10 * self.goal.gap, start, guessing=False)
+        outcome = program.solve_whole(deadline, 10 * self.goal.gap, start, guessing)
         if outcome.solved:
             found = model.read(program)
             if scope.held is not None:

@@ -10,7 +10,7 @@ import numpy as np
 from solver.monitor import Deadline
 from solver.rationing import balance, patterns
 from solver.rationing.plan import Plan
-from solver.rationing.scope import Scope
+from solver.rationing.scope import Scope, fullest_draw
 from solver.rationing.totals import Totals
 from solver.rationing.town import FREE, Bools, Floats, Ints, Town
 
@@ -42,6 +42,10 @@ class Rotation:
         town, scope = self.town, self.scope
         is_idle = (totals.carried <= 1e-9) & (scope.low > 0)
         is_open = np.where(is_idle[:, None], scope.states == 1, scope.states != 0)
+        for valve in np.flatnonzero((town.upstream >= town.stores) & ~is_idle).tolist():
+            if np.ptp(np.minimum(town.daily[town.upstream[valve] - town.stores], 1e200)):
+                _, fullest = fullest_draw(town, valve, scope.states[valve], scope.low[valve], scope.high[valve])
+                is_open[valve] = fullest | (scope.states[valve] == 1)
         self.resume(Plan(town, is_open, totals.carried / np.maximum(is_open.sum(axis=1), 1)))
         for valve in reversed(town.order):
             if self._volume[valve] < scope.low[valve] and is_open[valve].any():

@@ -37,6 +37,7 @@ class Scope:
                 low[feeds] = np.maximum(low[feeds], town.trickle / town.arriving[feeds])
                 turns = town.shifts / town.dry_window[zone]
                 fewest[feeds] = np.maximum(fewest[feeds], ceil(turns) if town.repeatable else int(turns))
+        _pass_needs_upstream(town, low, fewest)
         high = _highest_volumes(town)
         can_open = high >= low * (1 - 1e-9)
         states = np.where(can_open[:, None] | (town.locks == 1), town.locks, 0)
@@ -44,7 +45,7 @@ class Scope:
         high = np.maximum(high, low)
         most_carried = most * high
         for valve in np.flatnonzero(town.upstream >= town.stores).tolist():
-            most_carried[valve] = _most_from_source(town, valve, states[valve], low[valve], high[valve])
+            most_carried[valve], _ = fullest_draw(town, valve, states[valve], low[valve], high[valve])
         fullest = balance.net_inflow(town, (states != 0) * high[:, None])[town.reservoirs : town.stores]
         return cls(states, low, high, fewest * low, most_carried, fewest, most, _most_used(town, fullest))
 
@@ -63,6 +64,17 @@ class Scope:
     def is_tractable(self) -> bool:
         """Whether HiGHS can be expected to get anywhere with the whole model."""
         return self.choices <= TRACTABLE_CHOICES and self.states.size <= 3 * TRACTABLE_CHOICES
+
+
+def _pass_needs_upstream(town: Town, low: Floats, fewest: Ints) -> None:
+    """If a valve must open and draws more than its reservoir holds, the reservoir's only feed opens with it."""
+    for valve in reversed(town.order):
+        place = town.upstream[valve]
+        if fewest[valve] and place < town.reservoirs and len(town.feeds[place]) == 1:
+            [feed], lacking = town.feeds[place], low[valve] - (town.capacity[place] - town.reserve[place])
+            if lacking > 1e-6:
+                low[feed] = max(low[feed], lacking / town.arriving[feed])
+                fewest[feed] = max(fewest[feed], fewest[valve])
 
 
 def _highest_volumes(town: Town) -> Floats:
@@ -89,16 +101,22 @@ def _highest_volumes(town: Town) -> Floats:
     return high
 
 
-def _most_from_source(town: Town, valve: int, states: Ints, low: float, high: float) -> float:
-    """One rate has to serve every day, so a yield that varies cannot all be drawn."""
+def fullest_draw(town: Town, valve: int, states: Ints, low: float, high: float) -> tuple[float, Bools]:
+    """The most that a valve can take from its source, and open shifts that do it.
+
+    One rate has to serve every day, so a yield that varies cannot all be drawn.
+    """
     yields = town.daily[town.upstream[valve] - town.stores]
     usable = (states != 0).reshape(len(yields), -1).sum(axis=1)
     # The total only drops where a day loses a shift, so the best rate just fits some day.
     fitting = (np.unique(yields)[:, None] / np.arange(1, usable.max() + 1)).ravel()
     volumes = np.append(fitting[(fitting >= low) & (fitting < high)], [low, high])
-    volumes = volumes[volumes > 0][:, None]
-    turns = np.minimum(usable, np.floor(yields / volumes + 1e-9))
-    return float((turns * volumes).sum(axis=1).max(initial=0))
+    volumes = np.maximum(np.sort(volumes), 1e-12)[:, None]
+    turns = np.minimum(usable, np.floor(np.minimum(yields, 1e200) / volumes + 1e-9))
+    totals = (turns * volumes).sum(axis=1)
+    by_day = (states != 0).reshape(len(yields), -1)
+    is_open = by_day & (by_day.cumsum(axis=1) <= turns[np.argmax(totals >= totals.max() * (1 - 1e-9))][:, None])
+    return float(totals.max()), is_open.ravel()
 
 
 def _most_used(town: Town, inflow: Floats) -> Floats:

@@ -68,7 +68,7 @@ class Search:
         turns = [
             Turn(improver.open_all_but_minimums, 1, 3 * self.turn_s),
             Turn(improver.rotate, 6 if self.town.crew is not None else 0.5 if is_weighted else 2, 2 * self.turn_s),
-            Turn(improver.repeat, 0.3 if is_weighted else 1, 3 * self.turn_s),
+            Turn(improver.repeat, 0.3 if is_weighted else 1.5, 8 * self.turn_s),
             Turn(improver.stretch_part, 0.3 if is_weighted else 1, 2 * self.turn_s),
             Turn(improver.replan_part, 1, 2 * self.turn_s),
         ]
