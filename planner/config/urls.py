@@ -3,6 +3,8 @@
 from functools import partial
 
 from django.contrib.auth.views import LoginView, LogoutView
+from django.urls import register_converter
+from django.urls.converters import IntConverter
 
 from networks import views as networks
 from networks.import_page import import_page
@@ -18,6 +20,13 @@ from planner.studies.rationing import comparison, stages
 from planner.studies.rationing import views as scenarios
 from planner.studies.rationing.draft import add_scenario
 
+
+class IdConverter(IntConverter):
+    regex = "[0-9]{1,18}"  # A longer number would overflow in the database.
+
+
+register_converter(IdConverter, "id")
+
 urlpatterns = [
     *routes(
         ANYONE,
@@ -27,8 +36,8 @@ urlpatterns = [
             ("sign-in/", LoginView.as_view(template_name="accounts/sign_in.html"), "sign_in"),
             ("sign-out/", LogoutView.as_view(), "sign_out"),
             ("water/", residents.find_zone, "find_zone"),
-            ("water/<int:place_id>/", residents.zone_page, "zone"),
-            ("water/<int:place_id>/calendar.ics", residents.zone_calendar, "zone_calendar"),
+            ("water/<id:place_id>/", residents.zone_page, "zone"),
+            ("water/<id:place_id>/calendar.ics", residents.zone_calendar, "zone_calendar"),
             ("welcome/<str:token>/", welcome, "welcome"),
         ],
     ),
@@ -39,59 +48,59 @@ urlpatterns = [
             ("account/", accounts.own_account, "own_account"),
             ("networks/", networks.network_list, "networks"),
             ("networks/template.<str:ending>", networks.export, "network_template"),
-            ("networks/<int:network_id>/", networks.show, "network"),
-            ("networks/<int:network_id>/history/", networks.history, "network_history"),
-            ("networks/<int:network_id>/table.<str:ending>", networks.export, "network_export"),
+            ("networks/<id:network_id>/", networks.show, "network"),
+            ("networks/<id:network_id>/history/", networks.history, "network_history"),
+            ("networks/<id:network_id>/table.<str:ending>", networks.export, "network_export"),
             ("scenarios/", scenarios.scenario_list, "scenarios"),
-            ("scenarios/<int:scenario_id>/view/", scenarios.show, "scenario_view"),
+            ("scenarios/<id:scenario_id>/view/", scenarios.show, "scenario_view"),
             ("published/", publishing.publication_list, "publications"),
-            ("published/<int:publication_id>/", publishing.show, "publication"),
-            ("published/<int:publication_id>/<str:sheet>.pdf", publishing.printout, "publication_pdf"),
-            ("stages/<int:sweep_id>/", stages.show_sweep, "sweep"),
+            ("published/<id:publication_id>/", publishing.show, "publication"),
+            ("published/<id:publication_id>/<str:sheet>.pdf", publishing.printout, "publication_pdf"),
+            ("stages/<id:sweep_id>/", stages.show_sweep, "sweep"),
             ("runs/compare/", comparison.compare, "compare"),
-            ("runs/<int:run_id>/drafts/<str:sheet>.pdf", publishing.draft_printout, "draft_pdf"),
+            ("runs/<id:run_id>/drafts/<str:sheet>.pdf", publishing.draft_printout, "draft_pdf"),
             ("runs/", runs.run_list, "runs"),
-            ("runs/<int:run_id>/", runs.run_page, "run"),
-            ("runs/<int:run_id>/progress/", runs.progress, "run_progress"),
-            ("runs/<int:run_id>/files/<str:filename>", runs.download, "run_file"),
+            ("runs/<id:run_id>/", runs.run_page, "run"),
+            ("runs/<id:run_id>/progress/", runs.progress, "run_progress"),
+            ("runs/<id:run_id>/files/<str:filename>", runs.download, "run_file"),
         ],
     ),
     *routes(
         PLANNERS,
         [
-            ("networks/<int:network_id>/scenarios/new/", scenarios.new, "scenario_new"),
-            ("scenarios/<int:scenario_id>/", scenarios.edit, "scenario"),
-            ("scenarios/<int:scenario_id>/solve/", scenarios.solve, "scenario_solve"),
-            ("scenarios/<int:scenario_id>/copy/", scenarios.copy, "scenario_copy"),
-            ("scenarios/<int:scenario_id>/delete/", scenarios.delete, "scenario_delete"),
-            ("scenarios/<int:scenario_id>/stages/", stages.new_sweep, "sweep_new"),
-            ("runs/<int:run_id>/next/", scenarios.plan_next, "run_next"),
-            ("runs/<int:run_id>/adjust/", scenarios.adjust, "run_adjust"),
-            ("runs/<int:run_id>/cancel/", runs.cancel, "run_cancel"),
-            ("runs/<int:run_id>/use-best/", runs.use_best, "run_use_best"),
+            ("networks/<id:network_id>/scenarios/new/", scenarios.new, "scenario_new"),
+            ("scenarios/<id:scenario_id>/", scenarios.edit, "scenario"),
+            ("scenarios/<id:scenario_id>/solve/", scenarios.solve, "scenario_solve"),
+            ("scenarios/<id:scenario_id>/copy/", scenarios.copy, "scenario_copy"),
+            ("scenarios/<id:scenario_id>/delete/", scenarios.delete, "scenario_delete"),
+            ("scenarios/<id:scenario_id>/stages/", stages.new_sweep, "sweep_new"),
+            ("runs/<id:run_id>/next/", scenarios.plan_next, "run_next"),
+            ("runs/<id:run_id>/adjust/", scenarios.adjust, "run_adjust"),
+            ("runs/<id:run_id>/cancel/", runs.cancel, "run_cancel"),
+            ("runs/<id:run_id>/use-best/", runs.use_best, "run_use_best"),
         ],
     ),
     *routes(
         PUBLISHERS,
         [
-            ("runs/<int:run_id>/publish/", publishing.publish, "run_publish"),
-            ("published/<int:publication_id>/withdraw/", publishing.withdraw, "publication_withdraw"),
+            ("runs/<id:run_id>/publish/", publishing.publish, "run_publish"),
+            ("published/<id:publication_id>/withdraw/", publishing.withdraw, "publication_withdraw"),
         ],
     ),
     *routes(
         ADMINS,
         [
             ("accounts/", accounts.accounts, "accounts"),
-            ("accounts/<int:user_id>/", accounts.change_account, "account_change"),
+            ("accounts/<id:user_id>/", accounts.change_account, "account_change"),
             ("settings/", accounts.utility_settings, "settings"),
             ("networks/new/", networks.edit, "network_new"),
             ("networks/check/", networks.check, "network_check"),
             ("networks/import/", partial(import_page, add_scenario=add_scenario), "network_import"),
-            ("networks/<int:network_id>/edit/", networks.edit, "network_edit"),
-            ("networks/<int:network_id>/update/", partial(import_page, add_scenario=add_scenario), "network_update"),
-            ("networks/<int:network_id>/copy/", networks.copy, "network_copy"),
-            ("networks/<int:network_id>/archive/", networks.archive, "network_archive"),
-            ("networks/<int:network_id>/history/<int:version>/restore/", networks.restore, "network_restore"),
+            ("networks/<id:network_id>/edit/", networks.edit, "network_edit"),
+            ("networks/<id:network_id>/update/", partial(import_page, add_scenario=add_scenario), "network_update"),
+            ("networks/<id:network_id>/copy/", networks.copy, "network_copy"),
+            ("networks/<id:network_id>/archive/", networks.archive, "network_archive"),
+            ("networks/<id:network_id>/history/<id:version>/restore/", networks.restore, "network_restore"),
         ],
     ),
 ]

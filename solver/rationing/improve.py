@@ -48,16 +48,18 @@ class Improver:
             volume = np.clip(carried / np.maximum(turns, 1), scope.low, scope.high)
             self._consider(Plan(self.town, is_open, volume, None if self._is_fair else self.ideal.used), deadline)
 
-    def rotate_at_bound(self, deadline: Deadline) -> None:
+    def rotate_at_bound(self, deadline: Deadline) -> bool:
+        """Try for the bound itself. That works quickly or not at all, so fresh starts pay."""
         if not fits_whole_turns(self.best.scope, self.ideal):
             model = TotalsModel(self.town, self.best.scope)
             program = self.goal.aim(model, None, 0)
             if program.solve_whole(deadline.part(0.3), 10 * self.goal.gap).solved:
                 self.ideal = model.read(program)
         self._rotation = Rotation(self.town, self.best.scope, self.ideal, self.rng)
-        plan, _ = self._rotation.fit(deadline.part(0.5), patience=15, flexible=False)
-        self._attempt = plan
+        plan, _ = self._rotation.fit(deadline.part(0.5), patience=12, flexible=False)
+        self._attempt = self._attempt or plan
         self._consider(plan, deadline)
+        return not self.proof.settled
 
     def rotate(self, deadline: Deadline) -> bool:
         """Pursue a target above the best plan by local search, starting afresh after setbacks."""

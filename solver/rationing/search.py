@@ -9,13 +9,14 @@ from solver.messages import Message, say
 from solver.monitor import Deadline
 from solver.rationing.fair import Fair
 from solver.rationing.fair_proof import FairProof
-from solver.rationing.improve import Improver, Method
+from solver.rationing.improve import CITY_VALVES, Improver, Method
 from solver.rationing.incumbent import Incumbent, goal_of
 from solver.rationing.totals import Totals
 from solver.rationing.town import Town
 from solver.rationing.weighted_proof import WeightedProof
 
 FEW_CHOICES = 80  # With so few valve states the whole model is the quickest way.
+FRESH_STARTS = 5
 TIE_BREAK_SECONDS = 1.0
 
 
@@ -35,6 +36,7 @@ class Search:
         self.ideal: Totals | None = None  # The best that the totals allow.
         self.phase = say("Working out what is possible")
         self.best = Incumbent(goal := goal_of(town, seed), changed)
+        self._is_tiny = self.best.scope.choices <= FEW_CHOICES
         self.proof = FairProof(goal, self.best) if isinstance(goal, Fair) else WeightedProof(goal, self.best)
 
     @property
@@ -49,17 +51,20 @@ class Search:
         unproven = deadline.or_when(lambda: self.proof.is_optimal or self.is_impossible)
         self._enter(say("Looking for a first plan"))
         improver.keep_all_open(unproven.part(0.5))
-        if not unproven.passed:
-            improver.rotate_at_bound(unproven.within(6 * self.turn_s))
+        first_plans = unproven.within(6 * self.turn_s)
+        for _ in range(FRESH_STARTS if isinstance(self.proof, FairProof) and not self._is_tiny else 1):
+            if (
+                first_plans.left_s < min(self.turn_s, unproven.left_s / 2)
+                or first_plans.passed
+                or not improver.rotate_at_bound(first_plans)
+            ):
+                break
         self._enter(say("Looking for a better plan, or proof that there is none"))
         self._take_turns(improver, unproven)
-        if isinstance(self.proof, FairProof) and self.best.plan is not None and not deadline.passed:
-            self._break_ties(improver, self.proof, deadline.within(TIE_BREAK_SECONDS))
 
     def _take_turns(self, improver: Improver, deadline: Deadline) -> None:
         """Share the time among the methods, favouring those that have lately found better plans."""
-        is_tiny = self.best.scope.choices <= FEW_CHOICES
-        is_weighted = isinstance(self.proof, WeightedProof)
+        is_tiny, is_weighted = self._is_tiny, isinstance(self.proof, WeightedProof)
         proving = Turn(
             self._prove,
             share=30 if is_tiny else 3 if is_weighted else 0.7,
@@ -75,6 +80,8 @@ class Search:
         turns.insert(2 if is_tiny else len(turns), proving)
         if is_weighted:
             turns.append(Turn(improver.tidy, 0.2, self.turn_s))
+        elif self.town.valves <= CITY_VALVES:
+            turns.append(Turn(improver.rotate_at_bound, 0.5, 2 * self.turn_s))
         while turns and not deadline.passed:
             turn = min(turns, key=lambda turn: turn.spent)
             before, started = self.best.plan, monotonic()
@@ -89,14 +96,17 @@ class Search:
         self.proof.advance(deadline)
         return True
 
-    def _break_ties(self, improver: Improver, proof: FairProof, deadline: Deadline) -> None:
-        assert self.best.plan is not None
+    def break_ties(self, deadline: Deadline) -> None:
+        """After `run`: among plans as fair as the best, seek fewer operations and fuller reservoirs."""
+        proof, deadline = self.proof, deadline.within(TIE_BREAK_SECONDS)
+        if not isinstance(proof, FairProof) or self.best.plan is None or self.ideal is None or deadline.passed:
+            return
         self._enter(say("Saving valve operations"))
         can_be_proven = self.best.scope.choices <= 2 * FEW_CHOICES
         if self.best.plan.operations:
-            improver.tidy(deadline.part(0.3 if can_be_proven else 0.9))
+            Improver(self.best, proof, self.ideal).tidy(deadline.part(0.3 if can_be_proven else 0.9))
         self.best.polish(self.best.plan, deadline)
-        if self.best.plan.operations and can_be_proven:
+        if self.best.plan.operations and can_be_proven and proof.is_optimal:
             proof.break_ties(deadline)
 
     def _enter(self, phase: Message) -> None:

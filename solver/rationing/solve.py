@@ -16,7 +16,7 @@ from solver.rationing.limits import explain_limits
 from solver.rationing.plan import Plan
 from solver.rationing.problem import Problem
 from solver.rationing.result import Remark, Result, Setting
-from solver.rationing.search import Search
+from solver.rationing.search import TIE_BREAK_SECONDS, Search
 from solver.rationing.town import Town
 from solver.rationing.verify import verify, weighted_terms
 from solver.rationing.weighted import Weighted
@@ -49,7 +49,10 @@ class _Solve:
         search = self.search
         has_clock = any(not valve.throttle for valve in self.problem.network.valves)
         finishing_s = min(self.limit_s * (0.12 if has_clock else 0.05), 3 * search.turn_s)
-        search.run(self.deadline.within(self.limit_s - finishing_s).or_when(self._should_stop))
+        searching = self.deadline.within(self.limit_s - finishing_s)
+        tie_break_s = min(0.03 * self.limit_s, TIE_BREAK_SECONDS) * isinstance(search.proof, FairProof)
+        search.run(searching.within(searching.left_s - tie_break_s).or_when(self._should_stop))
+        search.break_ties(searching.or_when(self._must_finish))
         if search.best.plan is not None:
             result = self._with_plan(search.best.plan)
         elif search.is_impossible:
@@ -70,14 +73,18 @@ class _Solve:
         search = self.search
         if not self._is_reported:
             self._changed()
-        if self.monitor.wants_stop():
+        if self._must_finish():
             return True
-        if search.best.plan is None:
+        if search.best.plan is None or self.monitor.time_limit_s is not None:
             return False
-        if self.monitor.time_limit_s is not None:
-            return self.deadline.left_s < WRITING_S_PER_CELL * search.best.plan.is_open.size
         idle_s = monotonic() - search.best.improved_at
         return idle_s > UNSETTLED_PATIENCE_S or (idle_s > SETTLED_PATIENCE_S and search.proof.is_water_settled)
+
+    def _must_finish(self) -> bool:
+        plan = self.search.best.plan
+        return self.monitor.wants_stop() or (
+            plan is not None and self.deadline.left_s < WRITING_S_PER_CELL * plan.is_open.size
+        )
 
     def _changed(self) -> None:
         self._is_reported = monotonic() - self._reported_at >= REPORT_INTERVAL_S

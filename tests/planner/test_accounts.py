@@ -139,3 +139,16 @@ def test_settings_reach_the_pages(admin, scenarios):
 def test_the_migrations_match_the_models(db):
     call_command("makemigrations", check=True, dry_run=True, stdout=(output := io.StringIO()))
     assert "No changes" in output.getvalue()
+
+
+def test_an_address_with_an_unknown_number_is_simply_not_found(admin):
+    for pattern in (
+        pattern
+        for pattern in get_resolver().url_patterns
+        if any(key.endswith("_id") for key in pattern.pattern.converters)
+    ):
+        url = reverse(
+            pattern.name, kwargs={key: 777 if key.endswith("_id") else 1 for key in pattern.pattern.converters}
+        )
+        for number in ("777", "7" * 30):
+            assert admin.post(url.replace("777", number), follow=True).status_code == 404, url

@@ -10,21 +10,13 @@ from tests.towns import REFERENCE, setting, solved
 SMALL = [
     json.loads(line) for line in (Path(__file__).parents[1] / "data" / "small_cases.jsonl").read_text().splitlines()
 ]
-SLOW_TO_PROVE = (24, 25, 26, 27, 28, 35)
 
 
-@pytest.mark.parametrize("number", [n for n in range(1, 37) if n not in SLOW_TO_PROVE])
+@pytest.mark.parametrize("number", range(1, 37))
 def test_catende_case_is_proven_at_its_best_known_value(number):
     result = solved(catende.case(number))
     assert result.status == "optimal"
     assert result.objective == pytest.approx(catende.best_known()[number], abs=0.02)
-
-
-@pytest.mark.parametrize("number", SLOW_TO_PROVE)
-def test_hard_catende_case_reaches_its_best_known_value(number):
-    result = solved(catende.case(number), time_limit_s=None)
-    assert result.objective == pytest.approx(catende.best_known()[number], abs=0.05)
-    assert result.bound >= catende.best_known()[number] - 0.01
 
 
 @pytest.mark.skipif(not REFERENCE.exists(), reason="the reference folder is absent")
