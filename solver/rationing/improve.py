@@ -204,7 +204,10 @@ class Improver:
         town, plan, ideal = self.town, self.best.plan, self.ideal.used
         ambition = min(1.0, 1.25 * self.rng.random() ** 1.5 + 0.02)  # How much of the way to the bound to go.
         if plan is None:
-            return np.maximum(ideal * self.rng.choice([0.97, 0.9, 0.8, 0.5]), town.minimum)
+            parts = [0.97, 0.9, 0.8, 0.5]
+            # A city has time for few tries, so it comes down step by step instead of at random.
+            part = parts[min(self._setbacks, 3)] if town.valves > CITY_VALVES else self.rng.choice(parts)
+            return np.maximum(ideal * part, town.minimum)
         if not self._is_fair:
             return plan.used + np.maximum(ideal - plan.used, 0) * ambition
         level = np.sort(plan.levels)[min(stage, town.zones - 1)]

@@ -36,6 +36,7 @@ class Search:
         self.ideal: Totals | None = None  # The best that the totals allow.
         self.phase = say("Working out what is possible")
         self.best = Incumbent(goal := goal_of(town, seed), changed)
+        self._is_city = town.valves > CITY_VALVES
         self._is_tiny = self.best.scope.choices <= FEW_CHOICES
         self.proof = FairProof(goal, self.best) if isinstance(goal, Fair) else WeightedProof(goal, self.best)
 
@@ -52,7 +53,9 @@ class Search:
         self._enter(say("Looking for a first plan"))
         improver.keep_all_open(unproven.part(0.5))
         first_plans = unproven.within(6 * self.turn_s)
-        for _ in range(FRESH_STARTS if isinstance(self.proof, FairProof) and not self._is_tiny else 1):
+        for _ in range(
+            FRESH_STARTS if isinstance(self.proof, FairProof) and not (self._is_tiny or self._is_city) else 1
+        ):
             if (
                 first_plans.left_s < min(self.turn_s, unproven.left_s / 2)
                 or first_plans.passed
@@ -80,7 +83,7 @@ class Search:
         turns.insert(2 if is_tiny else len(turns), proving)
         if is_weighted:
             turns.append(Turn(improver.tidy, 0.2, self.turn_s))
-        elif self.town.valves <= CITY_VALVES:
+        elif not self._is_city:
             turns.append(Turn(improver.rotate_at_bound, 0.5, 2 * self.turn_s))
         while turns and not deadline.passed:
             turn = min(turns, key=lambda turn: turn.spent)
