@@ -13,6 +13,7 @@ services:
   web:
     <<: *tandeo
     command: ["tandeo", "web", "--host", "0.0.0.0"]
+    volumes: ["data:/data"] # For the backups made before an upgrade or a restore.
     ports: ["127.0.0.1:8000:8000"]
     depends_on:
       postgres: {condition: service_healthy}
@@ -27,6 +28,10 @@ services:
     command: ["tandeo", "worker"]
     depends_on:
       web: {condition: service_healthy}
+    healthcheck:
+      test: ["CMD", "tandeo", "worker", "--check"]
+      interval: 30s
+      start_period: 30s
 
   postgres:
     image: postgres:15
@@ -41,10 +46,12 @@ services:
 
   redis:
     image: redis:7
+    command: ["redis-server", "--save", ""] # It holds nothing that matters.
     restart: unless-stopped
     healthcheck:
       test: ["CMD", "redis-cli", "ping"]
       interval: 5s
 
 volumes:
+  data:
   postgres:

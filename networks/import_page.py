@@ -17,7 +17,7 @@ from networks.changes import changes_between
 from networks.columns import COLUMNS, GROUP_LABELS
 from networks.editing import EDITED, Copy, Review
 from networks.importing.files import MAX_BYTES, read_file
-from networks.importing.reading import AmbiguousError, Reading
+from networks.importing.reading import AmbiguousError
 from networks.layout import Layout
 from networks.models import Network
 from networks.views import change_lines
@@ -64,7 +64,7 @@ def import_page(
         return render(request, "networks/import_questions.html", context)
 
     before = layout.load(network) if network.pk else None
-    after = imported_layout(reading, before)
+    after = layout.imported(reading, before)
     name = context["name"] = name or (reading.problem.name if reading.problem else _("New network"))
     review = Review(
         Copy.of(
@@ -90,25 +90,6 @@ def import_page(
         context
         | {"reading": reading, "review": review.shown(), "can_be_saved": review.can_be_saved, "tables": _tables(after)},
     )
-
-
-def imported_layout(reading: Reading, before: Layout | None) -> Layout:
-    """Places that exist already keep their ids, and the values that the file has no column for."""
-    after: Layout = reading.network.model_dump(mode="json")
-    for source in after["sources"]:
-        if isinstance(source["daily_m3"], list):  # Yields by day belong to the file's scenario.
-            source["daily_m3"] = source["daily_m3"][0]
-    for group, rows in (before or {}).items():
-        known = {(row.get("name"), row.get("from"), row.get("to")): row for row in rows}
-        for row in after[group]:
-            if was := known.get((row.get("name"), row.get("from"), row.get("to"))):
-                columns = {key: "valve_notes" if (group, key) == ("valves", "notes") else key for key in was}
-                row |= {
-                    key: was[key]
-                    for key, column in columns.items()
-                    if key == "id" or (reading.keys is not None and column not in reading.keys)
-                }
-    return after
 
 
 def _upload(request: HttpRequest) -> tuple[bytes, str]:

@@ -6,6 +6,7 @@ from django.db import models, transaction
 from django.db.models import F
 
 from networks.changes import Change, changes_between
+from networks.importing.reading import Reading
 from networks.models import Network, Place, Reservoir, Revision, Source, Valve, Zone
 
 Row = dict[str, Any]
@@ -41,6 +42,25 @@ def without_ids(layout: Layout) -> Layout:
         ]
         for group in GROUPS
     }
+
+
+def imported(reading: Reading, before: Layout | None) -> Layout:
+    """Places that exist already keep their ids, and the values that the file has no column for."""
+    after: Layout = reading.network.model_dump(mode="json")
+    for source in after["sources"]:
+        if isinstance(source["daily_m3"], list):  # Yields by day belong to the file's scenario.
+            source["daily_m3"] = source["daily_m3"][0]
+    for group, rows in (before or {}).items():
+        known = {(row.get("name"), row.get("from"), row.get("to")): row for row in rows}
+        for row in after[group]:
+            if was := known.get((row.get("name"), row.get("from"), row.get("to"))):
+                columns = {key: "valve_notes" if (group, key) == ("valves", "notes") else key for key in was}
+                row |= {
+                    key: was[key]
+                    for key, column in columns.items()
+                    if key == "id" or (reading.keys is not None and column not in reading.keys)
+                }
+    return after
 
 
 @transaction.atomic

@@ -13,7 +13,7 @@ def instant(wall: datetime, time_zone: str) -> datetime:
 
 
 def wall_clock(moment: datetime, time_zone: str) -> datetime:
-    return moment.astimezone(ZoneInfo(time_zone)).replace(tzinfo=None)
+    return moment.astimezone(ZoneInfo(time_zone)).replace(tzinfo=None, fold=0)
 
 
 def joined(spans: Iterable[Span]) -> list[Span]:

@@ -6,7 +6,7 @@ from django.shortcuts import render
 from networks.models import Network
 from planner.accounts.access import user_of
 from planner.accounts.models import User
-from planner.publishing.views import all_terms
+from planner.publishing.versions import all_terms
 from planner.runs.models import Run
 from planner.studies.rationing.views import scenario_overview
 

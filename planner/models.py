@@ -1,6 +1,6 @@
 """Django finds models here; each is defined beside the code that owns it."""
 
-from planner.accounts.models import OneTimeLink, User, Utility
+from planner.accounts.models import OneTimeLink, Token, User, Utility
 from planner.publishing.models import Publication, PublishedZone
 from planner.runs.models import Run
 from planner.studies.rationing.models import Lock, PlaceChange, Repair, Scenario, Stage, Sweep, ValveChange
@@ -16,6 +16,7 @@ __all__ = [
     "Scenario",
     "Stage",
     "Sweep",
+    "Token",
     "User",
     "Utility",
     "ValveChange",

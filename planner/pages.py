@@ -1,15 +1,22 @@
 """Pages that belong to no feature."""
 
 import gzip
+import sys
 from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
 
 from django.conf import settings
-from django.db import connection
-from django.http import HttpRequest, HttpResponse
+from django.db import InterfaceError, OperationalError, connection
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils import translation
+from django.utils.deprecation import MiddlewareMixin
+from django.utils.translation import gettext as _
+
+from planner.runs.state import TooManyRunsError
 
 
 def site_url(request: HttpRequest, path: str) -> str:
@@ -17,8 +24,27 @@ def site_url(request: HttpRequest, path: str) -> str:
 
 
 def health(request: HttpRequest) -> HttpResponse:
-    connection.ensure_connection()
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT 1")
     return HttpResponse("ok", "text/plain")
+
+
+def server_fault(request: HttpRequest) -> HttpResponse:
+    """Rendered without the request, since whatever needs the database may be what failed."""
+    is_away = isinstance(sys.exception(), OperationalError | InterfaceError)
+    language = translation.get_language_from_request(request)
+    with translation.override(language):
+        if request.path.startswith("/api/"):
+            detail = _("The database cannot be reached") if is_away else _("Something went wrong")
+            return JsonResponse({"detail": detail, "faults": []}, status=503 if is_away else 500)
+        return HttpResponse(render_to_string("503.html" if is_away else "500.html"), status=503 if is_away else 500)
+
+
+class LimitMiddleware(MiddlewareMixin):
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, TooManyRunsError):
+            return render(request, "runs/too_many.html", {"reason": error.reason}, status=429)
+        return None
 
 
 def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:

@@ -1,17 +1,17 @@
-"""Solve one problem in a process of its own, speaking JSON lines.
+"""Solve problems in a process of their own, speaking JSON lines.
 
-It loads the solvers, reads one order from standard input and writes `progress` lines, then a
-`result`. Any further input means "stop and give the best so far"; the end of input means that the
-parent is gone.
+For each order on standard input it writes `progress` lines, then a `result`, or `refused` with the
+reasons. The line "stop" means "give the best so far"; the end of input means that the parent is gone.
 """
 
 import json
 import os
-import sys
+import queue
 import threading
 from typing import Any
 
-from solver.kinds import MODULES, format_of, solver_for
+from solver.faults import InputError
+from solver.kinds import PRELOADED, format_of, solver_for
 from solver.monitor import Monitor
 
 
@@ -19,24 +19,36 @@ def main() -> None:
     # Whatever a library prints must not land between the JSON lines.
     channel = os.fdopen(os.dup(1), "w", encoding="ascii")
     os.dup2(2, 1)
-    for file_format in MODULES:
-        solver_for(file_format)
-    if not (line := sys.stdin.readline()):
-        return
-    order, stop = json.loads(line), threading.Event()
+    _give_way(5)
+    solver_for(PRELOADED)
+    orders: queue.Queue[dict[str, Any]] = queue.Queue()
+    stop = threading.Event()
 
     def send(**message: Any) -> None:
         print(json.dumps(message), file=channel, flush=True)
 
     def listen() -> None:
-        while os.read(0, 1024):
-            stop.set()
-        os._exit(1)
+        try:
+            for message in map(json.loads, os.fdopen(os.dup(0), "rb")):
+                stop.set() if message == "stop" else orders.put(message)
+        finally:
+            os._exit(1)
 
-    send(started=True)
     threading.Thread(target=listen, daemon=True).start()
-    solver = solver_for(format_of(order["problem"]))
-    monitor = Monitor(
-        order["time_limit_s"], order["seed"], lambda p: send(progress=p.model_dump(mode="json")), stop.is_set
-    )
-    send(result=solver.solve(solver.read(order["problem"]), monitor).document())
+    while order := orders.get():
+        _give_way(order["nice"])
+        send(started=True)
+        solver = solver_for(format_of(order["problem"]))
+        monitor = Monitor(
+            order["time_limit_s"], order["seed"], lambda p: send(progress=p.model_dump(mode="json")), stop.is_set
+        )
+        try:
+            send(result=solver.solve(solver.read(order["problem"]), monitor).document())
+        except InputError as error:
+            send(refused=[fault.remedy.model_dump() for fault in error.faults[:5]])
+
+
+def _give_way(steps: int) -> None:
+    """Pages come before solves, and quick solves before long ones."""
+    if hasattr(os, "nice"):
+        os.nice(steps)

@@ -8,6 +8,7 @@ from solver.faults import Fault, InputError, printable
 from solver.messages import Message, say
 
 MAX_BYTES = 20_000_000
+MAX_DEPTH = 20
 
 
 def read_document(content: bytes) -> dict[str, Any]:
@@ -32,10 +33,20 @@ def read_document(content: bytes) -> dict[str, Any]:
             )
         ) from None
     except (RecursionError, ValueError):
-        raise _refusal(say("The file has brackets nested too deeply or a number too long. Simplify it.")) from None
+        raise _too_intricate() from None
     if not isinstance(data, dict):
         raise _refusal(say("The file must hold one object in curly brackets."))
+    level: list[Any] = [data]
+    for _ in range(MAX_DEPTH):
+        parts = (part for whole in level for part in (whole.values() if isinstance(whole, dict) else whole))
+        level = [part for part in parts if isinstance(part, dict | list)]
+    if level:
+        raise _too_intricate()
     return data
+
+
+def _too_intricate() -> InputError:
+    return _refusal(say("The file has brackets nested too deeply or a number too long. Simplify it."))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The study kinds that can be solved, by the `format` of their problem files."""
 
 import gc
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
@@ -12,6 +13,7 @@ from solver.monitor import Monitor
 
 # Modules are named, not imported, because loading a solver takes a second or more.
 MODULES = {"tandeo.rationing/1": "solver.rationing.kind"}
+PRELOADED = "tandeo.rationing/1"  # The kind that people sit and wait for.
 
 
 class Answer(Protocol):
@@ -36,6 +38,8 @@ def format_of(document: dict[str, Any]) -> str:
 
 
 def solver_for(file_format: str) -> Solver:
+    is_new = MODULES[file_format] not in sys.modules
     solver: Solver = import_module(MODULES[file_format]).SOLVER
-    gc.freeze()  # Otherwise a short solve can spend a third of its time on one sweep of the libraries.
+    if is_new:
+        gc.freeze()  # Otherwise a short solve can spend a third of its time on one sweep of the libraries.
     return solver

@@ -1,10 +1,15 @@
 """Helpers for tests that go through the pages."""
 
 import io
+import re
+from html import unescape
 from html.parser import HTMLParser
 
+from django.test import Client
 from pypdf import PdfReader
 
+from planner.accounts import tokens
+from planner.accounts.models import User
 from planner.runs import state
 from planner.runs.models import Run
 from planner.studies.rationing.draft import store_problem
@@ -56,16 +61,43 @@ def submit(client, url, **changes):
 
 
 def finish_latest():
-    return finish(state.claim(Run.objects.first().pk))
+    return finish(state.claim(Run.objects.first().lane))
 
 
 def finish(run):
     """Do a worker's job in this process."""
     result = solved(run.problem, run.time_limit_s or 120).document()
-    state.finish(run, result, STUDIES[run.format].summarise(result))
+    study = STUDIES[run.format]
+    state.finish(run, result, study.summarise(result), study.has_plan(result))
     return Run.objects.get(pk=run.pk)
 
 
 def run_of(client, document):
     client.post(f"/scenarios/{store_problem(read_problem(document)).pk}/solve/")
     return finish_latest()
+
+
+def bearer(role):
+    user = User.objects.get_or_create(username=role, defaults={"role": role})[0]
+    return Client(headers={"Authorization": f"Bearer {tokens.issue(user, 'test')}"}, HTTP_HOST="localhost")
+
+
+def crawl(client, start="/"):
+    """Every page and file that links lead to, by its address."""
+    found, waiting = {}, [start]
+    while waiting:
+        if (url := waiting.pop()) in found:
+            continue
+        response = found[url] = client.get(url, follow=True)
+        assert response.status_code == 200, url
+        if response["Content-Type"].startswith("text/html"):
+            links = re.findall(r'<a [^>]*href="(?:http://localhost)?(/[^"#]*)', response.text)
+            waiting += [unescape(link) for link in links if not link.startswith("/api/")]
+    return found
+
+
+def open_everything():
+    """In a restored installation."""
+    client = Client(HTTP_HOST="localhost")
+    client.force_login(User.objects.filter(role="admin").first(), "django.contrib.auth.backends.ModelBackend")
+    assert {run.get_absolute_url() for run in Run.objects.all()} <= set(crawl(client))

@@ -6,7 +6,8 @@ from typing import Any
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseBase
-from django.urls import URLPattern, path
+from django.urls import URLPattern, path, register_converter
+from django.urls.converters import IntConverter
 from django.utils.deprecation import MiddlewareMixin
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -18,7 +19,15 @@ ANYONE = READERS | {STRANGER}
 PLANNERS = frozenset[str]({Role.PLANNER, Role.ADMIN})
 PUBLISHERS = frozenset[str]({Role.MANAGER, Role.ADMIN})
 ADMINS = frozenset[str]({Role.ADMIN})
+API_NAMESPACE = "api"  # Its operations check a token and a role themselves.
 RULES: dict[str, frozenset[str]] = {}  # By the route's name.
+
+
+class IdConverter(IntConverter):
+    regex = "[0-9]{1,18}"  # A longer number would overflow in the database.
+
+
+register_converter(IdConverter, "id")
 
 
 def routes(allowed: frozenset[str], table: Iterable[tuple[str, Callable[..., Any], str]]) -> list[URLPattern]:
@@ -35,8 +44,9 @@ def user_of(request: HttpRequest) -> User:
 
 class AccessMiddleware(MiddlewareMixin):
     def process_view(self, request: HttpRequest, *view: Any) -> HttpResponseBase | None:
-        allowed = RULES.get(request.resolver_match.view_name if request.resolver_match else "", frozenset())
-        if STRANGER in allowed:
+        name = request.resolver_match.view_name if request.resolver_match else ""
+        allowed = RULES.get(name, frozenset())
+        if STRANGER in allowed or name.startswith(f"{API_NAMESPACE}:"):
             return None
         if not request.user.is_authenticated:
             # A fragment must not be swapped for the sign-in page.

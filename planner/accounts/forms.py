@@ -6,7 +6,7 @@ from django.conf import settings
 from django.contrib.auth.forms import BaseUserCreationForm, PasswordChangeForm, SetPasswordForm, UserCreationForm
 from django.utils.translation import gettext_lazy as _
 
-from planner.accounts.models import User, Utility
+from planner.accounts.models import Token, User, Utility
 
 
 def _plain_help(form: forms.BaseForm, password: str, again: str) -> None:
@@ -73,3 +73,9 @@ class OwnLanguageForm(forms.ModelForm):  # type: ignore[type-arg]
     class Meta:
         model = User
         fields = ["language"]
+
+
+class TokenForm(forms.ModelForm):  # type: ignore[type-arg]
+    class Meta:
+        model = Token
+        fields = ["name"]

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
-from planner.accounts.models import OneTimeLink, Role, User
+from planner.accounts.models import OneTimeLink, User
 
 VALID_DAYS = 7
 
@@ -18,21 +18,20 @@ def issue(user: User | None) -> str:
     token = secrets.token_urlsafe(32)
     OneTimeLink.objects.filter(user=user).delete()
     OneTimeLink.objects.create(
-        token_hash=_hashed(token), user=user, expires_at=timezone.now() + timedelta(days=VALID_DAYS)
+        token_hash=hashed(token), user=user, expires_at=timezone.now() + timedelta(days=VALID_DAYS)
     )
     return reverse("welcome", args=[token])
 
 
 def first_admin_path() -> str | None:
-    has_admin = User.objects.filter(role=Role.ADMIN, is_active=True).exclude(password__startswith="!").exists()
-    return None if has_admin else issue(None)
+    return None if User.admins_who_can_sign_in().exists() else issue(None)
 
 
 def valid(token: str) -> QuerySet[OneTimeLink]:
-    return OneTimeLink.objects.filter(token_hash=_hashed(token), expires_at__gt=timezone.now()).exclude(
+    return OneTimeLink.objects.filter(token_hash=hashed(token), expires_at__gt=timezone.now()).exclude(
         user__is_active=False
     )
 
 
-def _hashed(token: str) -> str:
-    return sha256(token.encode()).hexdigest()
+def hashed(token: str) -> str:
+    return sha256(token.encode(errors="replace")).hexdigest()

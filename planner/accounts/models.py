@@ -27,6 +27,26 @@ class User(AbstractUser):
     def is_admin(self) -> bool:
         return self.role == Role.ADMIN
 
+    @classmethod
+    def admins_who_can_sign_in(cls) -> models.QuerySet["User"]:
+        return cls.objects.filter(role=Role.ADMIN, is_active=True).exclude(password__startswith="!")
+
+
+class Token(models.Model):
+    """Lets a program act as its user."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(_("What it is for"), max_length=80)
+    token_hash = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    used_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
+
 
 class OneTimeLink(models.Model):
     """Sets a user's password; with no user, it creates the first admin."""

@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from planner.accounts import links
+from planner.accounts import links, tokens
 from planner.accounts.access import user_of
-from planner.accounts.forms import InvitationForm, OwnLanguageForm, OwnPasswordForm, UtilityForm
+from planner.accounts.forms import InvitationForm, OwnLanguageForm, OwnPasswordForm, TokenForm, UtilityForm
 from planner.accounts.models import Role, User, Utility
 from planner.pages import site_url
 
@@ -74,6 +74,19 @@ def own_account(request: HttpRequest) -> HttpResponse:
         messages.success(request, _("Your password is changed."))
         return redirect("own_account")
     return render(request, "accounts/own.html", {"form": form, "language_form": language})
+
+
+@never_cache
+def own_tokens(request: HttpRequest) -> HttpResponse:
+    user, secret = user_of(request), None
+    if (revoked := request.POST.get("revoke", "")) in map(str, user.tokens.values_list("pk", flat=True)):
+        user.tokens.filter(pk=revoked).delete()
+        messages.success(request, _("The token is revoked."))
+        return redirect("own_tokens")
+    form = TokenForm(request.POST if "name" in request.POST else None)
+    if form.is_valid():
+        secret, form = tokens.issue(user, form.cleaned_data["name"]), TokenForm()
+    return render(request, "accounts/tokens.html", {"form": form, "secret": secret, "tokens": user.tokens.all()})
 
 
 def _accounts_page(request: HttpRequest, form: InvitationForm, link_for: User | None = None) -> HttpResponse:

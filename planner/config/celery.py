@@ -6,9 +6,9 @@ from django.conf import settings
 app = Celery("tandeo", include=["planner.runs.tasks"], fixups=[])
 app.conf.update(
     broker_url=settings.REDIS_URL or "memory://localhost/",
-    # Without these a frozen Redis blocks a request for over a minute, and the memory transport dozes.
+    # Without these a frozen Redis holds a thread for over a minute, and the memory transport dozes.
     broker_transport_options=(
-        {"socket_timeout": 1, "socket_connect_timeout": 1, "max_retries": 0}
+        {"socket_timeout": 2, "socket_connect_timeout": 2, "max_retries": 0}
         if settings.REDIS_URL
         else {"polling_interval": 0.02}
     ),
@@ -18,7 +18,6 @@ app.conf.update(
     task_ignore_result=True,
     worker_enable_remote_control=False,
     worker_hijack_root_logger=False,
-    # With Redis a busy worker must leave runs for the others; alone it may take them all.
-    task_acks_late=bool(settings.REDIS_URL),
-    worker_prefetch_multiplier=1 if settings.REDIS_URL else 0,
+    worker_cancel_long_running_tasks_on_connection_loss=False,
+    worker_prefetch_multiplier=0,  # A call that finds no free solver returns at once.
 )

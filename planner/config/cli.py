@@ -13,6 +13,9 @@ USAGE = """usage: tandeo COMMAND [--help]
   serve      start Tandeo on this computer
   solve      solve a problem file
   inspect    show what an import reads from a file
+  token      print a new token for the API
+  backup     write everything stored to one file
+  restore    replace everything stored with a backup
   recover    print a link that lets an admin back in
   web        start only the pages, for a server with PostgreSQL and Redis
   worker     start only a worker, for such a server

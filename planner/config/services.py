@@ -1,37 +1,40 @@
 """The parts that `serve`, `web` and `worker` put together."""
 
+import os
 import signal
 import sys
 import threading
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
+from typing import Any, NoReturn
 
 from django.conf import settings
-from django.core.management import CommandError, call_command
+from django.core.management import CommandError
 from django.core.wsgi import get_wsgi_application
+from django.db import Error
 from waitress.server import create_server
 
 from planner.accounts.links import first_admin_path
 from planner.config.celery import app
-from planner.runs import solver_process, sweeper
-from planner.studies.table import load_examples_once
-
-
-def prepare_database() -> None:
-    call_command("migrate", interactive=False, verbosity=0)
-    load_examples_once()
+from planner.runs import solver_process, state, sweeper, tasks
+from planner.runs.models import Run
 
 
 def web_server(host: str, port: int) -> Any:
     """Takes the port at once, so that a clash is found before anything else starts."""
+    # Waitress drops these headers unless it is told that a proxy sets them.
+    proxy = {"trusted_proxy": "*", "trusted_proxy_headers": {"x-forwarded-proto", "x-forwarded-for"}}
     try:
         return create_server(
             get_wsgi_application(),
             host=host,
             port=port,
-            threads=8,
+            threads=4,
+            connection_limit=500,
+            asyncore_use_poll=True,
             ident="Tandeo",
             max_request_body_size=settings.DATA_UPLOAD_MAX_MEMORY_SIZE + 5_000_000,
+            **(proxy if settings.IS_HTTPS else {}),  # type: ignore[arg-type]
         )
     except (OSError, ValueError) as error:
         raise CommandError(f"Port {port} cannot be used ({error}). Choose another with --port.") from None
@@ -41,16 +44,30 @@ def run_web(server: Any, write: Callable[[str], None]) -> None:
     address = settings.PUBLIC_URL or f"http://127.0.0.1:{server.effective_port}"
     path = first_admin_path()
     invitation = f"\nOpen this one-time link to create the first admin:\n\n    {address}{path}\n" if path else ""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     write(f"Tandeo is running at {address}/ (Ctrl-C stops it).{invitation}")
     sys.stdout.flush()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     server.run()
 
 
-def run_worker(solves: int) -> None:
+def start_worker(quick_solves: int, long_solves: int) -> None:
     solver_process.warm_up()
-    threading.Thread(target=sweeper.sweep_for_ever, name="sweeper", daemon=True).start()
+    tasks.open_lanes({Run.Lane.QUICK: quick_solves, Run.Lane.LONG: long_solves})
     worker = app.WorkController(
-        pool_cls="threads", concurrency=solves, without_gossip=True, without_mingle=True, without_heartbeat=True
+        pool_cls="threads",
+        concurrency=quick_solves + long_solves + 1,  # One thread is always free to hear a call.
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
     )
-    worker.start()
+    threading.Thread(target=worker.start, name="worker", daemon=True).start()
+    threading.Thread(target=sweeper.sweep_for_ever, name="sweeper", daemon=True).start()
+
+
+def stop_worker() -> NoReturn:
+    """Hand back the runs under way. Celery's pool would wait for them; their processes end with this one."""
+    tasks.is_closing.set()
+    with suppress(Error):
+        for run in list(tasks.held):
+            state.release(run)
+    os._exit(0)

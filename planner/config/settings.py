@@ -19,7 +19,12 @@ SECRET_KEY = env.str("TANDEO_SECRET_KEY", "") or secret_key()
 PUBLIC_URL = env.str("TANDEO_URL", "").rstrip("/")
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", *filter(None, [urlsplit(PUBLIC_URL).hostname])]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https:")
+IS_HTTPS = PUBLIC_URL.startswith("https:")
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = IS_HTTPS
+SECURE_SSL_HOST = urlsplit(PUBLIC_URL).netloc or None
+SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 * IS_HTTPS
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = IS_HTTPS
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -29,6 +34,7 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "axes",
     "django_htmx",
+    "ninja",  # Carries the scripts of the API's documentation page.
     "networks",
     "planner",
 ]
@@ -45,6 +51,7 @@ MIDDLEWARE = [
     "planner.accounts.access.AccessMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "planner.pages.LimitMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "planner.config.urls"
@@ -74,9 +81,18 @@ DATABASES: dict[str, dict[str, Any]] = {
         "OPTIONS": {"init_command": "PRAGMA journal_mode=WAL", "transaction_mode": "IMMEDIATE", "timeout": 20},
     }
 }
+if DATABASES["default"]["ENGINE"].endswith("postgresql"):
+    # A server that vanishes must give an error within seconds, not a hang.
+    _TIMEOUTS = {"connect_timeout": 5, "tcp_user_timeout": 10_000, "keepalives_idle": 10}
+    DATABASES["default"]["OPTIONS"] = _TIMEOUTS | DATABASES["default"].get("OPTIONS", {})
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = env.str("REDIS_URL", "")
 SOLVER_MEMORY_MB = env.int("TANDEO_SOLVER_MEMORY_MB", 4000)
+MAX_WAITING_RUNS = env.int("TANDEO_MAX_WAITING_RUNS", 100)  # For each user.
+SILENCE_S = max(5.0, env.float("TANDEO_SILENCE_S", 15.0))  # Then a worker counts as dead.
+NINJA_PAGINATION_PER_PAGE = 100
+NINJA_PAGINATION_MAX_LIMIT = 500
+NINJA_PAGINATION_MAX_OFFSET = 10**9
 
 AUTH_USER_MODEL = "planner.User"
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]

@@ -3,8 +3,7 @@
 from functools import partial
 
 from django.contrib.auth.views import LoginView, LogoutView
-from django.urls import register_converter
-from django.urls.converters import IntConverter
+from django.urls import path
 
 from networks import views as networks
 from networks.import_page import import_page
@@ -12,22 +11,18 @@ from planner import pages
 from planner.accounts import views as accounts
 from planner.accounts.access import ADMINS, ANYONE, PLANNERS, PUBLISHERS, READERS, routes
 from planner.accounts.welcome import welcome
+from planner.api import urls as api
 from planner.home import home
 from planner.publishing import residents
 from planner.publishing import views as publishing
 from planner.runs import views as runs
-from planner.studies.rationing import comparison, stages
-from planner.studies.rationing import views as scenarios
 from planner.studies.rationing.draft import add_scenario
+from planner.studies.table import STUDIES
 
-
-class IdConverter(IntConverter):
-    regex = "[0-9]{1,18}"  # A longer number would overflow in the database.
-
-
-register_converter(IdConverter, "id")
-
+handler500 = pages.server_fault
 urlpatterns = [
+    path("api/v1/", api.patterns),
+    *(pattern for study in STUDIES.values() for pattern in study.routes),
     *routes(
         ANYONE,
         [
@@ -46,18 +41,15 @@ urlpatterns = [
         [
             ("", home, "home"),
             ("account/", accounts.own_account, "own_account"),
+            ("account/tokens/", accounts.own_tokens, "own_tokens"),
             ("networks/", networks.network_list, "networks"),
             ("networks/template.<str:ending>", networks.export, "network_template"),
             ("networks/<id:network_id>/", networks.show, "network"),
             ("networks/<id:network_id>/history/", networks.history, "network_history"),
             ("networks/<id:network_id>/table.<str:ending>", networks.export, "network_export"),
-            ("scenarios/", scenarios.scenario_list, "scenarios"),
-            ("scenarios/<id:scenario_id>/view/", scenarios.show, "scenario_view"),
             ("published/", publishing.publication_list, "publications"),
             ("published/<id:publication_id>/", publishing.show, "publication"),
             ("published/<id:publication_id>/<str:sheet>.pdf", publishing.printout, "publication_pdf"),
-            ("stages/<id:sweep_id>/", stages.show_sweep, "sweep"),
-            ("runs/compare/", comparison.compare, "compare"),
             ("runs/<id:run_id>/drafts/<str:sheet>.pdf", publishing.draft_printout, "draft_pdf"),
             ("runs/", runs.run_list, "runs"),
             ("runs/<id:run_id>/", runs.run_page, "run"),
@@ -68,14 +60,6 @@ urlpatterns = [
     *routes(
         PLANNERS,
         [
-            ("networks/<id:network_id>/scenarios/new/", scenarios.new, "scenario_new"),
-            ("scenarios/<id:scenario_id>/", scenarios.edit, "scenario"),
-            ("scenarios/<id:scenario_id>/solve/", scenarios.solve, "scenario_solve"),
-            ("scenarios/<id:scenario_id>/copy/", scenarios.copy, "scenario_copy"),
-            ("scenarios/<id:scenario_id>/delete/", scenarios.delete, "scenario_delete"),
-            ("scenarios/<id:scenario_id>/stages/", stages.new_sweep, "sweep_new"),
-            ("runs/<id:run_id>/next/", scenarios.plan_next, "run_next"),
-            ("runs/<id:run_id>/adjust/", scenarios.adjust, "run_adjust"),
             ("runs/<id:run_id>/cancel/", runs.cancel, "run_cancel"),
             ("runs/<id:run_id>/use-best/", runs.use_best, "run_use_best"),
         ],

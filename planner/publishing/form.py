@@ -9,11 +9,14 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from networks.models import Network
 from networks.wording import moment_text, number, sentence
-from planner.publishing.models import Publication
-from planner.publishing.versions import terms
+from planner.publishing import adoption
+from planner.publishing.models import Publication, PublishedZone
+from planner.publishing.versions import all_terms, terms
 from planner.studies.rationing.fields import NumberField, date_field, time_field
 from planner.studies.rationing.schedule import Schedule
+from solver.messages import say
 
 SHORT_NOTICE = timedelta(hours=48)
 MAX_DAYS = 370
@@ -55,6 +58,28 @@ class PublishForm(forms.Form):
         self.schedule = schedule
         if not schedule.scenario.repeatable:
             del self.fields["cycles"]
+        if schedule.run.network is None:
+            self._ask_for_network()
+
+    def _ask_for_network(self) -> None:
+        """Left blank, it is the network with just the plan's places, or else a new one."""
+        self._same_town = adoption.same_town(self.schedule)
+        self._candidates = {network.pk: network for network in adoption.networks_with_zones_of(self.schedule)}
+        others = [(pk, network.name) for pk, network in self._candidates.items() if network != self._same_town]
+        self.fields["network_id"] = forms.TypedChoiceField(
+            label=_("Network"),
+            choices=[("", self._same_town.name if self._same_town else gettext("New network")), *others],
+            coerce=int,
+            required=False,
+            help_text=_("This plan was sent as a file. It replaces the timetable of the network chosen here."),
+            error_messages={"invalid_choice": _("Choose a network that has every zone of this plan.")},
+        )
+        if self._same_town and self.data.get("network_id") == self._same_town.pk:
+            self.data = {**self.data, "network_id": ""}
+
+    @property
+    def network(self) -> Network | None:
+        return self.schedule.run.network or self._candidates.get(self.cleaned_data["network_id"], self._same_town)
 
     def clean(self) -> None:
         if self.errors:
@@ -70,7 +95,8 @@ class PublishForm(forms.Form):
             cycle_days=self.schedule.scenario.days,
             time_zone=timezone.get_current_timezone_name(),
             author=author,
-            **self.cleaned_data,
+            network_id=self.network.pk if self.network else None,
+            **{key: value for key, value in self.cleaned_data.items() if key != "network_id"},
         )
 
     def cautions(self) -> list[str]:
@@ -92,8 +118,20 @@ class PublishForm(forms.Form):
             found.append(
                 gettext("A source has a stock or a changing yield, and each cycle draws as much as the first.")
             )
-        for term in terms(Publication.objects.filter(network=schedule.run.network)):
+        for term in terms(Publication.objects.filter(network_id=new.network_id or 0)):
             if term.is_current_or_coming and term.until > new.starts_at:
                 values = {"version": term.publication.version, "moment": moment_text(new.starts_at)}
                 found.append(gettext("This replaces version %(version)s from %(moment)s.") % values)
+        if shared := _zones_published_elsewhere(schedule, new.network_id):
+            found.append(
+                sentence(
+                    say("Another network's timetable also has %(zones)s, so residents will find two.", zones=shared)
+                )
+            )
         return found + [sentence(warning) for warning in schedule.result.about("warning")]
+
+
+def _zones_published_elsewhere(schedule: Schedule, network_id: int | None) -> list[str]:
+    others = [t.publication for t in all_terms() if t.is_current_or_coming and t.publication.network_id != network_id]
+    names = set(PublishedZone.objects.filter(publication__in=others).values_list("name", flat=True))
+    return [zone.name for zone in schedule.network.zones if zone.name in names]

@@ -4,14 +4,19 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property
+from hashlib import sha256
 
+from django.core.cache import cache
 from django.core.paginator import Paginator
-from django.db.models import Max
+from django.db.models import Count, Max
+from django.forms import model_to_dict
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.dateformat import format as format_date
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from icalendar import Calendar, Event
 
@@ -22,8 +27,7 @@ from planner.clock import Span
 from planner.pages import site_url
 from planner.publishing.models import Publication, PublishedZone
 from planner.publishing.sheets import pressure_text
-from planner.publishing.versions import Term, supply_spans, terms
-from planner.publishing.views import all_terms
+from planner.publishing.versions import Term, all_terms, supply_spans, terms
 
 ZONES_LISTED = 40
 TURNS_A_PAGE = 150
@@ -86,9 +90,9 @@ def _when(moment: datetime, now: datetime) -> str:
 
 def find_zone(request: HttpRequest) -> HttpResponse:
     query = request.GET.get("q", "").replace("\x00", "").strip()[:100]
-    published = PublishedZone.objects.filter(
-        publication__in=[term.publication for term in all_terms() if term.is_current_or_coming]
-    )
+    current = [term.publication for term in all_terms() if term.is_current_or_coming]
+    asked = [publication for publication in current if str(publication.network_id) == request.GET.get("network")]
+    published = PublishedZone.objects.filter(publication__in=asked or current)
     zones = PublishedZone.objects.filter(
         pk__in=published.values("place_id").annotate(newest=Max("id")).values("newest")
     )
@@ -97,6 +101,7 @@ def find_zone(request: HttpRequest) -> HttpResponse:
     found = list(zones.order_by("search_text").defer("supply_h")[: ZONES_LISTED + 1])
     context = {
         "query": query,
+        "network_id": asked[0].network_id if asked else None,
         "zones": found[:ZONES_LISTED],
         "has_more": len(found) > ZONES_LISTED,
         "has_any": bool(found) or published.exists(),
@@ -105,6 +110,16 @@ def find_zone(request: HttpRequest) -> HttpResponse:
 
 
 def zone_page(request: HttpRequest, place_id: int) -> HttpResponse:
+    """A whole town may ask at once. The key holds all that the page depends on, so it is never stale."""
+    published = Publication.objects.aggregate(Max("published_at"), Count("id"), Count("withdrawn_at"))
+    utility = model_to_dict(request.utility)  # type: ignore[attr-defined]
+    depends_on = request.build_absolute_uri(), get_language(), f"{timezone.now():%F %R}", utility, published
+    return HttpResponse(
+        cache.get_or_set(sha256(repr(depends_on).encode()).hexdigest(), lambda: _zone_html(request, place_id), 60)
+    )
+
+
+def _zone_html(request: HttpRequest, place_id: int) -> str:
     zone, now = ZoneTimes.of(place_id), timezone.now()
     coming = [span for span in zone.spans if span[1] > now]
     page = Paginator(coming, TURNS_A_PAGE).get_page(request.GET.get("page"))
@@ -121,7 +136,7 @@ def zone_page(request: HttpRequest, place_id: int) -> HttpResponse:
         "subscription": "webcal:" + feed.partition(":")[2],
         "checked": day_time_text(timezone.localtime(now)),
     }
-    return render(request, "public/zone.html", context)
+    return render_to_string("public/zone.html", context, request)
 
 
 def zone_calendar(request: HttpRequest, place_id: int) -> HttpResponse:

@@ -89,7 +89,7 @@ def notices_pdf(
     """A page for each zone, or for the one given."""
     notices = []
     for zone in schedule.network.zones:
-        if place_id in (None, pk := schedule.run.origin["places"][zone.name]):
+        if place_id in (None, pk := schedule.run.origin.get("places", {}).get(zone.name)):
             spans = [
                 [day_time_text(start), f"{end:%H:%M}" if end.date() == start.date() else day_time_text(end)]
                 for start, end in schedule.spans(schedule.supply[zone.name])

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import groupby
 
 from django.db import transaction
 from django.utils import timezone
@@ -12,6 +13,7 @@ from networks.importing.vocabulary import plain
 from networks.models import Network
 from networks.wording import moment_text
 from planner.clock import Span, joined
+from planner.publishing import adoption
 from planner.publishing.models import Publication, PublishedZone
 from planner.studies.rationing.schedule import Schedule
 from solver.rationing.times import repeated
@@ -21,6 +23,8 @@ from solver.rationing.times import repeated
 def publish(publication: Publication) -> Publication:
     """Save an unsaved publication as its network's next version. Sent twice, it is still one version."""
     run, schedule = publication.run, Schedule(publication.run)
+    if run.network_id is None:
+        adoption.adopt(schedule, publication.network if publication.network_id else None)
     publication.network = Network.objects.select_for_update().get(pk=run.network_id or 0)
     latest = publication.network.publications.last()
     told = ("run_id", "start", "cycles", "reason", "note", "pressure_hours", "withdrawn_at")
@@ -94,6 +98,13 @@ def terms(publications: Iterable[Publication]) -> list[Term]:
         if withdrawn_at > publication.starts_at:
             replaced_at.append(publication.starts_at)
     return found[::-1]
+
+
+def all_terms() -> list[Term]:
+    """The newest first."""
+    publications = Publication.objects.select_related("network").order_by("network_id", "version")
+    found = [term for _network, own in groupby(publications, lambda p: p.network_id) for term in terms(own)]
+    return sorted(found, key=lambda term: -term.publication.pk)
 
 
 def term_of(publication: Publication) -> Term:

@@ -1,7 +1,5 @@
 """The staff's side of publishing."""
 
-from itertools import groupby
-
 from django.conf import settings
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
@@ -19,15 +17,8 @@ from planner.studies.rationing.printout import schedule_pdf
 from planner.studies.rationing.schedule import Schedule, schedule_or_404
 
 
-def all_terms() -> list[versions.Term]:
-    """The newest first."""
-    publications = Publication.objects.select_related("network").order_by("network_id", "version")
-    found = [term for _network, own in groupby(publications, lambda p: p.network_id) for term in versions.terms(own)]
-    return sorted(found, key=lambda term: -term.publication.pk)
-
-
 def publication_list(request: HttpRequest) -> HttpResponse:
-    return render(request, "publishing/list.html", {"terms": all_terms()})
+    return render(request, "publishing/list.html", {"terms": versions.all_terms()})
 
 
 def publish(request: HttpRequest, run_id: int) -> HttpResponse:
@@ -36,7 +27,7 @@ def publish(request: HttpRequest, run_id: int) -> HttpResponse:
     cautions = form.cautions() if form.is_valid() else []
     # Cautions count as read only for the very values that they were shown for.
     seen = (
-        "|".join(str(form.cleaned_data.get(key)) for key in ("start_date", "start_time", "cycles"))
+        "|".join(str(form.cleaned_data.get(key)) for key in ("start_date", "start_time", "cycles", "network_id"))
         if form.is_valid()
         else ""
     )
@@ -87,9 +78,12 @@ def _printed(request: HttpRequest, schedule: Schedule, publication: Publication 
         return schedule_pdf(schedule, sheets.marks(schedule, publication))
     if sheet == "crew":
         return sheets.crew_pdf(schedule, publication)
-    zones = {str(schedule.run.origin["places"][zone.name]) for zone in schedule.network.zones}
+    zones = {str(schedule.run.origin.get("places", {}).get(zone.name)) for zone in schedule.network.zones} - {"None"}
     if sheet != "notices" or (zone := request.GET.get("zone")) not in (None, *zones):
         raise Http404
     return sheets.notices_pdf(
-        schedule, publication, lambda pk: site_url(request, reverse("zone", args=[pk])), int(zone) if zone else None
+        schedule,
+        publication,
+        lambda pk: site_url(request, reverse("zone", args=[pk]) if pk else reverse("find_zone")),
+        int(zone) if zone else None,
     )

@@ -10,7 +10,7 @@ from solver.rationing.problem import NAME_CHARACTERS
 
 
 class Run(models.Model):
-    """One solve of a frozen problem. Only planner.runs.state changes it."""
+    """One solve of a frozen problem. Only planner.runs.state changes its state."""
 
     class State(models.TextChoices):
         QUEUED = "queued", _("Waiting")
@@ -18,6 +18,12 @@ class Run(models.Model):
         DONE = "done", _("Done")
         FAILED = "failed", _("Failed")
         CANCELLED = "cancelled", _("Cancelled")
+
+    class Lane(models.TextChoices):
+        """Each lane has solvers of its own."""
+
+        QUICK = "quick"
+        LONG = "long"
 
     format = models.CharField(max_length=40)
     name = models.CharField(max_length=NAME_CHARACTERS)
@@ -34,11 +40,14 @@ class Run(models.Model):
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="runs")
 
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
+    lane = models.CharField(max_length=10, choices=Lane, default=Lane.QUICK)
+    request_key = models.CharField(max_length=100, blank=True)  # Lets a program repeat a request safely.
     attempts = models.PositiveSmallIntegerField(default=0)
+    crashes = models.PositiveSmallIntegerField(default=0)
     wants_stop = models.BooleanField(default=False)
     created_at = models.DateTimeField(auto_now_add=True)
     started_at = models.DateTimeField(null=True)
-    heard_at = models.DateTimeField(null=True)  # The last heartbeat, or the last call for a worker.
+    heard_at = models.DateTimeField(null=True)  # The last heartbeat.
     finished_at = models.DateTimeField(null=True)
     progress = models.JSONField(null=True)
     result = models.JSONField(null=True)

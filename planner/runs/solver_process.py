@@ -16,6 +16,8 @@ import solver
 
 _START = "import sys; sys.path.append(sys.argv[1]); from solver.child import main; main()"
 COMMAND = [sys.executable, "-P", "-c", _START, str(Path(solver.__file__).parent.parent)]
+MAX_SPARE = 3
+REUSABLE_MB = 250
 _spare: list["SolverProcess"] = []
 _spare_lock = threading.Lock()
 
@@ -27,16 +29,14 @@ class SolverProcess:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # Ctrl-C is for the server; the child ends when its input does.
+            process_group=0,  # Ctrl-C is for the server; the child ends when its input does.
         )
         self._messages: queue.Queue[dict[str, Any]] = queue.Queue()
         threading.Thread(target=self._read, daemon=True).start()
 
     def send(self, message: Any) -> None:
-        assert self._process.stdin is not None
-        with suppress(OSError):  # A dead child is reported by `receive`.
-            self._process.stdin.write(json.dumps(message).encode() + b"\n")
-            self._process.stdin.flush()
+        """Returns at once: a child that does not read must not stop its supervisor's clock."""
+        threading.Thread(target=self._write, args=(json.dumps(message).encode() + b"\n",), daemon=True).start()
 
     def receive(self, timeout_s: float) -> dict[str, Any]:
         """The next message: empty if there is none yet, `ended` once the child is gone."""
@@ -63,6 +63,12 @@ class SolverProcess:
         with suppress(OSError):
             self._process.stdin.close()
 
+    def _write(self, line: bytes) -> None:
+        assert self._process.stdin is not None
+        with suppress(OSError, ValueError):  # A dead child is reported by `receive`.
+            self._process.stdin.write(line)
+            self._process.stdin.flush()
+
     def _read(self) -> None:
         assert self._process.stdout is not None
         with self._process.stdout as lines, suppress(ValueError):  # A kill can cut a line short.
@@ -78,12 +84,22 @@ def warm_up() -> None:
 
 
 def take() -> SolverProcess:
-    """A process for one solve. If one was waiting, another is started in its place."""
+    """A process for one solve. If the last one that was waiting is taken, another is started in its place."""
     with _spare_lock:
         if not _spare:
             return SolverProcess()
-        process, _spare[0] = _spare[0], SolverProcess()
+        process = _spare.pop(0)
+        if not _spare:
+            _spare.append(SolverProcess())
     if process.is_alive:
         return process
     process.end()
     return SolverProcess()
+
+
+def give_back(process: SolverProcess) -> None:
+    """Most schedules take less time than starting a process, so a sound one is used again."""
+    with _spare_lock:
+        if 0 < len(_spare) < MAX_SPARE and process.memory_mb < REUSABLE_MB:
+            return _spare.insert(0, process)
+    return process.end()

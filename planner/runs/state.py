@@ -5,10 +5,13 @@ the attempt number; once the run is given to another worker, the old one's write
 """
 
 import logging
+import threading
 from datetime import timedelta
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import F, QuerySet
 from django.db.models.functions import Now
@@ -17,50 +20,77 @@ from planner.accounts.models import User
 from planner.config.celery import app
 from planner.runs.models import Run
 from solver.messages import Message, say
+from solver.monitor import DEFAULT_SECONDS
 
-MAX_ATTEMPTS = 3
+MAX_CRASHES = 3
 LIBRARIES = ("tandeo", "pyomo", "highspy", "numpy")
 ACTIVE = (Run.State.QUEUED, Run.State.RUNNING)
+_callers = threading.Semaphore(8)
 logger = logging.getLogger(__name__)
 
 
+class TooManyRunsError(Exception):
+    def __init__(self) -> None:
+        self.reason = say(
+            "You have %(count)s runs waiting, which is the limit. Wait for some to finish, or cancel some.",
+            count=settings.MAX_WAITING_RUNS,
+        )
+
+
 @transaction.atomic
-def submit(run: Run) -> Run:
+def submit(run: Run, may_repeat: bool = False) -> Run:
     """Queue a new run. A repeat of one that is still under way, as from a double click, gives that one."""
     list(User.objects.select_for_update().filter(pk=run.author_id or 0))
-    twins = Run.objects.filter(
-        author=run.author, state__in=ACTIVE, origin_id=run.origin_id, seed=run.seed, name=run.name
-    )
-    for twin in twins:
+    own = Run.objects.filter(author=run.author)
+    if run.request_key and (twin := own.filter(request_key=run.request_key).first()):
+        return twin
+    active = own.filter(state__in=ACTIVE)
+    for twin in () if may_repeat else active.filter(origin_id=run.origin_id, seed=run.seed, name=run.name):
         if (twin.problem, twin.time_limit_s) == (run.problem, run.time_limit_s):
             return twin
-    run.format, run.heard_at = run.problem["format"], Now()
+    if active.count() >= settings.MAX_WAITING_RUNS:
+        raise TooManyRunsError
+    if (run.time_limit_s or 0) > DEFAULT_SECONDS:
+        run.lane = Run.Lane.LONG
+    run.format = run.problem["format"]
     run.save()
-    transaction.on_commit(lambda: wake_worker(run.pk))
+    transaction.on_commit(lambda: wake_worker(run.lane))
     return run
 
 
-def wake_worker(run_id: int) -> None:
-    try:
-        app.send_task("tandeo.solve", [run_id])
-    except Exception:
-        logger.warning("The broker did not take run %s; it will be offered again.", run_id, exc_info=True)
+def wake_worker(lane: str) -> None:
+    """No request waits for the broker. If the call is lost, the next sweep finds the run."""
+
+    def call() -> None:
+        try:
+            app.send_task("tandeo.solve", [lane], expires=60)
+        except Exception as error:
+            logger.warning("The broker did not take a call for a worker: %s", error)
+        finally:
+            _callers.release()
+
+    if _callers.acquire(blocking=False):
+        threading.Thread(target=call, daemon=True).start()
 
 
-def claim(run_id: int) -> Run | None:
-    run = Run.objects.filter(pk=run_id, state=Run.State.QUEUED).first()
-    if run is None:
-        return None
-    claimed = Run.objects.filter(pk=run_id, state=Run.State.QUEUED, attempts=run.attempts).update(
-        state=Run.State.RUNNING,
-        attempts=F("attempts") + 1,
-        started_at=Now(),
-        heard_at=Now(),
-        progress=None,
-        libraries={name: version(name) for name in LIBRARIES},
-    )
-    run.attempts += 1
-    return run if claimed else None
+def lanes_waiting() -> list[str]:
+    return list(Run.objects.filter(state=Run.State.QUEUED).order_by().values_list("lane", flat=True).distinct())
+
+
+def claim(lane: str) -> Run | None:
+    waiting = Run.objects.filter(state=Run.State.QUEUED, lane=lane)
+    while run := waiting.order_by("id").first():
+        if waiting.filter(pk=run.pk, attempts=run.attempts).update(
+            state=Run.State.RUNNING,
+            attempts=F("attempts") + 1,
+            started_at=Now(),
+            heard_at=Now(),
+            progress=None,
+            libraries=_libraries(),
+        ):
+            run.attempts += 1
+            return run
+    return None
 
 
 def beat(run: Run, progress: dict[str, Any] | None) -> None:
@@ -72,17 +102,26 @@ def orders(run: Run) -> bool | None:
     return _held(run).values_list("wants_stop", flat=True).first()
 
 
-def finish(run: Run, result: dict[str, Any], summary: list[Message]) -> None:
-    _end(_held(run), Run.State.DONE, summary, result=result, has_plan=result["status"] in ("optimal", "feasible"))
+def finish(run: Run, result: dict[str, Any], summary: list[Message], has_plan: bool) -> None:
+    _end(_held(run), Run.State.DONE, summary, result=result, has_plan=has_plan)
 
 
-def fail(run: Run, reason: Message) -> None:
-    _end(_held(run), Run.State.FAILED, [reason])
+def fail(run: Run, *reasons: Message) -> None:
+    _end(_held(run), Run.State.FAILED, list(reasons))
 
 
 def retry(run: Run) -> None:
     """After a crash, which may have been the machine's doing."""
+    _after_crash(_held(run))
+
+
+def release(run: Run) -> None:
+    """For a worker that is told to stop. It does not count against the run."""
     _requeue(_held(run))
+
+
+def release_all() -> None:
+    _requeue(Run.objects.filter(state=Run.State.RUNNING))
 
 
 def cancel(run_id: int) -> None:
@@ -94,24 +133,25 @@ def use_best(run_id: int) -> None:
 
 
 def recover(silent_for_s: float) -> None:
-    """Queue again the runs whose worker has gone silent, and call again for those that nobody took."""
-    silent = Run.objects.filter(heard_at__lte=Now() - timedelta(seconds=silent_for_s))
-    _requeue(silent.filter(state=Run.State.RUNNING))
-    for run_id in silent.filter(state=Run.State.QUEUED).order_by("id").values_list("pk", flat=True):
-        if silent.filter(pk=run_id).update(heard_at=Now()):
-            wake_worker(run_id)
+    """Queue again the runs whose worker has gone silent."""
+    silent = Run.objects.filter(state=Run.State.RUNNING, heard_at__lte=Now() - timedelta(seconds=silent_for_s))
+    if silent.exists():
+        _after_crash(silent)
 
 
-def _requeue(runs: QuerySet[Run]) -> None:
+def _after_crash(runs: QuerySet[Run]) -> None:
     reason = say(
         "The solver stopped unexpectedly %(count)s times. Download the problem file and send it to whoever looks "
         "after Tandeo.",
-        count=MAX_ATTEMPTS,
+        count=MAX_CRASHES,
     )
-    _end(runs.filter(attempts__gte=MAX_ATTEMPTS), Run.State.FAILED, [reason])
-    for run_id in runs.values_list("pk", flat=True):
-        if runs.filter(pk=run_id).update(state=Run.State.QUEUED, heard_at=Now(), wants_stop=False, progress=None):
-            wake_worker(run_id)
+    crashes = F("crashes") + 1
+    _end(runs.filter(crashes__gte=MAX_CRASHES - 1), Run.State.FAILED, [reason], crashes=crashes)
+    _requeue(runs.filter(crashes__lt=MAX_CRASHES - 1), crashes=crashes)
+
+
+def _requeue(runs: QuerySet[Run], **fields: Any) -> None:
+    runs.update(state=Run.State.QUEUED, wants_stop=False, progress=None, **fields)
 
 
 def _held(run: Run) -> QuerySet[Run]:
@@ -120,3 +160,8 @@ def _held(run: Run) -> QuerySet[Run]:
 
 def _end(runs: QuerySet[Run], state: Run.State, summary: list[Message], **fields: Any) -> None:
     runs.update(state=state, finished_at=Now(), summary=[message.model_dump() for message in summary], **fields)
+
+
+@cache
+def _libraries() -> dict[str, str]:
+    return {name: version(name) for name in LIBRARIES}

@@ -1,7 +1,5 @@
 """A run's pages: progress while it lasts, then whatever its study kind shows."""
 
-import json
-
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -9,8 +7,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from networks.downloads import attachment
-from planner.runs import state
+from planner.runs import files, state
 from planner.runs.models import Run
 from planner.studies.table import STUDIES
 from solver.monitor import Progress
@@ -27,7 +24,7 @@ def run_page(request: HttpRequest, run_id: int) -> HttpResponse:
     earlier = Run.listed().filter(format=run.format, origin_id=run.origin_id or 0).exclude(pk=run.pk)[:10]
     context = {"run": run, "earlier": earlier, "edit_url": study.edit_url(run)}
     if run.state == Run.State.DONE:
-        template, shown = study.result_page(run)
+        template, shown = study.result_page(run, request.GET)
         return render(request, template, context | shown)
     return render(request, "runs/waiting.html" if run.is_active else "runs/ended.html", context | _progress(run))
 
@@ -50,16 +47,9 @@ def use_best(request: HttpRequest, run_id: int) -> HttpResponse:
 
 
 def download(request: HttpRequest, run_id: int, filename: str) -> HttpResponse:
-    run = get_object_or_404(Run, pk=run_id)
-    document = {"problem.json": run.problem, "result.json": run.result}.get(filename)
-    if document is not None:
-        content: bytes | None = json.dumps(document, ensure_ascii=False, indent=1).encode()
-    else:
-        export = STUDIES[run.format].exports.get(filename)
-        content = export(run) if export and run.state == Run.State.DONE else None
-    if content is None:
-        raise Http404
-    return attachment(content, run.name, f"{run.pk}-{filename}")
+    if response := files.download(get_object_or_404(Run, pk=run_id), filename, request.GET):
+        return response
+    raise Http404
 
 
 def _progress(run: Run) -> dict[str, object]:

@@ -1,20 +1,44 @@
-"""What the shared pages need from a study kind."""
+"""What the shared pages and the API need from a study kind."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from django.http import QueryDict
+from django.urls import URLPattern
+
+from planner.accounts.models import User
 from planner.runs.models import Run
 from solver.messages import Message
+from solver.monitor import DEFAULT_SECONDS
+
+Document = dict[str, Any]
+Export = Callable[[Run, QueryDict], bytes]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Study:
     format: str
-    summarise: Callable[[dict[str, Any]], list[Message]]  # A result file in a sentence or two.
-    result_page: Callable[[Run], tuple[str, dict[str, Any]]]  # A template and its context.
-    preview_template: str  # Shows the `preview` of a progress report.
+    read: Callable[[Document], Document]  # A problem file, checked and complete in itself. Raises InputError.
+    lane: Run.Lane
+    longest_s: float = DEFAULT_SECONDS  # Of a run that has no time limit of its own.
+    gives_timetables: bool = False  # Which can be compared and published.
+    summarise: Callable[[Document], list[Message]]  # A result file in a sentence or two.
+    result_page: Callable[[Run, QueryDict], tuple[str, dict[str, Any]]]  # A template and its context.
+    preview_template: str | None = None  # Shows the `preview` of a progress report.
     edit_url: Callable[[Run], str | None]  # Where to change what was asked.
-    exports: Mapping[str, Callable[[Run], bytes | None]]  # By file name; None if the result has no such file.
-    load_examples: Callable[[], None]
-    translate_examples: Callable[[], None]  # Into the active language, once the utility has chosen one.
+    exports: Mapping[str, Export]  # By file name, for a run that has an answer.
+    routes: Sequence[URLPattern]
+    load_examples: Callable[[], None] = lambda: None
+    translate_examples: Callable[[], None] = lambda: None  # Into the active language, once the utility has one.
+
+    def new_run(self, document: Document, author: User) -> Run:
+        """Not yet queued. Raises InputError."""
+        problem = self.read(document)
+        return Run(name=problem["name"], problem=problem, lane=self.lane, author=author)
+
+    def has_answer(self, result: Document) -> bool:
+        return result["status"] not in ("infeasible", "unknown")
+
+    def has_plan(self, result: Document) -> bool:
+        return self.gives_timetables and self.has_answer(result)

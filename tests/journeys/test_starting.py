@@ -2,18 +2,16 @@ import os
 import shutil
 import subprocess
 import sys
-import time
-import uuid
+from http.client import HTTPConnection
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
-import yaml
 
 from benchmarks import live
 from tests.journeys.visitor import Visitor
 
 ROOT = Path(__file__).parents[2]
-POSTGRES = os.environ.get("TANDEO_TEST_POSTGRES")
 
 
 def refusal(folder, *arguments):
@@ -25,16 +23,26 @@ def refusal(folder, *arguments):
     return done.stderr
 
 
-def test_a_second_start_keeps_the_data_and_finishes_what_was_under_way(tmp_path):
-    with live.serving(tmp_path) as server:
-        key = (tmp_path / "data" / "secret_key").read_text()
-        run_path = Visitor(server).post("/scenarios/1/solve/")
-        server.process.kill()
-    with live.serving(tmp_path) as server:
-        assert server.first_admin_link is None
-        assert Visitor(server).result_of(run_path)["status"] == "optimal"
-    assert len(key) >= 50
-    assert (tmp_path / "data" / "secret_key").read_text() == key
+def test_the_api_documentation_loads_with_no_other_host(page, server):
+    hosts = set()
+    page.on("request", lambda request: hosts.add(urlsplit(request.url).netloc))
+    page.goto(f"{server.url}/api/v1/docs")
+    page.get_by_text("Publish Run").wait_for()
+    assert hosts - {""} == {urlsplit(server.url).netloc}
+
+
+def test_behind_https_plain_requests_are_sent_there(tmp_path):
+    with live.serving(tmp_path, TANDEO_URL="https://water.example") as server:
+
+        def get(path, **headers):
+            connection = HTTPConnection(urlsplit(server.url).netloc)
+            connection.request("GET", path, headers={"Host": "water.example"} | headers)
+            return connection.getresponse()
+
+        assert (get("/healthz").status, get("/water/").headers["Location"]) == (200, "https://water.example/water/")
+        proxied = get("/sign-in/", **{"X-Forwarded-Proto": "https"})
+        assert "Secure" in proxied.headers["Set-Cookie"]
+        assert "max-age" in proxied.headers["Strict-Transport-Security"]
 
 
 def test_a_start_that_cannot_work_says_why(tmp_path, server):
@@ -58,34 +66,3 @@ def test_the_installed_package_works_outside_the_checkout(tmp_path, source):
     with live.serving(tmp_path, [str(tmp_path / "venv" / "bin" / "tandeo"), "serve"]) as server:
         Visitor(server).check_the_main_job()
     shutil.rmtree(tmp_path / "venv")
-
-
-@pytest.fixture
-def services():
-    """A database of its own in the given PostgreSQL, and a Redis of its own."""
-    import psycopg
-
-    name, port = f"tandeo_{uuid.uuid4().hex}", live.free_port()
-    with psycopg.connect(POSTGRES, autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name} ENCODING 'UTF8' TEMPLATE template0")
-        redis = subprocess.Popen(
-            ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""], stdout=subprocess.DEVNULL
-        )
-        time.sleep(0.3)
-        yield {"DATABASE_URL": f"{POSTGRES.rpartition('/')[0]}/{name}", "REDIS_URL": f"redis://127.0.0.1:{port}/0"}
-        redis.kill()
-        redis.wait()
-        connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
-
-
-@pytest.mark.skipif(not POSTGRES, reason="needs PostgreSQL and redis-server; set TANDEO_TEST_POSTGRES")
-def test_the_commands_in_the_compose_file_work_on_postgresql_and_redis(tmp_path, services):
-    compose = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
-    web, worker = ([*live.TANDEO, *compose[name]["command"][1:]] for name in ("web", "worker"))
-    with live.serving(tmp_path, [*web, "--host", "127.0.0.1"], **services) as server:
-        process = subprocess.Popen(worker, env=live.environment(tmp_path / "worker") | services)
-        try:
-            Visitor(server).check_the_main_job()
-        finally:
-            process.kill()
-            process.wait()

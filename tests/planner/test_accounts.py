@@ -13,7 +13,7 @@ from tests.web import finish_latest
 PASSWORD = "an-invented-password"
 WHO_MAY = {
     "stranger manager planner admin": "health plotly sign_in sign_out welcome find_zone zone zone_calendar",
-    "manager planner admin": "home own_account networks network network_template network_history network_export "
+    "manager planner admin": "home own_account own_tokens networks network network_template network_history network_export "
     "scenarios scenario_view runs run run_progress run_file publications publication publication_pdf draft_pdf "
     "compare sweep",
     "manager admin": "run_publish publication_withdraw",
@@ -45,7 +45,7 @@ def test_every_route_lets_in_exactly_the_stated_roles(role, signed_in, scenarios
         "token": links.issue(None).split("/")[2],
     }
     stated = {name: roles.split() for roles, names in WHO_MAY.items() for name in names.split()}
-    patterns = get_resolver().url_patterns
+    patterns = [pattern for pattern in get_resolver().url_patterns if not hasattr(pattern, "namespace")]
     assert {pattern.name for pattern in patterns} == set(stated)
     for pattern in patterns:
         url = reverse(pattern.name, kwargs={key: values[key] for key in pattern.pattern.converters})

@@ -46,7 +46,7 @@ def test_drought_stages(planner, source):
     url = planner.post(f"/scenarios/{scenario.pk}/stages/", {"highest": 100, "lowest": 10, "stages": 3}).url
     assert "Still solving 3 of 3" in planner.get(url).text
     for run in Run.objects.all():
-        finish(state.claim(run.pk))
+        finish(state.claim(run.lane))
     page = planner.get(url)
     worst_off = page.context["figures"]["litres"]["data"][0]
     assert (worst_off["x"], worst_off["y"]) == ([100, 55], [240, 132])

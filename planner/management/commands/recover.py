@@ -3,11 +3,12 @@ from typing import Any
 
 from axes.utils import reset
 from django.conf import settings
-from django.core.exceptions import ValidationError
-from django.core.management import BaseCommand, CommandError, call_command
+from django.core.management import BaseCommand
 
 from planner.accounts import links
-from planner.accounts.models import Role, User
+from planner.accounts.models import Role
+from planner.management.users import checked, named
+from planner.storage.database import prepare_database
 
 
 class Command(BaseCommand):
@@ -18,16 +19,9 @@ class Command(BaseCommand):
         parser.add_argument("--port", type=int, default=8000, help="where `tandeo serve` listens")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        call_command("migrate", interactive=False, verbosity=0)
-        user = User.objects.filter(username=options["user"]).first()
-        if user is None:
-            user = User(username=options["user"])
-            user.set_unusable_password()
+        prepare_database()
+        user = named(options["user"])
         user.role, user.is_active = Role.ADMIN, True
-        try:
-            user.full_clean()
-        except ValidationError as error:
-            raise CommandError(" ".join(error.messages)) from None
-        user.save()
+        checked(user).save()
         reset(username=user.username)
         self.stdout.write((settings.PUBLIC_URL or f"http://127.0.0.1:{options['port']}") + links.issue(user))

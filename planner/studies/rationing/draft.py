@@ -10,7 +10,6 @@ from django.db import transaction
 from django.utils import timezone
 
 from networks import layout as layouts
-from networks.import_page import imported_layout
 from networks.importing.reading import Reading
 from networks.layout import Layout, Row
 from networks.models import Network, Place, Valve
@@ -228,5 +227,5 @@ def add_scenario(network: Network, problem: Problem) -> Scenario:
 def store_problem(problem: Problem) -> Scenario:
     """Save a problem as a new network with one scenario, as importing its file does."""
     network = Network(name=problem.name)
-    layouts.save(network, imported_layout(Reading(problem.network), None), author="")
+    layouts.save(network, layouts.imported(Reading(problem.network), None), author="")
     return add_scenario(network, problem)

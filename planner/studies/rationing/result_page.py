@@ -5,6 +5,7 @@ from html import escape
 from itertools import cycle
 from typing import Any
 
+from django.http import QueryDict
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
@@ -18,7 +19,7 @@ from planner.studies.rationing.schedule import Balance, Schedule
 from planner.studies.rationing.timetable import timetable_rows
 
 
-def result_page(run: Run) -> tuple[str, dict[str, Any]]:
+def result_page(run: Run, choices: QueryDict) -> tuple[str, dict[str, Any]]:
     schedule = Schedule(run)
     result = schedule.result
     context: dict[str, Any] = {"schedule": schedule, "result": result}

@@ -11,12 +11,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from networks.advice import daily_supply_m3
+from networks.advice import daily_supply_m3, zone_demand_m3
 from networks.wording import fault_text
 from planner.accounts.access import user_of
 from planner.charts import BLUE, GREEN, ORANGE, Figure, figure
 from planner.pages import plotly_url
 from planner.runs import state
+from planner.runs.models import Run
 from planner.studies.rationing.draft import Draft
 from planner.studies.rationing.models import Scenario, Stage, Sweep
 from planner.studies.rationing.schedule import Schedule
@@ -70,6 +71,7 @@ def _start(request: HttpRequest, draft: Draft, percents: list[int]) -> Sweep:
         run.name = run.problem["name"] = f"{whole.name[: NAME_CHARACTERS - 8]} ({percent}%)"
         # These are not answers to the scenario as it stands, so they stay out of its list of runs.
         run.origin_id, run.time_limit_s = None, whole.time_limit_s or STAGE_SECONDS
+        run.lane = Run.Lane.LONG
         Stage.objects.create(sweep=sweep, percent=percent, run=state.submit(run))
     return sweep
 
@@ -77,9 +79,7 @@ def _start(request: HttpRequest, draft: Draft, percents: list[int]) -> Sweep:
 def _yields_m3(problem: dict[str, Any]) -> list[Any]:
     """Each source's yield; for one with none, what its pipes carry, or else the town's whole demand."""
     network = problem["network"]
-    demand_m3 = sum(
-        z["households"] * z["residents_per_household"] * z["litres_per_person_day"] / 1000 for z in network["zones"]
-    )
+    demand_m3 = sum(map(zone_demand_m3, network["zones"]))
     piped = [
         source.get("daily_m3", daily_supply_m3(network | {"sources": [{"name": source["name"]}]}))
         for source in network["sources"]

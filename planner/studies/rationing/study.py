@@ -3,16 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
+from planner.accounts.access import PLANNERS, READERS, routes
 from planner.runs.models import Run
+from planner.studies.rationing import comparison, stages, views
 from planner.studies.rationing.examples import load_examples, translate_examples
 from planner.studies.rationing.models import Scenario
 from planner.studies.rationing.printout import schedule_pdf
 from planner.studies.rationing.result_page import result_page
 from planner.studies.rationing.schedule import Schedule
 from planner.studies.rationing.sheets import schedule_csv, schedule_xlsx
-from planner.studies.study import Study
+from planner.studies.study import Export, Study
 from solver.messages import Message, say
 from solver.rationing.problem import FORMAT
+from solver.rationing.reading import read_problem
 from solver.rationing.result import Result
 from solver.rationing.service import headline
 
@@ -33,12 +36,15 @@ def _edit_url(run: Run) -> str | None:
     return scenario.get_absolute_url() if scenario else None
 
 
-def _export(write: Callable[[Schedule], bytes]) -> Callable[[Run], bytes | None]:
-    return lambda run: write(schedule) if (schedule := Schedule(run)).result.has_plan else None
+def _export(write: Callable[[Schedule], bytes]) -> Export:
+    return lambda run, choices: write(Schedule(run))
 
 
 RATIONING = Study(
     format=FORMAT,
+    read=lambda document: read_problem(document).document(),
+    lane=Run.Lane.QUICK,
+    gives_timetables=True,
     summarise=_summarise,
     result_page=result_page,
     preview_template="rationing/_preview.html",
@@ -48,6 +54,30 @@ RATIONING = Study(
         "schedule.xlsx": _export(schedule_xlsx),
         "schedule.csv": _export(schedule_csv),
     },
+    routes=[
+        *routes(
+            READERS,
+            [
+                ("scenarios/", views.scenario_list, "scenarios"),
+                ("scenarios/<id:scenario_id>/view/", views.show, "scenario_view"),
+                ("stages/<id:sweep_id>/", stages.show_sweep, "sweep"),
+                ("runs/compare/", comparison.compare, "compare"),
+            ],
+        ),
+        *routes(
+            PLANNERS,
+            [
+                ("networks/<id:network_id>/scenarios/new/", views.new, "scenario_new"),
+                ("scenarios/<id:scenario_id>/", views.edit, "scenario"),
+                ("scenarios/<id:scenario_id>/solve/", views.solve, "scenario_solve"),
+                ("scenarios/<id:scenario_id>/copy/", views.copy, "scenario_copy"),
+                ("scenarios/<id:scenario_id>/delete/", views.delete, "scenario_delete"),
+                ("scenarios/<id:scenario_id>/stages/", stages.new_sweep, "sweep_new"),
+                ("runs/<id:run_id>/next/", views.plan_next, "run_next"),
+                ("runs/<id:run_id>/adjust/", views.adjust, "run_adjust"),
+            ],
+        ),
+    ],
     load_examples=load_examples,
     translate_examples=translate_examples,
 )

@@ -5,7 +5,7 @@ from typing import cast, get_args
 
 from django.contrib import messages
 from django.db.models import Max
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
@@ -103,6 +103,8 @@ def adjust(request: HttpRequest, run_id: int) -> HttpResponse:
 def plan_next(request: HttpRequest, run_id: int) -> HttpResponse:
     """It follows the run's latest published version, if there is one."""
     run = schedule_or_404(run_id).run
+    if "valves" not in run.origin:
+        raise Http404
     published = run.publications.filter(withdrawn_at=None).last()
     schedule = Schedule(run, published.start, published.cycles) if published else Schedule(run)
     draft = next_period(schedule, get_object_or_404(Network, pk=run.network_id))

@@ -1,0 +1,8 @@
+"""The API's routes. Each operation states its own roles; any token may read."""
+
+from planner.api import rationing, runs
+from planner.api.base import api
+
+api.add_router("", runs.router)
+api.add_router("", rationing.router)
+patterns = api.urls
