@@ -6,6 +6,7 @@ from django.utils.text import slugify
 
 CONTENT_TYPES = {
     "json": "application/json",
+    "inp": "application/octet-stream",
     "pdf": "application/pdf",
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",

@@ -20,12 +20,13 @@ from networks.importing.files import MAX_BYTES, read_file
 from networks.importing.reading import AmbiguousError
 from networks.layout import Layout
 from networks.models import Network
+from networks.pipes.views import FAULTS_SHOWN, import_pipes
 from networks.views import change_lines
 from networks.wording import fault_text
 from solver.faults import InputError, printable
-from solver.rationing.problem import NAME_CHARACTERS, Problem
-
-FAULTS_SHOWN = 200
+from solver.hydraulics.decoding import is_epanet
+from solver.rationing.problem import Problem
+from solver.schema import NAME_CHARACTERS
 
 
 def import_page(
@@ -41,6 +42,8 @@ def import_page(
     if request.method != "POST":
         return render(request, "networks/import.html", context)
     content, name = _upload(request)
+    if not network.pk and is_epanet(content):
+        return import_pipes(request)
     answers = {
         key.removeprefix("answer-"): text
         for key in request.POST

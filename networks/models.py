@@ -1,10 +1,15 @@
 """A network's places and valves. The rules for their values live in the solver's schema."""
 
+from functools import cached_property
+
 from django.db import models
 from django.db.models import F, Q
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from solver.rationing.problem import NAME_CHARACTERS
+from solver.hydraulics.decoding import decode
+from solver.hydraulics.pipes import Pipes, pipes_in
+from solver.schema import NAME_CHARACTERS
 
 
 class Network(models.Model):
@@ -12,6 +17,7 @@ class Network(models.Model):
     notes = models.TextField(blank=True)
     version = models.PositiveIntegerField(default=0)
     is_archived = models.BooleanField(default=False)
+    pipe_network = models.ForeignKey("PipeNetwork", models.PROTECT, null=True, related_name="networks")
 
     class Meta:
         ordering = ["name", "id"]
@@ -148,3 +154,56 @@ class Revision(models.Model):
 
     def __str__(self) -> str:
         return f"{self.name} ({self.version})"
+
+
+class PipeNetwork(models.Model):
+    """An EPANET file, kept byte for byte as it was uploaded."""
+
+    name = models.CharField(max_length=NAME_CHARACTERS)
+    content = models.BinaryField()
+    encoding = models.CharField(max_length=20, blank=True)  # Only if the file is not Unicode.
+    inspection = models.JSONField()
+    author = models.CharField(max_length=150, blank=True)
+    imported_at = models.DateTimeField(auto_now_add=True)
+    is_archived = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["is_archived", "name", "id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("pipe_network", args=[self.pk])
+
+    @cached_property
+    def text(self) -> str:
+        return decode(bytes(self.content), self.encoding)[0]
+
+    @property
+    def pipes(self) -> Pipes:
+        return pipes_in(self.text)
+
+    @classmethod
+    def listed(cls) -> models.QuerySet["PipeNetwork"]:
+        return cls.objects.defer("content")
+
+
+class ValveLink(models.Model):
+    """The pipe, pump or valve that stands for a valve in its network's pipe network."""
+
+    valve = models.OneToOneField(Valve, models.CASCADE, primary_key=True)
+    link = models.CharField(max_length=NAME_CHARACTERS)
+
+    def __str__(self) -> str:
+        return self.link
+
+
+class PlaceLink(models.Model):
+    """A reservoir's tank, or a zone's junctions."""
+
+    place = models.OneToOneField(Place, models.CASCADE, primary_key=True)
+    nodes = models.JSONField()
+
+    def __str__(self) -> str:
+        return self.place.name

@@ -17,9 +17,9 @@ from networks.changes import change_text
 from networks.columns import COLUMNS, GROUP_LABELS
 from networks.downloads import attachment
 from networks.editing import EDITED, Copy, Review, merged
-from networks.models import Network
+from networks.models import Network, PipeNetwork
 from networks.spreadsheets import as_csv, as_xlsx
-from solver.rationing.problem import NAME_CHARACTERS
+from solver.schema import NAME_CHARACTERS
 
 CHANGES_SHOWN = 200
 
@@ -29,7 +29,10 @@ def network_list(request: HttpRequest) -> HttpResponse:
     return render(
         request,
         "networks/list.html",
-        {"networks": Network.objects.annotate(zones=zones).order_by("is_archived", "name", "id")},
+        {
+            "networks": Network.objects.annotate(zones=zones).order_by("is_archived", "name", "id"),
+            "pipe_networks": PipeNetwork.listed(),
+        },
     )
 
 

@@ -11,7 +11,6 @@ from django.db import InterfaceError, OperationalError, connection
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
-from django.urls import reverse
 from django.utils import translation
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
@@ -57,11 +56,6 @@ def plotly_script(request: HttpRequest, version: str) -> HttpResponse:
     if "gzip" in request.headers.get("Accept-Encoding", ""):
         return HttpResponse(_packed_plotly(), "text/javascript", headers=headers | {"Content-Encoding": "gzip"})
     return HttpResponse(gzip.decompress(_packed_plotly()), "text/javascript", headers=headers)
-
-
-@cache
-def plotly_url() -> str:
-    return reverse("plotly", args=[distribution("plotly").version])
 
 
 @cache

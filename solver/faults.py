@@ -77,7 +77,7 @@ def schema_faults(schema: type[BaseModel], data: Any, error: ValidationError) ->
     for detail in details:
         path = tuple(step for step in detail["loc"] if not str(step).startswith("<"))
         # pydantic counts only the valid items, so a list of faulty ones also looks too short.
-        if detail["type"] == "too_short" and detail["input"]:
+        if detail["type"] == "too_short" and len(detail["input"]) >= detail["ctx"]["min_length"]:
             continue
         if detail["type"] == "extra_forbidden":
             remedy = _unknown_key(str(path[-1]), _keys_at(schema, path[:-1]))
@@ -127,13 +127,19 @@ def _remedy(kind: str, context: Mapping[str, Any]) -> Message:
             return say("Use at most %(limit)s characters.", limit=context["max_length"])
         case "literal_error":
             return say("Use one of: %(choices)s.", choices=context["expected"].replace(" or ", ", "))
+        case "too_short" if context["min_length"] > 1:
+            return say("Give at least %(limit)s.", limit=context["min_length"])
         case "too_short":
             return say("Add at least one.")
         case "too_long":
             return say("The limit is %(limit)s entries. Use fewer.", limit=context["max_length"])
-        case "tuple_type":
+        case "less_than":
+            return say("Use a number below %(limit)s.", limit=context["lt"])
+        case "file_path":
+            return say("Give the text of the EPANET file here. Only `tandeo solve` reads a file by its name.")
+        case "tuple_type" | "list_type":
             return say("Use a list in square brackets.")
-        case "model_type":
+        case "model_type" | "dict_type":
             return say("Use an object in curly brackets.")
         case "local_time":
             return say("Use a local date and time from the years 2000 to 2199, such as 2027-03-01T06:00.")

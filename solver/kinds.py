@@ -12,7 +12,11 @@ from solver.messages import say
 from solver.monitor import Monitor
 
 # Modules are named, not imported, because loading a solver takes a second or more.
-MODULES = {"tandeo.rationing/1": "solver.rationing.kind"}
+MODULES = {
+    "tandeo.rationing/1": "solver.rationing.kind",
+    "tandeo.simulation/1": "solver.simulation.kind",
+    "tandeo.timetable-check/1": "solver.timetable_check.kind",
+}
 PRELOADED = "tandeo.rationing/1"  # The kind that people sit and wait for.
 
 

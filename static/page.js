@@ -3,6 +3,11 @@
 
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().trim();
 
+let plotlyLoaded;
+const withPlotly = (src) =>
+  (plotlyLoaded ??= new Promise((onload) =>
+    requestAnimationFrame(() => setTimeout(() => document.head.append(Object.assign(document.createElement("script"), { src, onload }))))));
+
 function reveal(element) {
   for (let fold = element.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
 }

@@ -15,6 +15,7 @@ from planner.runs.models import Run
 from planner.studies.rationing.draft import store_problem
 from planner.studies.table import STUDIES
 from solver.rationing.reading import read_problem
+from tests.pipes import outcome
 from tests.towns import solved
 
 
@@ -32,8 +33,8 @@ class _Form(HTMLParser):
         ):
             self.values[given["name"]] = given.get("value", "on" if "checked" in given else "")
         elif tag in ("select", "textarea"):
-            self._open = tag, given["name"]
-        elif tag == "option" and ("selected" in given or self._open[1] not in self.values):
+            self._open = tag, given.get("name", "")
+        elif tag == "option" and self._open and ("selected" in given or self._open[1] not in self.values):
             self.values[self._open[1]] = given["value"]
 
     def handle_data(self, data):
@@ -64,10 +65,10 @@ def finish_latest():
     return finish(state.claim(Run.objects.first().lane))
 
 
-def finish(run):
+def finish(run, seconds=120):
     """Do a worker's job in this process."""
-    result = solved(run.problem, run.time_limit_s or 120).document()
     study = STUDIES[run.format]
+    result = (solved if study.gives_timetables else outcome)(run.problem, run.time_limit_s or seconds).document()
     state.finish(run, result, study.summarise(result), study.has_plan(result))
     return Run.objects.get(pk=run.pk)
 

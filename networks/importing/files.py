@@ -1,6 +1,5 @@
 """Judge a file by its content and hand it to the right reader."""
 
-import codecs
 import re
 from dataclasses import replace
 
@@ -10,17 +9,11 @@ from networks.importing.reading import Answers, Reading, refusal
 from networks.importing.table import read_sheets
 from networks.importing.workbook import WORKBOOK_MARKS, read_workbook
 from solver.documents import read_document
+from solver.hydraulics.decoding import declared_encoding, is_epanet
 from solver.messages import Message, say
 from solver.rationing.reading import read_problem
 
 MAX_BYTES = 5_000_000
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 
 
 def read_file(content: bytes, answers: Answers | None = None) -> Reading:
@@ -35,7 +28,7 @@ def read_file(content: bytes, answers: Answers | None = None) -> Reading:
     if text.lstrip().startswith("{"):
         problem = read_problem(read_document(text.encode()))
         reading = Reading(problem.network, problem=problem)
-    elif re.search(r"^[ \t]*\[(JUNCTIONS|PIPES)\]", text, re.IGNORECASE | re.MULTILINE):
+    elif is_epanet(content):
         raise refusal(say("This is an EPANET pipe network. Rationing needs a table of sources, reservoirs and zones."))
     elif re.match(r"\s*<(!doctype|\?xml|html|table)", text, re.IGNORECASE):
         raise refusal(
@@ -49,10 +42,7 @@ def read_file(content: bytes, answers: Answers | None = None) -> Reading:
 
 
 def _decoded(content: bytes) -> tuple[str, list[Message]]:
-    encoding, warnings = next((name for mark, name in MARKS if content.startswith(mark)), None), []
-    even, odd = content[:400:2], content[1:400:2]
-    if encoding is None and max(even.count(0), odd.count(0)) > len(even) / 2:
-        encoding = "utf-16-be" if even.count(0) > odd.count(0) else "utf-16-le"
+    encoding, warnings = declared_encoding(content), []
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:

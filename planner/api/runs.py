@@ -103,7 +103,8 @@ def start_run(
         content = request.body
     document = read_document(content)
     study = STUDIES[format_of(document)]
-    run = study.new_run(document, user_of(request))
+    run = study.new_run(study.read(document), user_of(request))
+    study.check_upload(run.problem)
     run.time_limit_s, run.seed, run.request_key = time_limit_s, seed, key
     stored = state.submit(run, may_repeat=True)
     if stored.problem != run.problem:

@@ -7,8 +7,10 @@ from pathlib import Path
 
 from networks.importing.files import read_file
 from networks.importing.reading import AmbiguousError
+from networks.pipes.reading import read_pipe_file
 from planner.config.solve_command import read_bytes, refuse
 from solver.faults import InputError
+from solver.hydraulics.decoding import is_epanet
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +23,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     answers = dict(answer.partition("=")[::2] for answer in options.answer)
     try:
-        reading = read_file(read_bytes(options.file), answers)
+        content = read_bytes(options.file)
+        reading = (
+            read_pipe_file(content, answers.get("encoding", "")) if is_epanet(content) else read_file(content, answers)
+        )
     except InputError as error:
         code = refuse(options.file, error)
         for question in error.questions if isinstance(error, AmbiguousError) else ():

@@ -7,9 +7,11 @@ import sys
 import threading
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from solver.documents import MAX_BYTES, read_document
-from solver.faults import Fault, InputError
+from solver.faults import Fault, InputError, fault_at
+from solver.hydraulics.decoding import decode
 from solver.kinds import format_of, solver_for
 from solver.messages import say
 from solver.monitor import DEFAULT_SECONDS, MAX_SECONDS, MAX_SEED, Monitor, Progress
@@ -24,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--time-limit",
         type=_within(float, 0.001, MAX_SECONDS),
         metavar="S",
-        help=f"search this long, or until a proof (default: until progress stops, {DEFAULT_SECONDS:g} s at most)",
+        help=f"search this long, or until a proof (default for a timetable: {DEFAULT_SECONDS:g} s, less if it stalls)",
     )
     parser.add_argument("--seed", type=_within(int, 0, MAX_SEED), default=0, metavar="N")
     parser.add_argument("--json", action="store_true", help="print the result file alone")
@@ -32,16 +34,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     try:
-        document = read_document(read_bytes(options.problem))
+        document = _with_pipe_file(read_document(read_bytes(options.problem)), options.problem.parent)
         solver = solver_for(format_of(document))
         problem = solver.read(document)
+        stop = threading.Event()
+        signal.signal(signal.SIGINT, lambda *_: stop.set())  # Ctrl-C gives the best answer so far.
+        result = solver.solve(problem, Monitor(options.time_limit, options.seed, _progress_printer(), stop.is_set))
     except InputError as error:
         return refuse(options.problem, error)
-    stop = threading.Event()
-    signal.signal(signal.SIGINT, lambda *_: stop.set())  # Ctrl-C gives the best plan so far.
-    result = solver.solve(problem, Monitor(options.time_limit, options.seed, _progress_printer(), stop.is_set))
     print(json.dumps(result.document()) if options.json else solver.describe(problem, result))
     return EXIT_CODES.get(result.status, 0)
+
+
+def _with_pipe_file(document: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Only here may `inp` name a file. Everything else takes its text."""
+    name = document.get("inp")
+    if not isinstance(name, str) or "\n" in name or not name.isprintable():
+        return document
+    try:
+        return document | {"inp": decode(read_bytes(folder / name))[0] + "\n"}
+    except InputError as error:
+        raise InputError(fault_at(document, ("inp",), fault.remedy) for fault in error.faults) from None
 
 
 def read_bytes(path: Path) -> bytes:

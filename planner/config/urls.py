@@ -7,6 +7,8 @@ from django.urls import path
 
 from networks import views as networks
 from networks.import_page import import_page
+from networks.pipes import views as pipes
+from networks.pipes.link_page import link_page
 from planner import pages
 from planner.accounts import views as accounts
 from planner.accounts.access import ADMINS, ANYONE, PLANNERS, PUBLISHERS, READERS, routes
@@ -16,6 +18,7 @@ from planner.home import home
 from planner.publishing import residents
 from planner.publishing import views as publishing
 from planner.runs import views as runs
+from planner.studies import views as studies
 from planner.studies.rationing.draft import add_scenario
 from planner.studies.table import STUDIES
 
@@ -47,6 +50,9 @@ urlpatterns = [
             ("networks/<id:network_id>/", networks.show, "network"),
             ("networks/<id:network_id>/history/", networks.history, "network_history"),
             ("networks/<id:network_id>/table.<str:ending>", networks.export, "network_export"),
+            ("pipes/<id:pipes_id>/", studies.pipe_network, "pipe_network"),
+            ("pipes/<id:pipes_id>/original.inp", pipes.download, "pipe_file"),
+            ("studies/", studies.study_list, "studies"),
             ("published/", publishing.publication_list, "publications"),
             ("published/<id:publication_id>/", publishing.show, "publication"),
             ("published/<id:publication_id>/<str:sheet>.pdf", publishing.printout, "publication_pdf"),
@@ -60,6 +66,7 @@ urlpatterns = [
     *routes(
         PLANNERS,
         [
+            ("studies/<slug:slug>/new/", studies.new_study, "study_new"),
             ("runs/<id:run_id>/cancel/", runs.cancel, "run_cancel"),
             ("runs/<id:run_id>/use-best/", runs.use_best, "run_use_best"),
         ],
@@ -77,6 +84,9 @@ urlpatterns = [
             ("accounts/", accounts.accounts, "accounts"),
             ("accounts/<id:user_id>/", accounts.change_account, "account_change"),
             ("settings/", accounts.utility_settings, "settings"),
+            ("pipes/import/", pipes.import_pipes, "pipe_import"),
+            ("pipes/<id:pipes_id>/archive/", pipes.archive, "pipe_archive"),
+            ("networks/<id:network_id>/pipes/", link_page, "network_pipes"),
             ("networks/new/", networks.edit, "network_new"),
             ("networks/check/", networks.check, "network_check"),
             ("networks/import/", partial(import_page, add_scenario=add_scenario), "network_import"),

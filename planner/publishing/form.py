@@ -11,10 +11,10 @@ from django.utils.translation import gettext_lazy as _
 
 from networks.models import Network
 from networks.wording import moment_text, number, sentence
+from planner.fields import NumberField, date_field, time_field
 from planner.publishing import adoption
 from planner.publishing.models import Publication, PublishedZone
 from planner.publishing.versions import all_terms, terms
-from planner.studies.rationing.fields import NumberField, date_field, time_field
 from planner.studies.rationing.schedule import Schedule
 from solver.messages import say
 

@@ -6,7 +6,7 @@ from django.urls import reverse
 from networks.models import Network, Place
 from planner.clock import instant
 from planner.runs.models import Run
-from solver.rationing.problem import NAME_CHARACTERS
+from solver.schema import NAME_CHARACTERS
 
 
 class Publication(models.Model):

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from networks.models import Network
 from networks.wording import sentences
 from solver.messages import Message
-from solver.rationing.problem import NAME_CHARACTERS
+from solver.schema import NAME_CHARACTERS
 
 
 class Run(models.Model):

@@ -4,18 +4,15 @@ import json
 import os
 import queue
 import subprocess
-import sys
 import threading
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import psutil
 
-import solver
+from solver.launch import command_for
 
-_START = "import sys; sys.path.append(sys.argv[1]); from solver.child import main; main()"
-COMMAND = [sys.executable, "-P", "-c", _START, str(Path(solver.__file__).parent.parent)]
+COMMAND = command_for("solver.child")
 MAX_SPARE = 3
 REUSABLE_MB = 250
 _spare: list["SolverProcess"] = []

@@ -22,7 +22,7 @@ def run_page(request: HttpRequest, run_id: int) -> HttpResponse:
     run = get_object_or_404(Run.objects.select_related("network", "author"), pk=run_id)
     study = STUDIES[run.format]
     earlier = Run.listed().filter(format=run.format, origin_id=run.origin_id or 0).exclude(pk=run.pk)[:10]
-    context = {"run": run, "earlier": earlier, "edit_url": study.edit_url(run)}
+    context = {"run": run, "study": study, "earlier": earlier, "edit_url": study.edit_url(run)}
     if run.state == Run.State.DONE:
         template, shown = study.result_page(run, request.GET)
         return render(request, template, context | shown)

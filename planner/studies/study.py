@@ -7,19 +7,27 @@ from typing import Any
 from django.http import QueryDict
 from django.urls import URLPattern
 
+from networks.columns import Text
 from planner.accounts.models import User
 from planner.runs.models import Run
+from planner.studies.common.form import Document as Document
+from planner.studies.common.form import ProblemForm
 from solver.messages import Message
 from solver.monitor import DEFAULT_SECONDS
 
-Document = dict[str, Any]
 Export = Callable[[Run, QueryDict], bytes]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
     format: str
+    title: Text
+    slug: str = ""
+    question: Text = ""  # With one, it is offered on the page of studies.
+    form: type[ProblemForm] | None = None
+    starts_from_pipes: bool = False  # Then a run's `origin_id` is its pipe network's.
     read: Callable[[Document], Document]  # A problem file, checked and complete in itself. Raises InputError.
+    check_upload: Callable[[Document], None] = lambda problem: None  # Slower checks, for a problem from outside.
     lane: Run.Lane
     longest_s: float = DEFAULT_SECONDS  # Of a run that has no time limit of its own.
     gives_timetables: bool = False  # Which can be compared and published.
@@ -28,13 +36,12 @@ class Study:
     preview_template: str | None = None  # Shows the `preview` of a progress report.
     edit_url: Callable[[Run], str | None]  # Where to change what was asked.
     exports: Mapping[str, Export]  # By file name, for a run that has an answer.
-    routes: Sequence[URLPattern]
+    routes: Sequence[URLPattern] = ()
     load_examples: Callable[[], None] = lambda: None
     translate_examples: Callable[[], None] = lambda: None  # Into the active language, once the utility has one.
 
-    def new_run(self, document: Document, author: User) -> Run:
-        """Not yet queued. Raises InputError."""
-        problem = self.read(document)
+    def new_run(self, problem: Document, author: User) -> Run:
+        """For what `read` gave. It is not yet queued."""
         return Run(name=problem["name"], problem=problem, lane=self.lane, author=author)
 
     def has_answer(self, result: Document) -> bool:

@@ -4,8 +4,10 @@ from django.db import transaction
 
 from planner.accounts.models import Utility
 from planner.studies.rationing.study import RATIONING
+from planner.studies.simulation.study import SIMULATION
+from planner.studies.timetable_check.study import TIMETABLE_CHECK
 
-STUDIES = {study.format: study for study in (RATIONING,)}
+STUDIES = {study.format: study for study in (RATIONING, SIMULATION, TIMETABLE_CHECK)}
 
 
 @transaction.atomic

@@ -1,10 +1,10 @@
 """The rationing problem file: its keys, their units and the range of each value."""
 
-from datetime import datetime
 from typing import Annotated, Any, Final, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, StrictBool, Tag
-from pydantic_core import PydanticCustomError
+from pydantic import Discriminator, Field, StrictBool, Tag
+
+from solver.schema import Amount, Count, LocalTime, Name, Note, Number, Part
 
 FORMAT: Final = "tandeo.rationing/1"
 MAX_PLACES = 3000
@@ -14,39 +14,13 @@ MAX_SHIFTS_PER_DAY = 24
 MAX_SHIFTS = 372
 MAX_CELLS = 100_000  # Places or valves, whichever are more, times shifts.
 MAX_RELEVANCE = 3
-NAME_CHARACTERS = 200
-NOTE_CHARACTERS = 5000
 
 
-def _whole(value: Any) -> Any:
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-def _local_time(value: Any) -> datetime:
-    try:
-        moment = value if isinstance(value, datetime) else datetime.fromisoformat(value)
-    except (TypeError, ValueError):
-        moment = None
-    if moment is None or moment.tzinfo or not 2000 <= moment.year < 2200:
-        raise PydanticCustomError("local_time", "not a local date and time")
-    return moment
-
-
-_TEXT = r"[^\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufffe\uffff]*"
-Name = Annotated[str, Field(strict=True, max_length=NAME_CHARACTERS, pattern=rf"^{_TEXT}[^\s\p{{C}}]{_TEXT}$")]
-Note = Annotated[str, Field(strict=True, max_length=NOTE_CHARACTERS, pattern=rf"^{_TEXT}$")]
-Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
-Amount = Annotated[Number, Field(ge=0, le=1e12)]
-Count = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
 Relevance = Annotated[Number, Field(ge=1, le=MAX_RELEVANCE)]
 DailyYield = Annotated[
     Annotated[Amount, Tag("<one>")] | Annotated[tuple[Amount, ...], Tag("<each day>")],
     Discriminator(lambda value: "<each day>" if isinstance(value, list | tuple) else "<one>"),
 ]
-
-
-class Part(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", serialize_by_alias=True)
 
 
 class Place(Part):
@@ -150,7 +124,7 @@ class Scenario(Part):
     shifts_per_day: Annotated[Count, Field(ge=1, le=MAX_SHIFTS_PER_DAY)]
     goal: Literal["fair", "weighted"]
     consumption: Literal["steady", "free"]
-    start: Annotated[datetime, BeforeValidator(_local_time)] | None = None
+    start: LocalTime | None = None
     shift_hours: Annotated[Number, Field(ge=0.1, le=24)] | None = None
     factors: Factors | None = None
     shift_demand: tuple[Annotated[Number, Field(ge=0, le=1)], ...] | None = None

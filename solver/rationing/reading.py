@@ -11,8 +11,8 @@ from solver.faults import Fault, InputError, Path, fault_at, nearest, schema_fau
 from solver.messages import Message, say
 from solver.rationing.factors import automatic_factors
 from solver.rationing.problem import FORMAT, MAX_CELLS, MAX_PLACES, MAX_SHIFTS, MAX_VALVES, Network, Problem
+from solver.schema import Finding
 
-Finding = tuple[Path, Message]
 PLACE_KINDS = ("sources", "reservoirs", "zones")
 MAX_SUGGESTIONS = 20  # Each one compares a name with all the others.
 MAX_TERM = 1e13  # Beyond this a term of the objective cannot be computed to its tolerance.

@@ -1,27 +1,20 @@
 """The rationing result file."""
 
-from typing import Any, Literal
+from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
 from solver.messages import Message
 from solver.rationing.problem import Factors
+from solver.schema import Record, Sentence
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Topic = Literal["proof", "limit", "warning", "conflict", "mend"]
 Interval = tuple[float, float]  # Hours from the start of the plan.
 
 
-class Record(BaseModel):
-    model_config = ConfigDict(frozen=True, serialize_by_alias=True, validate_by_name=True)
-
-
-class Remark(Record):
-    """A sentence about the result: in English, and in a form that can be translated."""
-
+class Remark(Sentence):
     topic: Topic
-    text: str
-    message: Message
 
     @classmethod
     def on(cls, topic: Topic, message: Message) -> "Remark":
@@ -86,6 +79,3 @@ class Result(Record):
 
     def about(self, topic: Topic) -> list[Message]:
         return [remark.message for remark in self.remarks if remark.topic == topic]
-
-    def document(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")

@@ -15,11 +15,11 @@ WHO_MAY = {
     "stranger manager planner admin": "health plotly sign_in sign_out welcome find_zone zone zone_calendar",
     "manager planner admin": "home own_account own_tokens networks network network_template network_history network_export "
     "scenarios scenario_view runs run run_progress run_file publications publication publication_pdf draft_pdf "
-    "compare sweep",
+    "compare sweep pipe_network pipe_file studies",
     "manager admin": "run_publish publication_withdraw",
-    "planner admin": "scenario_new scenario scenario_solve scenario_copy scenario_delete run_adjust run_cancel run_use_best sweep_new run_next",
+    "planner admin": "scenario_new scenario scenario_solve scenario_copy scenario_delete run_adjust run_cancel run_use_best sweep_new run_next study_new run_check",
     "admin": "accounts account_change settings network_new network_check network_import network_edit network_update "
-    "network_copy network_archive network_restore",
+    "network_copy network_archive network_restore pipe_import pipe_archive network_pipes",
 }
 
 
@@ -40,6 +40,8 @@ def test_every_route_lets_in_exactly_the_stated_roles(role, signed_in, scenarios
         "network_id": scenario.network_id,
         "user_id": User.objects.first().pk,
         "version": 1,
+        "pipes_id": scenario.network.pipe_network_id,
+        "slug": "simulation",
         "ending": "csv",
         "filename": "schedule.csv",
         "token": links.issue(None).split("/")[2],

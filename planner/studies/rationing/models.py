@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from networks.models import Network, Place, Valve
-from solver.rationing.problem import NAME_CHARACTERS
+from solver.schema import NAME_CHARACTERS
 
 
 class Scenario(models.Model):

@@ -10,7 +10,7 @@ from networks.wording import day_text
 from planner.studies.rationing.draft import Draft
 from planner.studies.rationing.models import Scenario
 from planner.studies.rationing.schedule import Schedule
-from solver.rationing.problem import NAME_CHARACTERS
+from solver.schema import NAME_CHARACTERS
 
 
 def next_period(schedule: Schedule, network: Network) -> Draft:

@@ -10,13 +10,14 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
 from networks.diagram import diagram
+from networks.scripts import plotly_url
 from networks.wording import day_text, day_time_text, number
-from planner.pages import plotly_url
 from planner.runs.models import Run
 from planner.studies.rationing import charts
 from planner.studies.rationing.fields import RepairFields
 from planner.studies.rationing.schedule import Balance, Schedule
 from planner.studies.rationing.timetable import timetable_rows
+from solver.timetable_check.files import FORMAT as CHECK_FORMAT
 
 
 def result_page(run: Run, choices: QueryDict) -> tuple[str, dict[str, Any]]:
@@ -38,6 +39,7 @@ def result_page(run: Run, choices: QueryDict) -> tuple[str, dict[str, Any]]:
     return "rationing/result.html", context | {
         "days": [day_text(day) for day in schedule.days],
         "rows": list(timetable_rows(schedule)),
+        "check": Run.listed().filter(format=CHECK_FORMAT, origin_id=run.pk).exclude(state=Run.State.CANCELLED).first(),
         "repair": repair,
         "diagram": diagram(schedule.network.model_dump()),
         "shift_states": _shift_states(schedule),

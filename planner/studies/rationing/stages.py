@@ -12,17 +12,17 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from networks.advice import daily_supply_m3, zone_demand_m3
+from networks.scripts import plotly_url
 from networks.wording import fault_text
 from planner.accounts.access import user_of
 from planner.charts import BLUE, GREEN, ORANGE, Figure, figure
-from planner.pages import plotly_url
 from planner.runs import state
 from planner.runs.models import Run
 from planner.studies.rationing.draft import Draft
 from planner.studies.rationing.models import Scenario, Stage, Sweep
 from planner.studies.rationing.schedule import Schedule
 from solver.faults import InputError
-from solver.rationing.problem import NAME_CHARACTERS
+from solver.schema import NAME_CHARACTERS
 
 MAX_STAGES = 12
 STAGE_SECONDS = 15

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+from django.utils.translation import gettext_lazy
+
 from planner.accounts.access import PLANNERS, READERS, routes
 from planner.runs.models import Run
 from planner.studies.rationing import comparison, stages, views
@@ -42,6 +44,7 @@ def _export(write: Callable[[Schedule], bytes]) -> Export:
 
 RATIONING = Study(
     format=FORMAT,
+    title=gettext_lazy("Timetable"),
     read=lambda document: read_problem(document).document(),
     lane=Run.Lane.QUICK,
     gives_timetables=True,

@@ -20,7 +20,8 @@ from planner.studies.rationing.next_period import next_period
 from planner.studies.rationing.schedule import Schedule, schedule_or_404
 from solver.faults import InputError
 from solver.rationing.factors import Preset
-from solver.rationing.problem import FORMAT, NAME_CHARACTERS
+from solver.rationing.problem import FORMAT
+from solver.schema import NAME_CHARACTERS
 
 LOCK_CHANGE = re.compile(r"(\d{1,18})-(\d{1,3})-(\d{1,3})-(open|closed|free)")
 

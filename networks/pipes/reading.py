@@ -1,0 +1,54 @@
+"""Read an EPANET file. The engine is native code, so it runs in a process of its own."""
+
+import subprocess
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from solver.faults import Fault, InputError
+from solver.hydraulics.decoding import decode, refusal
+from solver.hydraulics.findings import Inspection
+from solver.launch import command_for
+from solver.messages import say
+
+MAX_SECONDS = 60
+_ANSWER = TypeAdapter[Inspection | list[Fault]](Inspection | list[Fault])
+
+
+@dataclass(frozen=True)
+class PipeReading:
+    text: str
+    encoding: str
+    inspection: Inspection
+
+    def document(self) -> dict[str, Any]:
+        return self.inspection.document()
+
+
+def read_pipe_file(content: bytes, encoding: str = "") -> PipeReading:
+    """Raises InputError."""
+    text, encoding = decode(content, encoding)
+    inspection = inspect(text)
+    if encoding:
+        warning = say("The file is not UTF-8, so it was read as %(encoding)s. Check the names.", encoding=encoding)
+        inspection.warnings.insert(0, warning)
+    return PipeReading(text, encoding, inspection)
+
+
+def inspect(text: str) -> Inspection:
+    """Raises InputError."""
+    try:
+        done = subprocess.run(
+            command_for("solver.hydraulics.inspection"),
+            input=text.encode(errors="replace"),
+            capture_output=True,
+            check=True,
+            timeout=MAX_SECONDS,
+        )
+    except subprocess.SubprocessError:
+        raise refusal(say("EPANET cannot read this file. Open it in EPANET, and export it again.")) from None
+    answer = _ANSWER.validate_json(done.stdout)
+    if isinstance(answer, list):
+        raise InputError(answer)
+    return answer

@@ -1,0 +1,120 @@
+"""A form that makes a problem file. The solver's schema holds the rules; its faults come back to the fields."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from django import forms
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.utils.translation import gettext_lazy as _
+
+from networks.columns import Text
+from networks.pipes.maps import PipeMap
+from networks.wording import fault_text, sentence
+from planner.fields import NumberField
+from solver.faults import Fault, InputError
+from solver.hydraulics.pipes import Pipes, pipes_in
+from solver.monitor import MAX_SECONDS, MAX_SEED
+from solver.schema import NAME_CHARACTERS
+
+Document = dict[str, Any]
+STEP = "__"  # Joins the keys on the way to a value, to give its field's name.
+OF_THE_RUN = ("time_limit_s", "seed")
+
+
+@dataclass(frozen=True)
+class Group:
+    title: Text
+    names: Sequence[str]
+    help: Text = ""
+    is_folded: bool = False
+    has_map: bool = False
+    template: str = ""  # Shown before its fields.
+
+
+class ProblemForm(forms.Form):
+    """`base` is the problem that it starts from. What the form has no field for stays as it is there."""
+
+    groups: ClassVar[Sequence[Group]] = ()
+    name = forms.CharField(label=_("Name"), max_length=NAME_CHARACTERS)
+
+    def __init__(self, base: Document, data: Any = None, files: Any = None, **initial: Any) -> None:
+        super().__init__(data, files)
+        self.base = base
+        found = {name: _at(base, name.split(STEP)) for name in self.fields}
+        self.initial = {name: value for name, value in (found | initial).items() if value is not None}
+
+    @classmethod
+    def proposed(cls, pipes: Pipes | None) -> Document:
+        """Values that work, for a new problem."""
+        return {}
+
+    @property
+    def pipes(self) -> Pipes:
+        return pipes_in(self.base["inp"])
+
+    def map(self) -> PipeMap | None:
+        return None
+
+    def document(self) -> Document:
+        document = dict(self.base)
+        for name, value in self.cleaned_data.items():
+            *way, last = name.split(STEP)
+            holder = document
+            for key in way:
+                holder[key] = dict(holder.get(key) or {})
+                holder = holder[key]
+            if value is None or value == "" or name in OF_THE_RUN:
+                holder.pop(last, None)
+            else:
+                holder[last] = value
+        return document
+
+    def problem(self, read: Callable[[Document], Document]) -> Document | None:
+        if not self.is_valid():
+            return None
+        try:
+            return read(self.document())
+        except InputError as error:
+            for fault in error.faults[:200]:
+                self._place(fault)
+        return None
+
+    def shown_groups(self) -> list[tuple[Group, list[forms.BoundField]]]:
+        return [(group, [self[name] for name in group.names if name in self.fields]) for group in self.groups]
+
+    def notices(self) -> list[dict[str, Any]]:
+        return [
+            {"field_id": self[name].id_for_label, "where": self[name].label, "message": error}
+            if name in self.fields
+            else {"message": error}
+            for name, errors in self.errors.items()
+            for error in errors
+        ]
+
+    def _place(self, fault: Fault) -> None:
+        for length in range(len(fault.path), 0, -1):
+            if (name := STEP.join(map(str, fault.path[:length]))) in self.fields:
+                rest, remedy, field = fault.path[length:], sentence(fault.remedy), self.fields[name]
+                if rest and hasattr(field, "place_of"):
+                    remedy = f"{field.place_of(rest)}: {remedy}"
+                elif rest and fault.value:
+                    remedy = f"{fault.value}: {remedy}"
+                return self.add_error(name, remedy)
+        return self.add_error(None, fault_text(fault))
+
+
+def time_limit_field(help_text: Text, blank: Text) -> NumberField:
+    limits = [MinValueValidator(1), MaxValueValidator(MAX_SECONDS)]
+    return NumberField(_("Time limit"), _("seconds"), help_text, blank=blank, validators=limits)
+
+
+def seed_field() -> forms.IntegerField:
+    help_text = _("Another number makes the search take another path.")
+    return forms.IntegerField(label=_("Seed"), min_value=0, max_value=MAX_SEED, required=False, help_text=help_text)
+
+
+def _at(document: Any, keys: list[str]) -> Any:
+    for key in keys:
+        document = document.get(key) if isinstance(document, dict) else None
+    return document

@@ -1,0 +1,59 @@
+"""A report as a PDF."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from networks.pipes.maps import PipeMap
+from networks.wording import moment_text
+from planner.printing import pdf
+from planner.runs.models import Run
+from planner.studies.common.drawing import chart_svg, map_svg
+from planner.studies.common.report import Report, Section
+
+MAPS_PRINTED = 2
+
+
+def report_pdf(run: Run, kind: str, report: Report) -> bytes:
+    return pdf(
+        "report.typ",
+        {
+            "title": run.name,
+            "period": f"{kind} · {moment_text(run.created_at)}",
+            "stamp": "",
+            "version": _("Run %(number)s") % {"number": run.pk},
+            "answer": report.answer,
+            "warnings": report.warnings,
+            "figures": report.figures,
+            "sections": list(map(_section, report.sections)),
+            "method": [_("How this was worked out"), report.method],
+        },
+    )
+
+
+def _section(section: Section) -> dict[str, Any]:
+    drawings = [{"title": chart.title, "svg": chart_svg(chart), "small": chart.is_small} for chart in section.charts]
+    return {
+        "title": section.title,
+        "text": section.text,
+        "figures": section.figures,
+        "drawings": drawings + (_maps(section.map) if section.map else []),
+        "tables": [
+            {"headings": table.headings, "rows": [row for row, _link, _is in table.shown], "more": table.more}
+            for table in section.tables
+            if not table.fold
+        ],
+        "new-page": section.starts_page,
+    }
+
+
+def _maps(shown: PipeMap) -> list[dict[str, Any]]:
+    layers = shown.layers[:MAPS_PRINTED]
+    return [
+        {
+            "title": layer.label + (f" · {shown.times[shown.first_time]}" if len(layer.frames) > 1 else ""),
+            "svg": map_svg(shown, layer),
+            "small": False,
+        }
+        for layer in layers
+    ]

@@ -1,0 +1,81 @@
+"""A study's result as plain parts, from which both its page and its PDF are made."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from django.utils.translation import gettext as _
+
+from networks.pipes.maps import PipeMap
+from networks.wording import number, sentence
+from planner.studies.common.chart import Chart
+from solver.hydraulics.measures import Service
+from solver.schema import Outcome
+
+MAX_ROWS = 500
+
+
+@dataclass(frozen=True)
+class Table:
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    fold: str = ""  # The label of the fold that hides it on the page. A folded table is not printed.
+    links: Sequence[str] = ()  # For the first cell of each row.
+    current: int | None = None
+
+    @property
+    def shown(self) -> list[tuple[Sequence[str], str, bool]]:
+        links = self.links or [""] * len(self.rows)
+        return [(row, links[index], index == self.current) for index, row in enumerate(self.rows[:MAX_ROWS])]
+
+    @property
+    def more(self) -> str:
+        if len(self.rows) <= MAX_ROWS:
+            return ""
+        counts = {"shown": number(MAX_ROWS), "all": number(len(self.rows))}
+        return _("These are the first %(shown)s of %(all)s. The result file has them all.") % counts
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: Sequence[str] = ()
+    figures: Sequence[tuple[str, str]] = ()
+    charts: Sequence[Chart] = ()
+    map: PipeMap | None = None
+    tables: Sequence[Table] = ()
+    controls: str = ""  # A template, for the page only.
+    anchor: str = ""
+    starts_page: bool = False  # In print.
+
+
+@dataclass(frozen=True)
+class Report:
+    answer: str
+    warnings: Sequence[str] = ()
+    figures: Sequence[tuple[str, str]] = ()
+    sections: Sequence[Section] = ()
+    method: Sequence[str] = ()
+    files: Sequence[tuple[str, str]] = ()  # A label, and a file name with its query.
+    context: dict[str, object] = field(default_factory=dict)  # For the sections' controls.
+
+
+def told(result: Outcome) -> Report:
+    """The result's own sentences, which is all there is to show when it has no answer."""
+    return Report(" ".join(sentence(s.message) for s in result.answer), [sentence(s.message) for s in result.warnings])
+
+
+def figure(value: float | None, places: int = 0, unit: str = "") -> str:
+    return "–" if value is None else f"{number(value, places)}{'' if unit in ('', '%') else ' '}{unit}"
+
+
+def percent(fraction: float | None, unit: str = "%") -> str:
+    return figure(None if fraction is None else 100 * fraction, 1, unit)
+
+
+def service_figures(service: Service) -> list[tuple[str, str]]:
+    return [
+        (_("Lowest pressure"), figure(service.min_pressure_m, 1, "m")),
+        (_("Demand met"), percent(service.supplied_fraction)),
+        (_("Uniformity (1 is equal shares)"), figure(service.uniformity, 3)),
+        (_("Resilience (Todini's index)"), figure(service.resilience, 3)),
+    ]

@@ -1,0 +1,74 @@
+"""What a simulation shows."""
+
+from dataclasses import replace
+
+from django.http import QueryDict
+from django.utils.translation import gettext as _
+
+from networks.pipes.maps import PipeMap, elevation_layer
+from networks.wording import number
+from planner.runs.models import Run
+from planner.studies.common.chart import Chart, Series
+from planner.studies.common.films import film_layers, worst_moment
+from planner.studies.common.report import Report, Section, Table, figure, percent, service_figures, told
+from solver.hydraulics.measures import Film
+from solver.hydraulics.pipes import pipes_in
+from solver.simulation.files import Result
+
+TANKS_CHARTED = 24
+
+
+def report(run: Run, choices: QueryDict) -> Report:
+    result = Result.model_validate(run.result)
+    if (film := result.film) is None:
+        return told(result)
+    pipes, required_m = pipes_in(run.problem["inp"]), result.required_pressure_m
+    times = [_("Hour %(hour)s") % {"hour": number(hour)} for hour in film.times_h] if result.hours else []
+    layers = [*film_layers(film, required_m), elevation_layer(pipes)]
+    sections = [Section(_("Map"), map=PipeMap(pipes, layers, times, first_time=worst_moment(film, required_m)))]
+    if result.short:
+        sections.append(Section(_("Junctions that are short"), tables=[_short(result)]))
+    if film.tank_levels_m and result.hours:
+        sections.append(_tanks(film))
+    return replace(
+        told(result),
+        figures=service_figures(result)
+        + [(_("Leaked"), figure(result.leaked_m3, 0, "m³"))] * ((result.leaked_m3 or 0) >= 0.5),
+        sections=sections,
+        method=[
+            _(
+                "EPANET 2.3, pressure-driven: a junction gets all its demand at %(required)s m, nothing at 0 m, and "
+                "in between a share that goes with the square root of its pressure. The water was counted again at "
+                "every junction and moment."
+            )
+            % {"required": number(required_m)},
+            _(
+                "Uniformity compares the shares that junctions get. Resilience is the part of the spare energy that "
+                "reaches them. Either can look good while some are starved, so read them with the lowest pressure "
+                "and the demand met."
+            ),
+        ],
+    )
+
+
+def _short(result: Result) -> Table:
+    headings = [_("Junction"), _("Demand met (%)"), _("Lowest pressure (m)"), _("Hours short"), _("Hours cut off")]
+    rows = [
+        [j.id, percent(j.share, ""), figure(j.min_pressure_m, 1), figure(j.low_h, 1), figure(j.cut_off_h, 1)]
+        for j in result.short
+    ]
+    columns = None if result.hours else 3
+    return Table(headings[:columns], [row[:columns] for row in rows])
+
+
+def _tanks(film: Film) -> Section:
+    charts = [
+        Chart(name, _("Hour"), _("Level (m)"), [Series("", film.tank_times_h, levels)], is_small=True)
+        for name, levels in film.tank_levels_m.items()
+    ]
+    rows = [
+        [name, *(figure(level, 2) for level in (levels[0], min(levels), max(levels), levels[-1]))]
+        for name, levels in film.tank_levels_m.items()
+    ]
+    headings = [_("Tank"), _("At the start"), _("Lowest"), _("Highest"), _("At the end")]
+    return Section(_("Tank levels (m)"), charts=charts[:TANKS_CHARTED], tables=[Table(headings, rows)])

@@ -1,0 +1,79 @@
+"""The pages from which studies start."""
+
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from networks.models import PipeNetwork
+from networks.pipes.views import overview
+from planner.accounts.access import user_of
+from planner.runs import state
+from planner.runs.models import Run
+from planner.studies.study import Study
+from planner.studies.table import STUDIES
+from solver.hydraulics.findings import Inspection
+from solver.schema import NAME_CHARACTERS
+
+RUNS_LISTED = 10
+
+
+def study_list(request: HttpRequest) -> HttpResponse:
+    studies = [study for study in STUDIES.values() if study.question]
+    context = {
+        "studies": studies,
+        "pipe_networks": PipeNetwork.listed().filter(is_archived=False),
+        "earlier": Run.listed().filter(format__in=[study.format for study in studies])[:RUNS_LISTED],
+    }
+    return render(request, "studies/list.html", context)
+
+
+def pipe_network(request: HttpRequest, pipes_id: int) -> HttpResponse:
+    stored = get_object_or_404(PipeNetwork, pk=pipes_id)
+    studies = [study for study in STUDIES.values() if study.starts_from_pipes]
+    runs = Run.listed().filter(format__in=[study.format for study in studies], origin_id=stored.pk)
+    context = {
+        "stored": stored,
+        "about": " · ".join(" ".join(row.cells) for row in stored.pipes.inp["TITLE"][:3]),
+        "studies": studies,
+        "earlier": runs[:RUNS_LISTED],
+    }
+    return render(request, "pipes/network.html", context | overview(stored.pipes, Inspection(**stored.inspection)))
+
+
+def new_study(request: HttpRequest, slug: str) -> HttpResponse:
+    """From an earlier run (`?from=`), from a pipe network (`?pipes=`), or from nothing."""
+    study = next((study for study in STUDIES.values() if study.slug == slug), None)
+    if study is None or study.form is None:
+        raise Http404
+    if (start := _start(study, request)) is None:
+        return redirect("studies")
+    data = (request.POST, request.FILES) if request.method == "POST" else ()
+    form = study.form(start.problem, *data, time_limit_s=start.time_limit_s, seed=start.seed or None)
+    if problem := form.problem(study.read):
+        run = study.new_run(problem, user_of(request))
+        run.time_limit_s, run.seed = form.cleaned_data.get("time_limit_s"), form.cleaned_data.get("seed") or 0
+        run.origin_id, run.origin = start.origin_id, start.origin
+        return redirect(state.submit(run))
+    context: dict[str, Any] = {"study": study, "form": form, "source": start.origin.get("source")}
+    return render(request, "studies/form.html", context | {"notices": form.notices(), "map": form.map()})
+
+
+def _start(study: Study, request: HttpRequest) -> Run | None:
+    """The earlier run, or an unsaved one with proposed values."""
+    assert study.form is not None
+    if "from" in request.GET:
+        return get_object_or_404(Run, pk=_id(request, "from"), format=study.format)
+    if study.starts_from_pipes and "pipes" in request.GET:
+        stored = get_object_or_404(PipeNetwork, pk=_id(request, "pipes"))
+        name = f"{study.title}: {stored.name}"[:NAME_CHARACTERS]
+        problem = {"format": study.format, "name": name, "inp": stored.text + "\n"} | study.form.proposed(stored.pipes)
+        return Run(problem=problem, origin_id=stored.pk, origin={"source": stored.name})
+    if study.starts_from_pipes or not study.question:
+        return None
+    return Run(problem={"format": study.format, "name": str(study.title)} | study.form.proposed(None))
+
+
+def _id(request: HttpRequest, key: str) -> int:
+    text = request.GET[key]
+    return int(text) if isinstance(text, str) and text.isascii() and text.isdigit() and len(text) < 19 else 0

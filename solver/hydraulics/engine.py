@@ -1,0 +1,195 @@
+"""The one caller of EPANET, in m, mm and m³/h. It stays open, so a search can change and solve it many times."""
+
+import locale
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import chdir
+from dataclasses import dataclass
+from pathlib import Path
+from types import TracebackType
+from typing import Any
+
+import epanet  # The binding under epanet_plus, whose wrapper costs more than a small solve.
+import numpy as np
+from epanet_plus import EpanetConstants as Code
+from numpy.typing import NDArray
+
+from solver.faults import InputError
+from solver.hydraulics.complaints import faults_in
+from solver.hydraulics.engine_input import engine_input
+from solver.hydraulics.inp import Inp
+from solver.hydraulics.pipes import Pipes
+from solver.messages import say
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+ACCURACY = 1e-6
+TRIALS = 200
+EXTRA_TRIALS = 20  # With every valve and pump held as it is.
+UNBALANCED = 1  # EPANET's warning; its errors are over 100.
+
+
+class UnsolvedError(Exception):
+    """The hydraulics did not converge, so there are no results from this hour on."""
+
+    def __init__(self, hour: float) -> None:
+        self.reason = say(
+            "The hydraulics did not converge at hour %(hour)s, so there are no results. Look in EPANET at the pumps, "
+            "valves and controls that act then.",
+            hour=round(hour, 2),
+        )
+
+
+@dataclass(frozen=True)
+class State:
+    """One moment, by the engine's order of nodes and links."""
+
+    head_m: Floats
+    wanted_m3h: Floats
+    delivered_m3h: Floats
+    outflow_m3h: Floats  # Delivered and leaked; for a reservoir or tank, what it takes in.
+    flow_m3h: Floats
+    is_open: Flags
+    stored_m3: Floats  # By the engine's `tanks`.
+
+
+class Engine:
+    def __init__(self, inp: Inp) -> None:
+        """Raises InputError with EPANET's complaints, by line."""
+        self.pipes, self._units = Pipes(inp), inp.units
+        text, spare_ids = engine_input(self.pipes)
+        self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        source, report = Path(self._folder.name, "in"), Path(self._folder.name, "report")
+        source.write_text(text, "utf-8")
+        with chdir(self._folder.name):  # It makes scratch files where it stands.
+            self._project = epanet.EN_createproject()[1]
+            locale.setlocale(locale.LC_NUMERIC, "C")  # That call adopts the user's decimal mark.
+            code = epanet.EN_open(self._project, source.name, report.name, "")[0]
+            if code < 100:
+                code = epanet.EN_openH(self._project)[0]
+        if code > 100:
+            epanet.EN_close(self._project)
+            with self._folder:
+                raise InputError(faults_in(report.read_text("utf-8", errors="replace"), inp))
+        self._folder.cleanup()  # Now, since a cancelled solve is killed. Windows keeps the open report until later.
+        self.required_m: float | None = None
+        self._call("setreport", "MESSAGES NO")
+        nodes = [self._call("getnodeid", i + 1) for i in range(self._call("getcount", Code.EN_NODECOUNT))]
+        links = [self._call("getlinkid", i + 1) for i in range(self._call("getcount", Code.EN_LINKCOUNT))]
+        # The spare node and links come last, so the arrays can simply stop short of them.
+        self.nodes = {inp.name(name): i for i, name in enumerate(nodes) if name not in spare_ids}
+        self.links = {inp.name(name): i for i, name in enumerate(links) if name not in spare_ids}
+        self._link_count, self._node_count = len(self.links), len(self.nodes)
+        self.elevation_m = self._of_nodes(Code.EN_ELEVATION) * self._units.length_m
+        self.is_junction = np.array([self.pipes.nodes[name].kind == "junction" for name in self.nodes])
+        self.is_tank = np.array([self.pipes.nodes[name].kind == "tank" for name in self.nodes])
+        self.tanks: list[int] = np.flatnonzero(self.is_tank).tolist()
+        described = [self.pipes.links[name] for name in self.links]
+        self.starts = np.array([self.nodes[link.start] for link in described])
+        self.ends = np.array([self.nodes[link.end] for link in described])
+        self.pumps = np.flatnonzero([link.kind == "pump" for link in described])
+        self.is_placeholder = np.array([link.is_placeholder for link in described])
+
+    def __enter__(self) -> "Engine":
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        epanet.EN_closeH(self._project)
+        epanet.EN_deleteproject(self._project)
+        self._folder.cleanup()
+
+    def drive_by_pressure(self, required_m: float | None) -> None:
+        """Demand falls with the square root of pressure below this; with None it is met whatever the pressure."""
+        self.required_m = required_m
+        model = Code.EN_DDA if required_m is None else Code.EN_PDA
+        self._call("setdemandmodel", model, 0.0, max(0.11, (required_m or 1) / self._units.pressure_m), 0.5)
+        self._call("setoption", Code.EN_EMITBACKFLOW, 0)
+        self.set_effort(ACCURACY, TRIALS)
+
+    def set_effort(self, accuracy: float, trials: int, damped: bool = False) -> None:
+        for option, value in {
+            Code.EN_ACCURACY: accuracy,
+            Code.EN_TRIALS: trials,
+            Code.EN_UNBALANCED: EXTRA_TRIALS,
+            Code.EN_DAMPLIMIT: 0.1 * damped,
+        }.items():
+            self._call("setoption", option, value)
+
+    def set_period(self, hours: float) -> None:
+        self._call("settimeparam", Code.EN_DURATION, round(3600 * hours))
+
+    @property
+    def step_h(self) -> float:
+        return self._call("gettimeparam", Code.EN_HYDSTEP) / 3600
+
+    def set_diameter(self, link: int, diameter_mm: float) -> None:
+        epanet.EN_setlinkvalue(self._project, link + 1, Code.EN_DIAMETER, diameter_mm / self._units.diameter_mm)
+
+    def set_demand(self, node: int, demand_m3h: float) -> None:
+        self._call("setbasedemand", node + 1, 1, demand_m3h / self._units.flow_m3h)
+
+    def tank_range_m3(self, node: int) -> tuple[float, float]:
+        """What it holds when empty and when full."""
+        low, high = (self._call("getnodevalue", node + 1, code) for code in (Code.EN_MINVOLUME, Code.EN_MAXVOLUME))
+        return low * self._units.length_m**3, high * self._units.length_m**3
+
+    def solve(self) -> None:
+        """The first moment alone, from fresh flows, so that it does not depend on earlier solves."""
+        epanet.EN_initH(self._project, Code.EN_INITFLOW)
+        self._solve_moment(0.0)
+
+    def run(self, before: Callable[[float], None] | None = None) -> Iterator[tuple[float, float, State]]:
+        """Each moment's hour, how many hours it holds for, and its state. Raises UnsolvedError."""
+        epanet.EN_initH(self._project, Code.EN_INITFLOW)
+        seconds = 0
+        while True:
+            if before:
+                before(seconds / 3600)
+            self._solve_moment(seconds / 3600)
+            state = self.state()
+            step_s = self._call("nextH")
+            yield seconds / 3600, step_s / 3600, state
+            if not step_s:
+                return
+            seconds += step_s
+
+    def heads_m(self) -> Floats:
+        return self._of_nodes(Code.EN_HEAD) * self._units.length_m
+
+    def delivered_m3h(self) -> Floats:
+        return self._of_nodes(Code.EN_DEMANDFLOW) * self._units.flow_m3h
+
+    def outflows_m3h(self) -> Floats:
+        return self._of_nodes(Code.EN_DEMAND) * self._units.flow_m3h
+
+    def flows_m3h(self) -> Floats:
+        return self._of_links(Code.EN_FLOW) * self._units.flow_m3h
+
+    def state(self) -> State:
+        return State(
+            self.heads_m(),
+            self._of_nodes(Code.EN_FULLDEMAND) * self._units.flow_m3h * self.is_junction,
+            self.delivered_m3h() * self.is_junction,
+            self.outflows_m3h(),
+            self.flows_m3h(),
+            self._of_links(Code.EN_STATUS) > 0,
+            np.array([self._call("getnodevalue", node + 1, Code.EN_TANKVOLUME) for node in self.tanks])
+            * self._units.length_m**3,
+        )
+
+    def _solve_moment(self, hour: float) -> None:
+        code = epanet.EN_runH(self._project)[0]
+        if code > 100 or code == UNBALANCED:
+            raise UnsolvedError(hour)
+
+    def _of_nodes(self, code: int) -> Floats:
+        return np.array(epanet.EN_getnodevalues(self._project, code)[1][: self._node_count])
+
+    def _of_links(self, code: int) -> Floats:
+        return np.array(epanet.EN_getlinkvalues(self._project, code)[1][: self._link_count])
+
+    def _call(self, function: str, *arguments: Any) -> Any:
+        code, *values = getattr(epanet, f"EN_{function}")(self._project, *arguments)
+        if code > 100:
+            raise RuntimeError(f"EPANET's {function}{arguments} failed with code {code}")
+        return values[0] if values else None

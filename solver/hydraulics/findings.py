@@ -1,0 +1,38 @@
+"""What importing an EPANET file finds, and the sentences for a network that cannot be solved as it is."""
+
+from typing import Any
+
+from pydantic import BaseModel
+
+from solver.hydraulics.pipes import Pipes
+from solver.messages import Message, say
+
+
+class Inspection(BaseModel):
+    junctions: int
+    pipes: int
+    length_m: float
+    min_pressure_m: float | None  # At time 0, with the file's own demand model.
+    max_pressure_m: float | None
+    warnings: list[Message]
+
+    def document(self) -> dict[str, Any]:
+        return self.model_dump() | {"warnings": list(map(str, self.warnings))}
+
+
+def unsized(pipes: Pipes) -> Message | None:
+    if not pipes.behind_placeholders():
+        return None
+    return say(
+        "These pipes have placeholder diameters, so pressures would mean nothing: %(names)s. Enter the real ones in "
+        "EPANET, or let an upgrade study size them.",
+        names=[link.id for link in pipes.pipes if link.is_placeholder],
+    )
+
+
+def cut_off(names: list[str]) -> Message:
+    return say("These junctions are cut off from every source, so they have no pressure: %(names)s.", names=names)
+
+
+def below_zero() -> Message:
+    return say("Some pressures are below zero. Real pipes draw in air there, so water may not pass those points.")

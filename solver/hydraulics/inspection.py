@@ -1,0 +1,71 @@
+"""Open a file in EPANET and solve its first moment. As a program it reads the text and prints JSON."""
+
+import sys
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from solver.faults import Fault, InputError
+from solver.hydraulics import findings
+from solver.hydraulics.engine import Engine, UnsolvedError
+from solver.hydraulics.findings import Inspection
+from solver.hydraulics.pipes import Pipes, pipes_in
+from solver.hydraulics.positions import stated_positions
+from solver.hydraulics.tally import Tally, persistently
+from solver.messages import Message, say
+
+ABSURD_M = 5000
+
+
+def inspect(text: str) -> Inspection:
+    """Raises InputError."""
+    pipes = pipes_in(text)
+    warnings = list(pipes.inp.warnings)
+    if not (placed := stated_positions(pipes)):
+        warnings.append(say("Coordinates are missing, so the map is laid out automatically and is not to scale."))
+    elif unplaced := [name for name in pipes.nodes if name not in placed]:
+        warnings.append(say("These have no coordinates, and are drawn beside a neighbour: %(names)s.", names=unplaced))
+    with Engine(pipes.inp) as engine:
+        pressures = _first_pressures(pipes, engine, warnings)
+    return Inspection(
+        junctions=len(pipes.junctions),
+        pipes=len(pipes.pipes),
+        length_m=round(sum(pipe.length_m for pipe in pipes.pipes), 3),
+        min_pressure_m=round(min(pressures), 3) if pressures else None,
+        max_pressure_m=round(max(pressures), 3) if pressures else None,
+        warnings=warnings,
+    )
+
+
+def _first_pressures(pipes: Pipes, engine: Engine, warnings: list[Message]) -> list[float]:
+    """None at all where some would mislead."""
+    reasons = [findings.unsized(pipes), findings.cut_off(names) if (names := pipes.cut_off()) else None]
+    if any(reasons):
+        warnings += filter(None, reasons)
+        return []
+    try:
+        persistently(engine, engine.solve)
+    except UnsolvedError as error:
+        warnings.append(error.reason)
+        return []
+    state = engine.state()
+    is_fed = Tally(engine, 0).connected(state)
+    if dry := [name for name, node in engine.nodes.items() if not is_fed[node] and state.wanted_m3h[node]]:
+        warnings.append(findings.cut_off(dry))
+        return []
+    pressures = (state.head_m - engine.elevation_m)[engine.is_junction & is_fed]
+    if not np.all(np.abs(pressures) < ABSURD_M):
+        warnings.append(say("The pressures are absurd, so they are not shown. Check the units and the diameters."))
+        return []
+    if len(pressures) and pressures.min() < 0:
+        warnings.append(findings.below_zero())
+    return list(pressures)
+
+
+def main() -> None:
+    """An object with the findings, or a list of faults."""
+    sys.stdout = open(1, "w", encoding="utf-8", closefd=False)  # noqa: SIM115
+    try:
+        print(inspect(sys.stdin.buffer.read().decode()).model_dump_json())
+    except InputError as error:
+        print(TypeAdapter(tuple[Fault, ...]).dump_json(error.faults).decode())

@@ -1,0 +1,34 @@
+"""The parts of a result that every pipe study reports in the same way."""
+
+from solver.schema import Record
+
+
+class Service(Record):
+    """The indices mean little alone, so they always come with the lowest pressure and the fraction supplied."""
+
+    uniformity: float | None = None
+    resilience: float | None = None  # Todini's index.
+    min_pressure_m: float | None = None  # Among the junctions with demand.
+    min_pressure_at: str | None = None
+    supplied_fraction: float | None = None
+
+    def figures(self) -> list[str]:
+        """For the command line."""
+        named = {
+            "Lowest pressure (m)": self.min_pressure_m,
+            "Fraction supplied": self.supplied_fraction,
+            "Uniformity": self.uniformity,
+            "Todini's index": self.resilience,
+        }
+        return [f"{name}: {value:.4f}" for name, value in named.items() if value is not None]
+
+
+class Film(Record):
+    """Some moments of a simulation. A junction that no source reaches has null."""
+
+    junctions: list[str]
+    times_h: list[float]
+    pressure_m: list[list[float | None]]  # By moment, then by junction.
+    percent_met: list[list[int | None]]  # Null also where nothing is wanted.
+    tank_times_h: list[float]
+    tank_levels_m: dict[str, list[float]]

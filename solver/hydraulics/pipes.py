@@ -1,0 +1,152 @@
+"""What a file says about its network, in SI units and under the user's IDs. It needs no engine."""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from solver.hydraulics.inp import Inp, Row
+from solver.hydraulics.parsing import parse
+
+PLACEHOLDER_MM = 1.0  # Design benchmarks mark a pipe that is yet to be sized with a diameter near 0.
+DEFAULT_REQUIRED_M = 10.0
+
+
+@dataclass(frozen=True)
+class Node:
+    id: str
+    kind: str  # junction, reservoir or tank
+    elevation_m: float  # For a reservoir, its water level.
+    demand_m3h: float = 0.0  # Before patterns.
+    comment: str = ""
+
+
+@dataclass(frozen=True)
+class Link:
+    id: str
+    kind: str  # pipe, check (a pipe with a check valve), pump or valve
+    start: str
+    end: str
+    length_m: float = 0.0
+    diameter_mm: float = 0.0
+    is_closed: bool = False  # At the start.
+    comment: str = ""
+
+    @property
+    def is_pipe(self) -> bool:
+        return self.kind in ("pipe", "check")
+
+    @property
+    def is_placeholder(self) -> bool:
+        return self.is_pipe and self.diameter_mm < PLACEHOLDER_MM
+
+    def beyond(self, node: str) -> str:
+        return self.end if node == self.start else self.start
+
+
+class Pipes:
+    def __init__(self, inp: Inp) -> None:
+        self.inp = inp
+        self.nodes = {node.id: node for node in _nodes(inp)}
+        links = _links(inp)
+        self.links = {link.id: link for link in links if link.start in self.nodes and link.end in self.nodes}
+
+    @cached_property
+    def junctions(self) -> list[Node]:
+        return [node for node in self.nodes.values() if node.kind == "junction"]
+
+    @cached_property
+    def stores(self) -> list[str]:
+        """Reservoirs and tanks: the nodes whose head is known."""
+        return [node.id for node in self.nodes.values() if node.kind != "junction"]
+
+    @cached_property
+    def pipes(self) -> list[Link]:
+        return [link for link in self.links.values() if link.is_pipe]
+
+    @cached_property
+    def at(self) -> dict[str, list[Link]]:
+        found: dict[str, list[Link]] = {name: [] for name in self.nodes}
+        for link in self.links.values():
+            found[link.start].append(link)
+            found[link.end].append(link)
+        return found
+
+    @property
+    def duration_h(self) -> float:
+        return self.inp.hours("DURA") or 0.0
+
+    @property
+    def required_pressure_m(self) -> float:
+        """The file's own if it is pressure-driven."""
+        stated = self.inp.option("REQUIRED PRESSURE", 0.0) * self.inp.units.pressure_m
+        return (
+            round(stated, 3)
+            if self.inp.setting("OPTIONS", "DEMA", "MODE", "PDA") and stated >= 1
+            else DEFAULT_REQUIRED_M
+        )
+
+    def count(self) -> Counter[str]:
+        return Counter([node.kind for node in self.nodes.values()] + [link.kind for link in self.links.values()])
+
+    def reach(
+        self, starts: Iterable[str], is_open: Callable[[Link], bool] = lambda link: True, past_stores: bool = True
+    ) -> dict[str, Link | None]:
+        """The nodes that can be reached, nearest first, each with the link that leads to it."""
+        found: dict[str, Link | None] = dict.fromkeys(starts)
+        waiting = deque(found)
+        while waiting:
+            node = waiting.popleft()
+            for link in self.at[node]:
+                if (other := link.beyond(node)) not in found and is_open(link):
+                    found[other] = link
+                    if past_stores or self.nodes[other].kind == "junction":
+                        waiting.append(other)
+        return found
+
+    def cut_off(self, is_open: Callable[[Link], bool] = lambda link: True) -> list[str]:
+        fed = self.reach(self.stores, is_open)
+        return [node.id for node in self.junctions if node.id not in fed]
+
+    def behind_placeholders(self) -> list[str]:
+        """Junctions that only pipes without a real diameter lead to."""
+        never = set(self.cut_off())
+        return [name for name in self.cut_off(lambda link: not link.is_placeholder) if name not in never]
+
+
+@lru_cache(maxsize=2)
+def pipes_in(text: str) -> Pipes:
+    """Shared between callers, so change only a copy of its `inp`. Raises InputError."""
+    return Pipes(parse(text))
+
+
+def _nodes(inp: Inp) -> Iterable[Node]:
+    units, listed = inp.units, defaultdict[str, float](float)
+    for row in inp["DEMANDS"]:
+        listed[row.cells[0]] += row.number(1)
+    flow_m3h = units.flow_m3h * inp.option("DEMAND MULTIPLIER", 1.0)
+    for row in inp["JUNCTIONS"]:
+        demand_m3h = listed.get(row.cells[0], row.number(2)) * flow_m3h
+        yield Node(inp.name(row.cells[0]), "junction", row.number(1) * units.length_m, demand_m3h, row.comment)
+    for row in inp.rows("RESERVOIRS", "TANKS"):
+        # EPANET tells them apart by their columns, not by their section.
+        kind = "tank" if len(row.cells) > 5 and row.number(5) else "reservoir"
+        yield Node(inp.name(row.cells[0]), kind, row.number(1) * units.length_m, comment=row.comment)
+
+
+def _links(inp: Inp) -> Iterable[Link]:
+    units, statuses = inp.units, {row.cells[0]: row.cells[-1].upper() for row in inp["STATUS"]}
+    usual_length, usual_diameter = (100, 254) if units.length_m == 1 else (330, 10)  # EPANET's, for missing columns.
+
+    def link(row: Row, kind: str, length: float = 0.0, diameter: float = 0.0) -> Link:
+        name, start, end = map(inp.name, [*row.cells, "", ""][:3])
+        is_closed = statuses.get(row.cells[0], row.cells[-1].upper() * (kind == "pipe")).startswith("CLOSED")
+        return Link(
+            name, kind, start, end, length * units.length_m, diameter * units.diameter_mm, is_closed, row.comment
+        )
+
+    for row in inp["PIPES"]:
+        kind = "check" if "CV" in map(str.upper, row.cells[6:]) else "pipe"
+        yield link(row, kind, row.number(3, usual_length), row.number(4, usual_diameter))
+    yield from (link(row, "pump") for row in inp["PUMPS"])
+    yield from (link(row, "valve", diameter=row.number(3)) for row in inp["VALVES"])

@@ -1,0 +1,155 @@
+"""What a simulation adds up to: supply, leaks, pressures and the indices, checked moment by moment."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import TypeVar
+
+import numpy as np
+
+from solver.hydraulics.engine import ACCURACY, TRIALS, Engine, Flags, Floats, State, UnsolvedError
+from solver.hydraulics.measures import Service
+from solver.messages import Message, say
+
+Found = TypeVar("Found")
+IMBALANCE = 2e-3  # Of all the water that moves.
+TRICKLE_M3H = 0.05  # EPANET lets about this much through closed links.
+GRAVITY_KN_M3 = 9.81
+
+
+def uniformity(shares: Floats) -> float | None:
+    """Christiansen's coefficient; undefined if nobody gets anything."""
+    total = float(shares.sum())
+    return 1 - float(np.abs(shares - total / len(shares)).sum()) / total if total > 1e-9 else None
+
+
+def persistently(engine: Engine, simulate: Callable[[], Found]) -> Found:
+    """Damping, and then EPANET's default accuracy, mend most failures to converge. Raises UnsolvedError."""
+    with suppress(UnsolvedError):
+        return simulate()
+    try:
+        with suppress(UnsolvedError):
+            engine.set_effort(1e-4, 500, damped=True)
+            return simulate()
+        engine.set_effort(1e-3, 500, damped=True)
+        return simulate()
+    finally:
+        engine.set_effort(ACCURACY, TRIALS)
+
+
+class Tally:
+    """A single moment counts as one hour."""
+
+    def __init__(self, engine: Engine, required_m: float) -> None:
+        self.engine, self.required_m, count = engine, required_m, len(engine.nodes)
+        self.hours = self.supplied_power = 0.0
+        self.wanted_m3, self.delivered_m3, self.leaked_m3 = np.zeros(count), np.zeros(count), np.zeros(count)
+        self.surplus_by_node, self.pressure_mh = np.zeros(count), np.zeros(count)
+        self.low_h, self.cut_off_h = np.zeros(count), np.zeros(count)
+        self.lowest_m, self.highest_m = np.full(count, np.inf), np.full(count, -np.inf)  # While connected.
+        self.pump_kwh = np.zeros(len(engine.pumps))  # Given to the water.
+        self.first: State | None = None
+        self.last: State | None = None
+        self._invented_m3 = 0.0
+        self._empty_m3 = np.array([engine.tank_range_m3(node)[0] for node in engine.tanks])
+        self._connected: dict[bytes, Flags] = {}
+
+    def through(self, before: Callable[[float], None] | None = None) -> Iterator[tuple[float, float, State, Flags]]:
+        """Simulate, and give each moment with the nodes that a source reaches. Raises UnsolvedError."""
+        for hour, step_h, state in self.engine.run(before):
+            is_fed = self.connected(state)
+            self._check(hour, state, is_fed)
+            self._add(state, is_fed, step_h or float(hour == 0))
+            drawn_m3 = -state.outflow_m3h[self.engine.tanks] * step_h
+            self._invented_m3 += float(np.maximum(drawn_m3 - (state.stored_m3 - self._empty_m3), 0).sum())
+            yield hour, step_h, state, is_fed
+
+    def whole(self) -> "Tally":
+        for _ in self.through():
+            pass
+        return self
+
+    def connected(self, state: State) -> Flags:
+        engine = self.engine
+        if (key := state.is_open.tobytes()) not in self._connected:
+            is_open = state.is_open & ~engine.is_placeholder
+            fed = engine.pipes.reach(engine.pipes.stores, lambda link: bool(is_open[engine.links[link.id]]))
+            self._connected[key] = np.array([name in fed for name in engine.nodes])
+        return self._connected[key]
+
+    @property
+    def is_customer(self) -> Flags:
+        return self.wanted_m3 > 0
+
+    @property
+    def shares(self) -> Floats:
+        """By node; 1 for one that wants nothing."""
+        return np.clip(
+            np.divide(self.delivered_m3, self.wanted_m3, out=np.ones_like(self.wanted_m3), where=self.is_customer), 0, 1
+        )
+
+    @property
+    def service(self) -> Service:
+        """A junction that is ever cut off has no pressure then, which counts as 0."""
+        if not self.is_customer.any():
+            return Service()
+        pressures = np.where(self.cut_off_h > 0, np.minimum(0, self.lowest_m), self.lowest_m)
+        lowest = int(np.where(self.is_customer, pressures, np.inf).argmin())
+        return Service(
+            uniformity=uniformity(self.shares[self.is_customer]),
+            resilience=self.resilience(np.ones(len(pressures))),
+            min_pressure_m=float(pressures[lowest]),
+            min_pressure_at=list(self.engine.nodes)[lowest],
+            supplied_fraction=min(1.0, float(self.shares @ self.wanted_m3 / self.wanted_m3.sum())),
+        )
+
+    def resilience(self, weights: Floats) -> float | None:
+        """Todini's index if every node weighs 1: the surplus power delivered, over the most that could be."""
+        spare = self.supplied_power - float(self.delivered_m3 @ (self.engine.elevation_m + self.required_m))
+        return float(weights @ self.surplus_by_node) / spare if spare > 1e-6 * abs(self.supplied_power) + 1e-9 else None
+
+    def invented_water(self) -> Message | None:
+        """EPANET can go on drawing from a tank that is within a second of empty, for a whole step."""
+        if self._invented_m3 <= 0.01 * self.delivered_m3.sum() + 1e-6:
+            return None
+        return say(
+            "EPANET drew %(volume)s m³ from tanks that were already empty, so the supply is overstated by that much.",
+            volume=round(self._invented_m3),
+        )
+
+    def _check(self, hour: float, state: State, is_fed: Flags) -> None:
+        """EPANET can report success with nonsense, so every junction's balance and supply are worked out again."""
+        engine, count = self.engine, len(state.head_m)
+        net = np.bincount(engine.ends, state.flow_m3h, count) - np.bincount(engine.starts, state.flow_m3h, count)
+        imbalance = np.abs(net - state.outflow_m3h)[engine.is_junction & is_fed]
+        allowed = IMBALANCE * np.abs(state.outflow_m3h).sum() + TRICKLE_M3H * (1 + (~state.is_open).sum())
+        if not (imbalance.sum() <= allowed and np.all(np.abs(state.head_m[is_fed]) < 1e5)):
+            raise UnsolvedError(hour)
+        if engine.required_m:
+            due_m3h = state.wanted_m3h * np.sqrt(np.clip((state.head_m - engine.elevation_m) / engine.required_m, 0, 1))
+            if np.abs(due_m3h - state.delivered_m3h)[is_fed & (state.wanted_m3h > 0)].sum() > 10 * allowed:
+                raise UnsolvedError(hour)
+
+    def _add(self, state: State, is_fed: Flags, hours: float) -> None:
+        self.first, self.last = self.first or state, state
+        if not hours:
+            return
+        engine, wants = self.engine, state.wanted_m3h > 0
+        pressure_m = np.where(is_fed, state.head_m - engine.elevation_m, 0)
+        delivered_m3 = np.maximum(state.delivered_m3h, 0) * (wants & is_fed) * hours
+        self.hours += hours
+        self.wanted_m3 += state.wanted_m3h * wants * hours
+        self.delivered_m3 += delivered_m3
+        self.leaked_m3 += (state.outflow_m3h - state.delivered_m3h) * (engine.is_junction & is_fed) * hours
+        self.surplus_by_node += delivered_m3 * (pressure_m - self.required_m)
+        self.pressure_mh += pressure_m * hours
+        self.low_h += (wants & (pressure_m < self.required_m - 0.005)) * hours
+        self.cut_off_h += (~is_fed) * hours
+        self.lowest_m = np.where(is_fed, np.minimum(self.lowest_m, pressure_m), self.lowest_m)
+        self.highest_m = np.where(is_fed, np.maximum(self.highest_m, pressure_m), self.highest_m)
+
+        given_m3h = np.where(engine.is_junction, np.maximum(-state.wanted_m3h, 0) * is_fed, -state.outflow_m3h)
+        given_m3h = np.where(engine.is_tank, np.maximum(given_m3h, 0), given_m3h)
+        lift_m = state.head_m[engine.ends[engine.pumps]] - state.head_m[engine.starts[engine.pumps]]
+        pumped = state.flow_m3h[engine.pumps] * lift_m * hours
+        self.supplied_power += float(given_m3h @ np.where(is_fed, state.head_m, 0)) * hours + float(pumped.sum())
+        self.pump_kwh += GRAVITY_KN_M3 * np.maximum(pumped, 0) / 3600

@@ -1,0 +1,1 @@
+"""A pipe network simulated as its file describes it, pressure-driven."""

@@ -1,0 +1,1 @@
+"""A valve timetable simulated on a pipe network."""

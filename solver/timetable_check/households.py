@@ -1,0 +1,86 @@
+"""The household tanks at each junction: they draw while they have room, and residents draw on them."""
+
+from bisect import bisect_right
+
+import numpy as np
+
+from solver.hydraulics.engine import Engine, Flags, Floats, State
+from solver.timetable_check.files import JunctionOutcome, Problem, ZoneOutcome
+from solver.timetable_check.model import Model
+
+DRY_M = 0.05
+
+
+class Households:
+    def __init__(self, problem: Problem, model: Model, engine: Engine) -> None:
+        self._engine, self._draws, self._step_h = engine, model.draws, model.step_h
+        self._required_m, self._multiplier = problem.required_pressure_m, model.inp.option("DEMAND MULTIPLIER", 1.0)
+        rows = [
+            (index, name, share) for index, d in enumerate(model.draws) for name, share in d.shares.items() if share
+        ]
+        self._zones, self._names = np.array([row[0] for row in rows]), [row[1] for row in rows]
+        self._shares = np.array([row[2] for row in rows])
+        self._nodes = np.array([engine.nodes[name] for name in self._names])
+        self._kept = np.array([draw.kept for draw in model.draws])[self._zones]
+        self._storage_m3 = self._shared([draw.zone.storage_m3 for draw in model.draws])
+        self._stored_m3 = self._shared([draw.zone.initial_m3 for draw in model.draws])
+        self._planned_m3 = self._shared([sum(valve.planned_m3 for valve in draw.feeds) for draw in model.draws])
+        self._most_m3h = [draw.most_m3h for draw in model.draws]
+        self._asked_m3h = np.full(len(rows), -1.0)
+        self._got_m3, self._while_closed_m3, self._open_h, self._low_h, self._dry_h = np.zeros((5, len(rows)))
+        self._lowest_m, self._highest_m = np.full(len(rows), np.inf), np.full(len(rows), -np.inf)
+
+    def ask(self, hour: float) -> None:
+        """Set the demands for the next step. A closed zone asks too: only its pipes keep the water from it."""
+        planned = [draw.planned_m3h(hour) for draw in self._draws]
+        self._is_open = np.array(planned)[self._zones] > 0
+        uses = [d.zone.use_m3h[max(0, bisect_right(d.zone.use_m3h, (hour + 1e-3, 0)) - 1)][1] for d in self._draws]
+        self._use_m3h = self._shared(uses)
+        fastest = [
+            max(rate or most, draw.filling_m3h or 0)
+            for draw, rate, most in zip(self._draws, planned, self._most_m3h, strict=True)
+        ]
+        room_m3h = np.maximum(self._storage_m3 - self._stored_m3, 0) / self._step_h + self._use_m3h
+        asked_m3h = np.minimum(self._shared(fastest), room_m3h / self._kept)
+        for row in np.flatnonzero(asked_m3h != self._asked_m3h):
+            self._engine.set_demand(int(self._nodes[row]), asked_m3h[row] / self._multiplier)
+        self._asked_m3h = asked_m3h
+
+    def receive(self, step_h: float, state: State, is_fed: Flags) -> None:
+        nodes, is_open = self._nodes, self._is_open & (step_h > 0)
+        got_m3 = np.clip(state.delivered_m3h[nodes], 0, self._asked_m3h) * is_fed[nodes] * self._kept * step_h
+        pressure_m = np.where(is_fed[nodes], (state.head_m - self._engine.elevation_m)[nodes], 0)
+        self._stored_m3 = np.maximum(self._stored_m3 + got_m3 - self._use_m3h * step_h, 0)
+        self._got_m3 += got_m3
+        self._while_closed_m3 += got_m3 * ~is_open
+        self._open_h += step_h * is_open
+        self._low_h += step_h * (is_open & (pressure_m < self._required_m - 0.005))
+        self._dry_h += step_h * (is_open & (pressure_m < DRY_M))
+        self._lowest_m = np.where(is_open, np.minimum(self._lowest_m, pressure_m), self._lowest_m)
+        self._highest_m = np.where(is_open, np.maximum(self._highest_m, pressure_m), self._highest_m)
+
+    def zones(self) -> list[ZoneOutcome]:
+        volumes = (self._planned_m3, self._got_m3, self._while_closed_m3)
+        totals = np.array([np.bincount(self._zones, volume, len(self._draws)) for volume in volumes]).T.round(2)
+        return [
+            ZoneOutcome(name=draw.zone.name, planned_m3=planned, delivered_m3=got, while_closed_m3=while_closed)
+            for draw, (planned, got, while_closed) in zip(self._draws, totals.tolist(), strict=True)
+        ]
+
+    def junctions(self) -> list[JunctionOutcome]:
+        return [
+            JunctionOutcome(
+                id=name,
+                zone=self._draws[self._zones[row]].zone.name,
+                share=round(self._got_m3[row] / planned, 4) if (planned := self._planned_m3[row]) else None,
+                min_pressure_m=round(self._lowest_m[row], 2) if self._open_h[row] else None,
+                max_pressure_m=round(self._highest_m[row], 2) if self._open_h[row] else None,
+                open_h=round(self._open_h[row], 2),
+                low_h=round(self._low_h[row], 2),
+                dry_h=round(self._dry_h[row], 2),
+            )
+            for row, name in enumerate(self._names)
+        ]
+
+    def _shared(self, by_zone: list[float]) -> Floats:
+        return np.array(by_zone)[self._zones] * self._shares
