@@ -16,6 +16,7 @@ MODULES = {
     "tandeo.rationing/1": "solver.rationing.kind",
     "tandeo.simulation/1": "solver.simulation.kind",
     "tandeo.timetable-check/1": "solver.timetable_check.kind",
+    "tandeo.upgrade/1": "solver.upgrade.kind",
 }
 PRELOADED = "tandeo.rationing/1"  # The kind that people sit and wait for.
 

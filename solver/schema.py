@@ -35,6 +35,7 @@ Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Amount = Annotated[Number, Field(ge=0, le=1e12)]
 Count = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
 Positive = Annotated[Number, Field(gt=0, le=1e12)]
+Currency = Annotated[Name, Field(max_length=8)]
 LocalTime = Annotated[datetime, BeforeValidator(_local_time)]
 Finding = tuple[Path, Message]
 

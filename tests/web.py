@@ -22,7 +22,7 @@ from tests.towns import solved
 class _Form(HTMLParser):
     def __init__(self):
         super().__init__()
-        self.values, self._open = {}, None
+        self.values, self._open, self._is_in_rows = {}, None, False
 
     def handle_starttag(self, tag, attributes):
         given = dict(attributes)
@@ -31,7 +31,10 @@ class _Form(HTMLParser):
             and "name" in given
             and (given.get("type") not in ("checkbox", "radio") or "checked" in given)
         ):
-            self.values[given["name"]] = given.get("value", "on" if "checked" in given else "")
+            name, value = given["name"], given.get("value", "on" if "checked" in given else "")
+            self.values[name] = [*self.values.get(name, ()), value] if self._is_in_rows else value
+        elif "data-rows" in given:
+            self._is_in_rows = True
         elif tag in ("select", "textarea"):
             self._open = tag, given.get("name", "")
         elif tag == "option" and self._open and ("selected" in given or self._open[1] not in self.values):
@@ -42,6 +45,7 @@ class _Form(HTMLParser):
             self.values[self._open[1]] = data.removeprefix("\n")
 
     def handle_endtag(self, tag):
+        self._is_in_rows &= tag != "table"
         if tag in ("select", "textarea"):
             self._open = None
 

@@ -38,17 +38,18 @@ def read_pipe_file(content: bytes, encoding: str = "") -> PipeReading:
 
 def inspect(text: str) -> Inspection:
     """Raises InputError."""
-    try:
-        done = subprocess.run(
-            command_for("solver.hydraulics.inspection"),
-            input=text.encode(errors="replace"),
-            capture_output=True,
-            check=True,
-            timeout=MAX_SECONDS,
-        )
-    except subprocess.SubprocessError:
-        raise refusal(say("EPANET cannot read this file. Open it in EPANET, and export it again.")) from None
-    answer = _ANSWER.validate_json(done.stdout)
+    answer = _ANSWER.validate_json(ask_engine("solver.hydraulics.inspection", text))
     if isinstance(answer, list):
         raise InputError(answer)
     return answer
+
+
+def ask_engine(module: str, text: str) -> bytes:
+    """What that module prints when it is run on this text. Raises InputError."""
+    try:
+        given = text.encode(errors="replace")
+        return subprocess.run(
+            command_for(module), input=given, capture_output=True, check=True, timeout=MAX_SECONDS
+        ).stdout
+    except subprocess.SubprocessError:
+        raise refusal(say("EPANET cannot read this file. Open it in EPANET, and export it again.")) from None

@@ -23,7 +23,7 @@ from solver.messages import Message, say
 from solver.monitor import DEFAULT_SECONDS
 
 MAX_CRASHES = 3
-LIBRARIES = ("tandeo", "pyomo", "highspy", "numpy", "epanet-plus")
+LIBRARIES = ("tandeo", "pyomo", "highspy", "numpy", "epanet-plus", "pymoo")
 ACTIVE = (Run.State.QUEUED, Run.State.RUNNING)
 _callers = threading.Semaphore(8)
 logger = logging.getLogger(__name__)

@@ -53,9 +53,10 @@ def download(request: HttpRequest, run_id: int, filename: str) -> HttpResponse:
 
 
 def _progress(run: Run) -> dict[str, object]:
+    seen, draw = Progress.model_validate(run.progress) if run.progress else None, STUDIES[run.format].preview
     return {
         "run": run,
-        "progress": Progress.model_validate(run.progress) if run.progress else None,
+        "progress": seen,
         "seconds": max(0.0, (timezone.now() - (run.started_at or run.created_at)).total_seconds()),
-        "preview_template": STUDIES[run.format].preview_template,
+        "preview": draw(seen.preview) if draw and seen and seen.best else "",
     }

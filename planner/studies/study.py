@@ -33,7 +33,7 @@ class Study:
     gives_timetables: bool = False  # Which can be compared and published.
     summarise: Callable[[Document], list[Message]]  # A result file in a sentence or two.
     result_page: Callable[[Run, QueryDict], tuple[str, dict[str, Any]]]  # A template and its context.
-    preview_template: str | None = None  # Shows the `preview` of a progress report.
+    preview: Callable[[Document], str] | None = None  # The `preview` of a progress report, as HTML.
     edit_url: Callable[[Run], str | None]  # Where to change what was asked.
     exports: Mapping[str, Export]  # By file name, for a run that has an answer.
     routes: Sequence[URLPattern] = ()

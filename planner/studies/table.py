@@ -6,8 +6,9 @@ from planner.accounts.models import Utility
 from planner.studies.rationing.study import RATIONING
 from planner.studies.simulation.study import SIMULATION
 from planner.studies.timetable_check.study import TIMETABLE_CHECK
+from planner.studies.upgrade.study import UPGRADE
 
-STUDIES = {study.format: study for study in (RATIONING, SIMULATION, TIMETABLE_CHECK)}
+STUDIES = {study.format: study for study in (RATIONING, SIMULATION, TIMETABLE_CHECK, UPGRADE)}
 
 
 @transaction.atomic

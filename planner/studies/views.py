@@ -67,11 +67,11 @@ def _start(study: Study, request: HttpRequest) -> Run | None:
     if study.starts_from_pipes and "pipes" in request.GET:
         stored = get_object_or_404(PipeNetwork, pk=_id(request, "pipes"))
         name = f"{study.title}: {stored.name}"[:NAME_CHARACTERS]
-        problem = {"format": study.format, "name": name, "inp": stored.text + "\n"} | study.form.proposed(stored.pipes)
+        problem = study.form.proposed(stored.text) | {"format": study.format, "name": name, "inp": stored.text}
         return Run(problem=problem, origin_id=stored.pk, origin={"source": stored.name})
     if study.starts_from_pipes or not study.question:
         return None
-    return Run(problem={"format": study.format, "name": str(study.title)} | study.form.proposed(None))
+    return Run(problem={"format": study.format, "name": str(study.title)} | study.form.proposed(""))
 
 
 def _id(request: HttpRequest, key: str) -> int:

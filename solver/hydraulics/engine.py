@@ -125,6 +125,17 @@ class Engine:
     def set_diameter(self, link: int, diameter_mm: float) -> None:
         epanet.EN_setlinkvalue(self._project, link + 1, Code.EN_DIAMETER, diameter_mm / self._units.diameter_mm)
 
+    def roughness(self, link: int) -> float:
+        """In the file's own terms, which depend on its formula."""
+        return self._call("getlinkvalue", link + 1, Code.EN_ROUGHNESS)
+
+    def set_roughness(self, link: int, roughness: float) -> None:
+        self._call("setlinkvalue", link + 1, Code.EN_ROUGHNESS, roughness)
+
+    def set_open(self, link: int, is_open: bool) -> None:
+        """From the start of each simulation."""
+        self._call("setlinkvalue", link + 1, Code.EN_INITSTATUS, float(is_open))
+
     def set_demand(self, node: int, demand_m3h: float) -> None:
         self._call("setbasedemand", node + 1, 1, demand_m3h / self._units.flow_m3h)
 

@@ -77,6 +77,22 @@ class Pipes:
         return self.inp.hours("DURA") or 0.0
 
     @property
+    def pattern_step_h(self) -> float:
+        return self.inp.hours("PATT", "TIME") or 1.0
+
+    @cached_property
+    def has_patterns(self) -> bool:
+        """Whether a demand, a source or a pump changes through the day."""
+        inp, values = self.inp, defaultdict[str, set[float]](set)
+        for row in inp["PATTERNS"]:
+            values[row.cells[0]].update(map(row.number, range(1, len(row.cells))))
+        usual = stated.cells[-1] if (stated := inp.setting("OPTIONS", "PATT")) else "1"
+        used = {(row.cells[3:] or [usual])[0] for row in inp["JUNCTIONS"] if row.number(2)}
+        used |= {(row.cells[2:] or [usual])[0] for row in inp["DEMANDS"] if row.number(1)}
+        used |= {row.cells[-1] for row in inp.rows("RESERVOIRS", "PUMPS") if len(row.cells) > 2}
+        return any(len(values[name]) > 1 for name in used)
+
+    @property
     def required_pressure_m(self) -> float:
         """The file's own if it is pressure-driven."""
         stated = self.inp.option("REQUIRED PRESSURE", 0.0) * self.inp.units.pressure_m

@@ -8,12 +8,13 @@ import numpy as np
 
 from solver.hydraulics.engine import ACCURACY, TRIALS, Engine, Flags, Floats, State, UnsolvedError
 from solver.hydraulics.measures import Service
+from solver.hydraulics.pipes import Pipes
+from solver.hydraulics.units import GRAVITY_KN_M3
 from solver.messages import Message, say
 
 Found = TypeVar("Found")
 IMBALANCE = 2e-3  # Of all the water that moves.
 TRICKLE_M3H = 0.05  # EPANET lets about this much through closed links.
-GRAVITY_KN_M3 = 9.81
 
 
 def uniformity(shares: Floats) -> float | None:
@@ -47,7 +48,6 @@ class Tally:
         self.low_h, self.cut_off_h = np.zeros(count), np.zeros(count)
         self.lowest_m, self.highest_m = np.full(count, np.inf), np.full(count, -np.inf)  # While connected.
         self.pump_kwh = np.zeros(len(engine.pumps))  # Given to the water.
-        self.first: State | None = None
         self.last: State | None = None
         self._invented_m3 = 0.0
         self._empty_m3 = np.array([engine.tank_range_m3(node)[0] for node in engine.tanks])
@@ -107,6 +107,16 @@ class Tally:
         spare = self.supplied_power - float(self.delivered_m3 @ (self.engine.elevation_m + self.required_m))
         return float(weights @ self.surplus_by_node) / spare if spare > 1e-6 * abs(self.supplied_power) + 1e-9 else None
 
+    def lowest_pressures_m(self, pipes: Pipes) -> list[float | None]:
+        """At the junctions of `pipes`, in their order; None for one that no source ever reaches."""
+        lowest_m = np.where(self.cut_off_h > 0, np.minimum(0, self.lowest_m), self.lowest_m).round(2)
+        nodes = [self.engine.nodes[junction.id] for junction in pipes.junctions]
+        return [float(lowest_m[node]) if np.isfinite(self.lowest_m[node]) else None for node in nodes]
+
+    def final_level_m(self, tank: str) -> float:
+        assert self.last is not None
+        return float((self.last.head_m - self.engine.elevation_m)[self.engine.nodes[tank]])
+
     def invented_water(self) -> Message | None:
         """EPANET can go on drawing from a tank that is within a second of empty, for a whole step."""
         if self._invented_m3 <= 0.01 * self.delivered_m3.sum() + 1e-6:
@@ -130,7 +140,7 @@ class Tally:
                 raise UnsolvedError(hour)
 
     def _add(self, state: State, is_fed: Flags, hours: float) -> None:
-        self.first, self.last = self.first or state, state
+        self.last = state
         if not hours:
             return
         engine, wants = self.engine, state.wanted_m3h > 0

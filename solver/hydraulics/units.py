@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+GRAVITY_KN_M3 = 9.81
 FOOT_M = 0.3048
 GALLON_M3 = 0.003785411784
 US_FLOWS_M3H = {

@@ -1,6 +1,9 @@
 """Changes to a copy of the user's file, in SI units but written in the file's own. IDs given here are EPANET's."""
 
+from collections import defaultdict
 from collections.abc import Iterable
+from math import ceil
+from statistics import fmean
 
 from solver.hydraulics.inp import LINKS, NODES, Row, clock
 from solver.hydraulics.pipes import Pipes
@@ -47,6 +50,12 @@ class Works:
         """The setting is in the file's units."""
         return self.add_link("VALVES", wanted, start, end, diameter_mm / self.units.diameter_mm, kind, setting, 0)
 
+    def add_pump(self, wanted: str, start: str, end: str, flow_m3h: float, head_m: float) -> str:
+        """EPANET draws a curve through the one design point."""
+        curve = self.inp.new_id(f"{wanted}-curve")
+        self.inp.add("CURVES", curve, flow_m3h / self.units.flow_m3h, head_m / self.units.length_m)
+        return self.add_link("PUMPS", wanted, start, end, "HEAD", curve)
+
     def detach(self, link: str, node: str, wanted: str) -> str:
         """Move one end of a link to a new junction beside its node, to make room for a device."""
         cells = self.links[link].cells
@@ -76,6 +85,27 @@ class Works:
 
     def set_duration(self, hours: float) -> None:
         self.inp.assign("TIMES", "DURATION", clock(hours))
+
+    def coarsen_patterns(self) -> None:
+        """To hourly means and steps. A search cannot afford a solve for every five minutes."""
+        inp, per_hour = self.inp, round(1 / self.pipes.pattern_step_h)
+        if per_hour > 1 and abs(per_hour * self.pipes.pattern_step_h - 1) < 1e-6:
+            values = defaultdict[str, list[float]](list)
+            for row in inp["PATTERNS"]:
+                values[row.cells[0]] += map(row.number, range(1, len(row.cells)))
+            inp["PATTERNS"].clear()
+            for name, own in values.items():
+                for hour in range(24 + ceil(inp.hours("PATT", "STAR") or 0) + 1):
+                    inp.add(
+                        "PATTERNS",
+                        name,
+                        fmean(own[(hour * per_hour + i) % len(own)] for i in range(per_hour)) if own else 1,
+                    )
+            inp.assign("TIMES", "PATTERN TIMESTEP", "1:00")
+        for keyword in (
+            ("HYDRAULIC TIMESTEP", "REPORT TIMESTEP") if per_hour > 1 or (inp.hours("HYDR") or 1) < 0.25 else ()
+        ):
+            inp.assign("TIMES", keyword, "1:00")
 
     def drop_controls(self, links: Iterable[str]) -> list[str]:
         """Those, and whole rules, that act on these links. Gives the links that had any."""

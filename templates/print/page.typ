@@ -29,11 +29,11 @@
   body
 }
 
-#let figures-table(headings, rows) = {
+#let figures-table(headings, rows, texts: 1) = {
   set text(size: 9pt)
   table(
-    columns: (2.2fr,) + (1fr,) * (headings.len() - 1),
-    align: (x, y) => (if x == 0 { left } else { right }) + bottom,
+    columns: if texts == 1 { (2.2fr,) } else { (auto,) * texts } + (1fr,) * (headings.len() - texts),
+    align: (x, y) => (if x < texts { left } else { right }) + bottom,
     stroke: (x, y) => (bottom: if y == 0 { 0.7pt } else { hair }),
     inset: (x: 3pt, y: 3.5pt),
     table.header(..headings.map(heading => text(size: 8pt, strong(heading)))),

@@ -27,7 +27,7 @@
   for one in section.drawings.filter(one => not one.small) { drawing(one) }
   grid(columns: (1fr, 1fr), gutter: 4mm, ..section.drawings.filter(one => one.small).map(drawing))
   for one in section.tables {
-    figures-table(one.headings, one.rows)
+    figures-table(one.headings, one.rows, texts: one.texts)
     small(one.more)
   }
 }

@@ -174,5 +174,5 @@ def _text(x: float, y: float, text: str, anchor: str = "middle", turn: int = 0) 
 
 
 def _svg(width: float, height: float, parts: Iterable[str]) -> str:
-    start = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" font-family="Libertinus Serif"'
-    return f'{start} font-size="10.5" fill="{INK}">{"".join(parts)}</svg>'
+    look = f'font-family="Libertinus Serif" font-size="10.5" fill="{INK}" role="presentation"'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" {look}>{"".join(parts)}</svg>'

@@ -12,6 +12,7 @@ from networks.columns import Text
 from networks.pipes.maps import PipeMap
 from networks.wording import fault_text, sentence
 from planner.fields import NumberField
+from planner.studies.common.fields import IdsField, RowsField
 from solver.faults import Fault, InputError
 from solver.hydraulics.pipes import Pipes, pipes_in
 from solver.monitor import MAX_SECONDS, MAX_SEED
@@ -43,10 +44,13 @@ class ProblemForm(forms.Form):
         self.base = base
         found = {name: _at(base, name.split(STEP)) for name in self.fields}
         self.initial = {name: value for name, value in (found | initial).items() if value is not None}
+        for field in self.fields.values():
+            if isinstance(field, IdsField):
+                field.known = {*self.pipes.nodes, *self.pipes.links}
 
     @classmethod
-    def proposed(cls, pipes: Pipes | None) -> Document:
-        """Values that work, for a new problem."""
+    def proposed(cls, inp: str) -> Document:
+        """Values that work, for a new problem on this pipe network, if it takes one."""
         return {}
 
     @property
@@ -96,7 +100,7 @@ class ProblemForm(forms.Form):
         for length in range(len(fault.path), 0, -1):
             if (name := STEP.join(map(str, fault.path[:length]))) in self.fields:
                 rest, remedy, field = fault.path[length:], sentence(fault.remedy), self.fields[name]
-                if rest and hasattr(field, "place_of"):
+                if rest and isinstance(field, RowsField):
                     remedy = f"{field.place_of(rest)}: {remedy}"
                 elif rest and fault.value:
                     remedy = f"{fault.value}: {remedy}"
@@ -107,6 +111,13 @@ class ProblemForm(forms.Form):
 def time_limit_field(help_text: Text, blank: Text) -> NumberField:
     limits = [MinValueValidator(1), MaxValueValidator(MAX_SECONDS)]
     return NumberField(_("Time limit"), _("seconds"), help_text, blank=blank, validators=limits)
+
+
+def currency_field() -> forms.CharField:
+    help_text = _("Only a label: enter all costs in it.")
+    return forms.CharField(
+        label=_("Currency"), max_length=8, help_text=help_text, widget=forms.TextInput({"class": "short"})
+    )
 
 
 def seed_field() -> forms.IntegerField:

@@ -39,7 +39,12 @@ def _section(section: Section) -> dict[str, Any]:
         "figures": section.figures,
         "drawings": drawings + (_maps(section.map) if section.map else []),
         "tables": [
-            {"headings": table.headings, "rows": [row for row, _link, _is in table.shown], "more": table.more}
+            {
+                "headings": table.headings,
+                "rows": [row for row, _link, _is in table.shown],
+                "more": table.more,
+                "texts": table.texts,
+            }
             for table in section.tables
             if not table.fold
         ],

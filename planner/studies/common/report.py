@@ -21,6 +21,7 @@ class Table:
     fold: str = ""  # The label of the fold that hides it on the page. A folded table is not printed.
     links: Sequence[str] = ()  # For the first cell of each row.
     current: int | None = None
+    texts: int = 1  # How many columns, from the first, hold words and not figures.
 
     @property
     def shown(self) -> list[tuple[Sequence[str], str, bool]]:
@@ -66,6 +67,10 @@ def told(result: Outcome) -> Report:
 
 def figure(value: float | None, places: int = 0, unit: str = "") -> str:
     return "–" if value is None else f"{number(value, places)}{'' if unit in ('', '%') else ' '}{unit}"
+
+
+def money(amount: float, currency: str, places: int = 0) -> str:
+    return f"{currency}\u00a0{number(amount, places)}"
 
 
 def percent(fraction: float | None, unit: str = "%") -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy
 
 from planner.accounts.access import PLANNERS, READERS, routes
@@ -50,7 +51,7 @@ RATIONING = Study(
     gives_timetables=True,
     summarise=_summarise,
     result_page=result_page,
-    preview_template="rationing/_preview.html",
+    preview=lambda preview: render_to_string("rationing/_preview.html", {"preview": preview}),
     edit_url=_edit_url,
     exports={
         "schedule.pdf": _export(schedule_pdf),

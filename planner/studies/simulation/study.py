@@ -8,7 +8,7 @@ from planner.studies.common.form import Document, Group, ProblemForm
 from planner.studies.common.kind import reported_study
 from planner.studies.simulation.examples import load_examples, translate_examples
 from planner.studies.simulation.report import report
-from solver.hydraulics.pipes import Pipes
+from solver.hydraulics.pipes import pipes_in
 from solver.hydraulics.problem import SIMULATION_S
 from solver.simulation.files import FORMAT, USUAL_MAX_HOURS, read_problem
 
@@ -21,8 +21,8 @@ class SimulationForm(ProblemForm):
     groups = [Group(_("What to simulate"), ["name", "required_pressure_m", "hours"])]
 
     @classmethod
-    def proposed(cls, pipes: Pipes | None) -> Document:
-        assert pipes is not None
+    def proposed(cls, inp: str) -> Document:
+        pipes = pipes_in(inp)
         return {"required_pressure_m": pipes.required_pressure_m, "hours": min(pipes.duration_h, USUAL_MAX_HOURS)}
 
 

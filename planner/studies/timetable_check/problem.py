@@ -32,7 +32,7 @@ def check_document(schedule: Schedule, stored: PipeNetwork, links: Links) -> dic
     return {
         "format": FORMAT,
         "name": (_("Pipe check: %(name)s") % {"name": schedule.run.name})[:NAME_CHARACTERS],
-        "inp": stored.text + "\n",
+        "inp": stored.text,
         "start": schedule.start.isoformat(),
         "hours": schedule.total_h,
         "required_pressure_m": stored.pipes.required_pressure_m,

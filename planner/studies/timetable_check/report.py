@@ -121,7 +121,7 @@ def _short(result: Result) -> Section:
         [j.id, j.zone, percent(j.share, ""), *(figure(v, 1) for v in (j.min_pressure_m, j.open_h, j.low_h, j.dry_h))]
         for j in result.short
     ]
-    return Section(_("Junctions that are short while their zone is open"), tables=[Table(headings, rows)])
+    return Section(_("Junctions that are short while their zone is open"), tables=[Table(headings, rows, texts=2)])
 
 
 def _tanks(problem: Problem, result: Result, film: Film) -> Section:

@@ -1,0 +1,98 @@
+"""The pipe studies beside their baselines: python -m benchmarks.studies [--only WORD] [--reference FOLDER]."""
+
+import argparse
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+import numpy as np
+
+from benchmarks import upgrades
+from benchmarks.catende import Document
+from solver.hydraulics.decoding import decode
+from solver.kinds import solver_for
+from solver.monitor import Monitor
+from solver.upgrade import verify
+from solver.upgrade.files import Bill, read_problem
+
+Row = tuple[str, str, str]  # What is measured, the result, and how it stands to its baseline.
+
+
+def solved(problem: Document, seconds: float | None = None, seed: int = 0) -> Any:
+    solver = solver_for(problem["format"])
+    return solver.solve(solver.read(problem), Monitor(seconds, seed))
+
+
+def hanoi_rows(reference: Path | None) -> Iterator[Row]:
+    results = [solved(upgrades.hanoi(), 60, seed) for seed in range(1, 6)]
+    costs = [result.front[0].cost for result in results]
+    yield (
+        "Hanoi, 60 s: cheapest design",
+        f"best known in {costs.count(upgrades.HANOI_BEST)} of 5 seeds",
+        f"worst {max(costs) / upgrades.HANOI_BEST:.4f} × best known",
+    )
+    yield "Highest Todini index", f"{min(result.front[-1].resilience for result in results):.4f} or more", ""
+    problem, started = read_problem(upgrades.hanoi()), monotonic()
+    for _ in range(200):
+        verify.simulate(problem, Bill())
+    fresh, rate = 200 / (monotonic() - started), min(result.evaluations / result.search_seconds for result in results)
+    yield "Evaluations a second, slowest seed", f"{rate:,.0f}", f"{rate / fresh:.0f} × opening the file for each"
+    if reference:
+        published = [
+            (1e6 * cost, -index) for cost, index in np.loadtxt(reference / "studies" / "hanoi_front_wang2015.txt")
+        ]
+        own = [(design.cost, design.network_resilience) for design in solved(upgrades.hanoi(index="network"), 60).front]
+        ratio = upgrades.hypervolume(own, 11e6) / upgrades.hypervolume(published, 11e6)
+        yield "Hypervolume with network resilience", f"{len(own)} designs", f"{ratio:.3f} × Wang et al. (2015)"
+
+
+def level_rows(reference: Path | None) -> Iterator[Row]:
+    sites = {
+        "boosters": {"sites": ["Main"]},
+        "tanks": {"sites": ["J2-2"], "volumes_m3": [100, 300], "heights_m": [17, 25]},
+    }
+    result = solved(upgrades.undersized(4, **sites), 60)
+    costs = [min(d.cost for d in (*result.front, *result.lower_levels) if level in d.best_at) for level in (1, 2, 3)]
+    for name, cost in zip(("pipes", "boosters", "tanks"), costs, strict=True):
+        yield f"Undersized town, 60 s: cheapest with {name}", f"{cost:,.0f}", f"{cost / costs[0]:.2f} × pipes only"
+
+
+def large_rows(reference: Path | None) -> Iterator[Row]:
+    problems = {"421 pipes over a day": upgrades.undersized(15)}
+    if reference:
+        sizes = [
+            {"diameter_mm": size, "cost_per_m": 271.71 * (size / 1000) ** 1.5}
+            for size in (113, 163, 226, 285, 362, 452, 582)
+        ]
+        inp = decode((reference / "networks" / "epanet" / "Balerma_BIN.inp").read_bytes())[0]
+        problems["Balerma, 454 pipes"] = upgrades.hanoi(
+            inp=inp, required_pressure_m=20, allow_keep=True, catalogue=sizes
+        )
+    for name, problem in problems.items():
+        result = solved(problem, 300)
+        first, knee, last = result.front[0], result.knee, result.front[-1]
+        indices = f"{len(result.front)} designs, index {first.resilience:.3f} to {last.resilience:.3f}"
+        yield f"{name}, 300 s", indices, f"90% of the gain for {knee.cost / last.cost:.2f} × the dearest"
+
+
+GROUPS: dict[str, Callable[[Path | None], Iterator[Row]]] = {
+    "hanoi": hanoi_rows,
+    "levels": level_rows,
+    "large": large_rows,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.studies", description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=GROUPS, default=GROUPS)
+    parser.add_argument("--reference", type=Path, help="a folder with public networks and Wang's front, to use as well")
+    options = parser.parse_args()
+    print("| Measure | Result | Ratio |\n|---|---|---|")
+    for name in options.only:
+        for row in GROUPS[name](options.reference):
+            print("|", " | ".join(row), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,34 @@
+"""The upgrade study's entry in the table of study kinds."""
+
+from django.http import QueryDict
+from django.utils.translation import gettext_lazy as _
+
+from planner.runs.models import Run
+from planner.studies.common.kind import reported_study
+from planner.studies.upgrade.designs import Designs
+from planner.studies.upgrade.form import UpgradeForm
+from planner.studies.upgrade.report import preview, report
+from solver.monitor import MAX_SECONDS
+from solver.upgrade.building import built
+from solver.upgrade.files import FORMAT, read_problem
+
+
+def _inp(run: Run, choices: QueryDict) -> bytes:
+    designs = Designs(run, choices)
+    return built(designs.problem, designs.chosen).encode()
+
+
+UPGRADE = reported_study(
+    format=FORMAT,
+    slug="upgrade",
+    title=_("Upgrade study"),
+    question=_("What equity and resilience can a budget buy, in larger pipes, boosters and elevated tanks?"),
+    starts_from_pipes=True,
+    form=UpgradeForm,
+    read=read_problem,
+    report=report,
+    preview=preview,
+    exports={"design.inp": _inp},
+    lane=Run.Lane.LONG,
+    longest_s=MAX_SECONDS,
+)

@@ -1,0 +1,1 @@
+"""The upgrade study of Ferras et al.: cost against equity and resilience."""

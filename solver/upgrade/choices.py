@@ -1,0 +1,122 @@
+"""What may be built, as genes: one whole number for each candidate pipe, booster site and tank site."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.hydraulics.engine import Engine, State, UnsolvedError
+from solver.hydraulics.pipes import Link
+from solver.hydraulics.tally import persistently
+from solver.upgrade.files import BOOSTERS, PIPES, TANKS, Bill, Booster, NewPipe, Problem, Tank
+
+Genes = NDArray[np.int16]  # One design, or one in each row.
+Option = NewPipe | Booster | Tank | None  # None keeps things as they are.
+
+
+class Choices:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.pipes = problem, problem.candidate_pipes
+        self.pipe_options = [self._sizes(pipe) for pipe in self.pipes]
+        self.boosters = self._boosters() if problem.boosters.sites else []
+        tanks = problem.tanks
+        self.tanks = [
+            [
+                Tank(junction=site, volume_m3=volume, height_m=height, cost=round(tanks.price(volume, height), 2))
+                for height, volume in product(sorted(set(tanks.heights_m)), sorted(set(tanks.volumes_m3)))
+            ]
+            for site in tanks.sites
+        ]
+        self.options: list[Sequence[Option]] = list(self.pipe_options)
+        self.options += [(None, *options) for options in self.boosters]
+        self.options += [(None, *options) for options in self.tanks]
+        self.levels = np.repeat([PIPES, BOOSTERS, TANKS], [len(self.pipes), len(self.boosters), len(self.tanks)])
+        self.tops = np.array([len(options) - 1 for options in self.options], dtype=np.int16)
+        self.costs = np.full((len(self.options), self.tops.max() + 1), np.inf)
+        self.diameters_mm = np.ones((len(self.pipes), self.costs.shape[1]))
+        for gene, options in enumerate(self.options):
+            self.costs[gene, : len(options)] = [option.cost if option else 0.0 for option in options]
+        for gene, (pipe, sizes) in enumerate(zip(self.pipes, self.pipe_options, strict=True)):
+            self.diameters_mm[gene, : len(sizes)] = [self._diameter_mm(pipe, size) for size in sizes]
+        self.cheapest: Genes = self.costs.argmin(axis=1).astype(np.int16)
+
+    def tops_at(self, level: int) -> Genes:
+        return np.where(self.levels <= level, self.tops, 0).astype(np.int16)
+
+    def level_of(self, designs: Genes) -> NDArray[np.int64]:
+        return np.maximum(PIPES, (self.levels * (designs > 0)).max(axis=1))
+
+    def cost_of(self, designs: Genes) -> NDArray[np.float64]:
+        return self.costs[np.arange(len(self.options)), designs].sum(axis=1)
+
+    def bill(self, genes: Genes) -> Bill:
+        chosen = [options[gene] for options, gene in zip(self.options, genes.tolist(), strict=True)]
+        return Bill(
+            new_pipes=[option for option in chosen if isinstance(option, NewPipe)],
+            boosters=[option for option in chosen if isinstance(option, Booster)],
+            tanks=[option for option in chosen if isinstance(option, Tank)],
+        )
+
+    def _diameter_mm(self, pipe: Link, option: NewPipe | None) -> float:
+        return self.problem.catalogue[option.size].diameter_mm if option else pipe.diameter_mm
+
+    def _sizes(self, pipe: Link) -> list[NewPipe | None]:
+        """By diameter, with keeping the pipe in its place, so that a step of one is a small change."""
+        problem = self.problem
+        may_keep = problem.allow_keep and not (pipe.is_placeholder and self._has_no_way_round)
+        # A narrower pipe can only serve to hold water back, for others' sake or to keep a ceiling.
+        may_narrow = not may_keep or problem.allow_deficits or problem.max_pressure_m
+        options: list[NewPipe | None] = [
+            NewPipe(pipe=pipe.id, size=index, cost=round(size.cost_per_m * pipe.length_m, 2))
+            for index, size in enumerate(problem.catalogue)
+            if (may_narrow or size.diameter_mm > pipe.diameter_mm - 0.01)
+            and not (may_keep and abs(size.diameter_mm - pipe.diameter_mm) < 0.01 and not size.roughness)
+        ]
+        return sorted([None] * may_keep + options, key=lambda option: self._diameter_mm(pipe, option))
+
+    @cached_property
+    def _has_no_way_round(self) -> bool:
+        return bool(self.problem.pipes.behind_placeholders())
+
+    def _boosters(self) -> list[list[Booster]]:
+        problem, pumps = self.problem, self.problem.boosters
+        with Engine(problem.pipes.inp) as engine:
+            for pipe in self.pipes if self._has_no_way_round else ():
+                if pipe.is_placeholder:
+                    engine.set_diameter(engine.links[pipe.id], max(size.diameter_mm for size in problem.catalogue))
+            flows_m3h = peak(engine, problem.hours).flow_m3h
+        found = []
+        for site in pumps.sites:
+            pipe, flow_m3h = problem.pipes.links[site], float(flows_m3h[engine.links[site]])
+            duties = product(
+                sorted(set(pumps.heads_m)), sorted(set(pumps.flows_m3h or [max(0.1, round(abs(flow_m3h), 1))]))
+            )
+            found.append(
+                [
+                    Booster(
+                        pipe=site,
+                        at=pipe.start if flow_m3h >= 0 or pipe.kind == "check" else pipe.end,
+                        flow_m3h=flow,
+                        head_m=head,
+                        power_kw=round(power_kw := pumps.power_kw(flow, head), 3),
+                        cost=round(pumps.price(power_kw), 2),
+                    )
+                    for head, flow in duties
+                ]
+            )
+        return found
+
+
+def peak(engine: Engine, hours: float) -> State:
+    """The moment of most demand, were it all met. Raises UnsolvedError."""
+    engine.drive_by_pressure(None)
+    engine.set_period(hours)
+    states = (state for _, _, state in engine.run())
+    with suppress(UnsolvedError):
+        return max(states, key=lambda state: state.wanted_m3h.sum())
+    engine.set_period(0)  # Meeting all demand may empty the tanks.
+    persistently(engine, engine.solve)
+    return engine.state()

@@ -1,0 +1,41 @@
+"""What the study maximises, and which designs no other beats."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from solver.upgrade.files import Weights
+
+
+def score(
+    weights: Weights,
+    serves_all: ArrayLike,
+    uniformity: ArrayLike,
+    supplied: ArrayLike,
+    resilience: ArrayLike,
+    lack: ArrayLike,
+) -> NDArray[np.float64]:
+    """The paper's weighted sum, for a design that gives every junction its pressure.
+
+    Starving some junctions can raise either index. So for any other design, uniformity counts only
+    for the fraction supplied, and in place of resilience stands the `lack`: the share of the required
+    pressure that is missing, averaged over demand.
+    """
+    equity = np.where(serves_all, uniformity, np.maximum(uniformity, 0) * supplied)
+    strength = np.where(serves_all, resilience, np.negative(lack))
+    return (weights.uniformity * equity + weights.resilience * strength) / (weights.uniformity + weights.resilience)
+
+
+def unbeaten(costs: ArrayLike, scores: ArrayLike) -> NDArray[np.intp]:
+    """Their places, the cheapest first."""
+    order = np.lexsort(np.array([np.negative(scores), costs]))
+    ranked = np.asarray(scores)[order]
+    return order[ranked > np.maximum.accumulate(np.append(-np.inf, ranked[:-1])) + 1e-9]
+
+
+def thinned(costs: NDArray[np.float64], scores: NDArray[np.float64], most: int) -> list[int]:
+    """Of a front, the two ends and those points whose loss would give up the most area."""
+    kept = list(range(len(costs)))
+    while len(kept) > max(most, 2):
+        areas = np.diff(costs[kept])[1:] * np.diff(scores[kept])[:-1]
+        del kept[1 + int(areas.argmin())]
+    return kept

@@ -1,0 +1,84 @@
+"""Simulate a design from scratch, from the text that would be exported. It shares no arithmetic with the search."""
+
+import numpy as np
+
+from solver.hydraulics.engine import Engine, Floats
+from solver.hydraulics.parsing import parse
+from solver.hydraulics.tally import Tally, persistently
+from solver.upgrade.building import built
+from solver.upgrade.files import Bill, Design, Problem
+from solver.upgrade.scoring import score
+
+TOLERANCE_M = 1e-3
+LEVEL_TOLERANCE_M = 0.02
+
+
+def simulate(problem: Problem, bill: Bill) -> Tally:
+    """Raises UnsolvedError."""
+    inp = parse(built(problem, bill))
+    inp.names = problem.pipes.inp.names
+    with Engine(inp) as engine:
+        engine.drive_by_pressure(problem.required_pressure_m)
+        return persistently(engine, lambda: Tally(engine, problem.required_pressure_m).whole())
+
+
+def final_levels_m(problem: Problem, today: Tally | None) -> dict[str, float]:
+    """An existing tank must end the day as it began, or at least no lower than it does today."""
+    inp, nodes = problem.pipes.inp, problem.pipes.nodes
+    starts = {
+        name: row.number(2) * inp.units.length_m
+        for row in inp.rows("TANKS", "RESERVOIRS")
+        if nodes[name := inp.name(row.cells[0])].kind == "tank"
+    }
+    return {name: min(level, today.final_level_m(name)) if today else level for name, level in starts.items()}
+
+
+def keeps_the_rules(problem: Problem, design: Design, tally: Tally, final_levels: dict[str, float]) -> bool:
+    nodes = tally.engine.nodes
+    suctions = [nodes[booster.at] for booster in design.boosters if problem.pipes.nodes[booster.at].kind == "junction"]
+    return bool(
+        (design.serves_all or problem.allow_deficits)
+        and design.uniformity is not None
+        and tally.highest_m[tally.is_customer].max() <= (problem.max_pressure_m or np.inf) + TOLERANCE_M
+        and np.all(tally.lowest_m[suctions] >= -TOLERANCE_M)
+        and all(tally.final_level_m(name) >= level - LEVEL_TOLERANCE_M for name, level in final_levels.items())
+        and not tally.invented_water()
+    )
+
+
+def design_of(problem: Problem, bill: Bill, tally: Tally) -> Design:
+    service, engine, required_m = tally.service, tally.engine, problem.required_pressure_m
+    sizes = {new.pipe: problem.catalogue[new.size] for new in bill.new_pipes}
+    diameters_mm = {
+        p.id: sizes[p.id].diameter_mm if p.id in sizes else round(p.diameter_mm, 6) for p in problem.pipes.pipes
+    }
+    network_resilience = tally.resilience(_evenness(problem, engine, diameters_mm))
+    serves_all = (service.min_pressure_m or 0) >= required_m - TOLERANCE_M
+    lowest_m = np.where(tally.cut_off_h > 0, 0, tally.lowest_m)
+    lack = np.clip(1 - lowest_m / required_m, 0, 1) @ tally.wanted_m3 / max(tally.wanted_m3.sum(), 1e-9)
+    index = network_resilience if problem.index == "network" else service.resilience
+    is_new = [name not in problem.pipes.links for name, link in engine.links.items() if link in engine.pumps]
+    cost = sum(size.cost_per_m * problem.pipes.links[name].length_m for name, size in sizes.items())
+    return Design(
+        cost=round(cost + sum(booster.cost for booster in bill.boosters) + sum(tank.cost for tank in bill.tanks), 2),
+        score=float(
+            score(
+                problem.weights, serves_all, service.uniformity or 0, service.supplied_fraction or 0, index or 0, lack
+            )
+        ),
+        serves_all=serves_all,
+        network_resilience=network_resilience,
+        booster_kwh_day=round(float(tally.pump_kwh[is_new].sum()) * 24 / tally.hours / problem.boosters.efficiency, 1),
+        diameters_mm={pipe.id: diameters_mm[pipe.id] for pipe in problem.candidate_pipes},
+        pressures_m=tally.lowest_pressures_m(problem.pipes),
+        **dict(bill),
+        **dict(service),
+    )
+
+
+def _evenness(problem: Problem, engine: Engine, diameters_mm: dict[str, float]) -> Floats:
+    weights = np.ones(len(engine.nodes))
+    for name, links in problem.pipes.at.items():
+        if around := [diameters_mm[link.id] for link in links if link.is_pipe]:
+            weights[engine.nodes[name]] = sum(around) / len(around) / max(max(around), 1e-9)
+    return weights
