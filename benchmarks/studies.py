@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks import upgrades
+from benchmarks import leakages, upgrades
 from benchmarks.catende import Document
 from solver.hydraulics.decoding import decode
 from solver.kinds import solver_for
@@ -76,10 +76,29 @@ def large_rows(reference: Path | None) -> Iterator[Row]:
         yield f"{name}, 300 s", indices, f"90% of the gain for {knee.cost / last.cost:.2f} × the dearest"
 
 
+def leakage_rows(reference: Path | None) -> Iterator[Row]:
+    one, whole = solved(leakages.branched()), solved(leakages.branched(experiment=leakages.FACTORS))
+    yield (
+        "Ten nodes: an experiment with four factors",
+        f"{whole.seconds:.1f} s, R² {whole.experiment.r_squared:.3f}",
+        f"{whole.seconds / one.seconds:.0f} × one placement",
+    )
+    if reference:
+        inp = decode((reference / "networks" / "epanet" / "L-TOWN.inp").read_bytes())[0]
+        result = solved(leakages.hanoi(inp=inp, loss_model={"measured_percent": 25}, min_pressure_m=20, max_devices=4))
+        change = f"25% to {result.loss_percent:.1f}% with {len(result.devices)} valves, in {result.seconds:.0f} s"
+        yield (
+            "L-TOWN for a day, floor 20 m, invented leaks",
+            change,
+            f"{result.after.lost_m3_day / result.baseline.lost_m3_day:.2f} × the paper's walk",
+        )
+
+
 GROUPS: dict[str, Callable[[Path | None], Iterator[Row]]] = {
     "hanoi": hanoi_rows,
     "levels": level_rows,
     "large": large_rows,
+    "leakage": leakage_rows,
 }
 
 

@@ -17,6 +17,7 @@ MODULES = {
     "tandeo.simulation/1": "solver.simulation.kind",
     "tandeo.timetable-check/1": "solver.timetable_check.kind",
     "tandeo.upgrade/1": "solver.upgrade.kind",
+    "tandeo.leakage/1": "solver.leakage.kind",
 }
 PRELOADED = "tandeo.rationing/1"  # The kind that people sit and wait for.
 

@@ -64,7 +64,7 @@ def link_page(request: HttpRequest, network_id: int) -> HttpResponse:
         "notices": [{"field_id": line.field, "where": line.label, "message": line.error} for line in faulty],
         "is_saved": request.method != "POST" and chosen.pk == network.pipe_network_id,
         "link_ids": pipes.links,
-        "tank_ids": [name for name in pipes.stores if pipes.nodes[name].kind == "tank"],
+        "tank_ids": pipes.tank_levels_m,
         "unzoned": sum(node.demand_m3h > 0 and node.id not in zoned for node in pipes.junctions),
         "map": _map(lines, links, pipes),
     }
@@ -104,7 +104,7 @@ def _read(lines: dict[str, list[Line]], pipes: Pipes) -> Links:
                 owners |= dict.fromkeys(names, line.label)
         return found
 
-    tanks = {name for name in pipes.stores if pipes.nodes[name].kind == "tank"}
+    tanks = pipes.tank_levels_m
     return Links(
         {pk: names[0] for pk, names in sound("valves", pipes.links).items()},
         {pk: names[0] for pk, names in sound("reservoirs", tanks).items()},

@@ -71,7 +71,7 @@ class Links:
 
     def match_by_name(self, layout: Layout, pipes: Pipes) -> None:
         """Fill the gaps, where a name fits just one part. What the pipes do not have is dropped."""
-        tanks = {name: node for name in pipes.stores if (node := pipes.nodes[name]).kind == "tank"}
+        tanks = {name: pipes.nodes[name] for name in pipes.tank_levels_m}
         tags = {pipes.inp.name(row.cells[1]): row.cells[2] for row in pipes.inp["TAGS"] if len(row.cells) > 2}
         self.tanks = {pk: name for pk, name in self.tanks.items() if name in tanks}
         self.valves = {pk: name for pk, name in self.valves.items() if name in pipes.links}

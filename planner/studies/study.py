@@ -37,7 +37,7 @@ class Study:
     edit_url: Callable[[Run], str | None]  # Where to change what was asked.
     exports: Mapping[str, Export]  # By file name, for a run that has an answer.
     routes: Sequence[URLPattern] = ()
-    load_examples: Callable[[], None] = lambda: None
+    load_examples: Callable[[], object] = lambda: None
     translate_examples: Callable[[], None] = lambda: None  # Into the active language, once the utility has one.
 
     def new_run(self, problem: Document, author: User) -> Run:

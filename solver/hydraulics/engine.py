@@ -72,6 +72,7 @@ class Engine:
             with self._folder:
                 raise InputError(faults_in(report.read_text("utf-8", errors="replace"), inp))
         self._folder.cleanup()  # Now, since a cancelled solve is killed. Windows keeps the open report until later.
+        self.effort = ACCURACY, TRIALS
         self.required_m: float | None = None
         self._call("setreport", "MESSAGES NO")
         nodes = [self._call("getnodeid", i + 1) for i in range(self._call("getcount", Code.EN_NODECOUNT))]
@@ -107,6 +108,7 @@ class Engine:
         self.set_effort(ACCURACY, TRIALS)
 
     def set_effort(self, accuracy: float, trials: int, damped: bool = False) -> None:
+        self.effort = accuracy, trials
         for option, value in {
             Code.EN_ACCURACY: accuracy,
             Code.EN_TRIALS: trials,
@@ -135,6 +137,12 @@ class Engine:
     def set_open(self, link: int, is_open: bool) -> None:
         """From the start of each simulation."""
         self._call("setlinkvalue", link + 1, Code.EN_INITSTATUS, float(is_open))
+
+    def set_outlet_pressure(self, valve: int, pressure_m: float) -> None:
+        self._call("setlinkvalue", valve + 1, Code.EN_INITSETTING, pressure_m / self._units.pressure_m)
+
+    def set_speed(self, pump: int, speed: float) -> None:
+        self._call("setlinkvalue", pump + 1, Code.EN_INITSETTING, speed)
 
     def set_demand(self, node: int, demand_m3h: float) -> None:
         self._call("setbasedemand", node + 1, 1, demand_m3h / self._units.flow_m3h)

@@ -81,16 +81,52 @@ class Pipes:
         return self.inp.hours("PATT", "TIME") or 1.0
 
     @cached_property
+    def patterns(self) -> dict[str, list[float]]:
+        found = defaultdict[str, list[float]](list)
+        for row in self.inp["PATTERNS"]:
+            found[row.cells[0]] += map(row.number, range(1, len(row.cells)))
+        return dict(found)
+
+    @cached_property
+    def demands_by_pattern(self) -> dict[str, float]:
+        """In the file's units."""
+        inp, found = self.inp, defaultdict[str, float](float)
+        usual = stated.cells[-1] if (stated := inp.setting("OPTIONS", "PATT")) else "1"
+        listed = {row.cells[0] for row in inp["DEMANDS"]}
+        rows = [(row, 1) for row in inp["DEMANDS"]] + [
+            (row, 2) for row in inp["JUNCTIONS"] if row.cells[0] not in listed
+        ]
+        for row, column in rows:
+            if row.number(column):
+                found[(row.cells[column + 1 :] or [usual])[0]] += row.number(column)
+        return dict(found)
+
+    @cached_property
     def has_patterns(self) -> bool:
         """Whether a demand, a source or a pump changes through the day."""
-        inp, values = self.inp, defaultdict[str, set[float]](set)
-        for row in inp["PATTERNS"]:
-            values[row.cells[0]].update(map(row.number, range(1, len(row.cells))))
-        usual = stated.cells[-1] if (stated := inp.setting("OPTIONS", "PATT")) else "1"
-        used = {(row.cells[3:] or [usual])[0] for row in inp["JUNCTIONS"] if row.number(2)}
-        used |= {(row.cells[2:] or [usual])[0] for row in inp["DEMANDS"] if row.number(1)}
-        used |= {row.cells[-1] for row in inp.rows("RESERVOIRS", "PUMPS") if len(row.cells) > 2}
-        return any(len(values[name]) > 1 for name in used)
+        used = [
+            *self.demands_by_pattern,
+            *(row.cells[-1] for row in self.inp.rows("RESERVOIRS", "PUMPS") if len(row.cells) > 2),
+        ]
+        return any(len(set(self.patterns.get(name, ()))) > 1 for name in used)
+
+    @cached_property
+    def tank_levels_m(self) -> dict[str, tuple[float, float, float]]:
+        """At the start, the lowest and the highest."""
+        rows, metre = self.inp.rows("RESERVOIRS", "TANKS"), self.inp.units.length_m
+        tanks = {name: row for row in rows if self.nodes[name := self.inp.name(row.cells[0])].kind == "tank"}
+        return {
+            name: (row.number(2) * metre, row.number(3) * metre, row.number(4) * metre) for name, row in tanks.items()
+        }
+
+    @property
+    def day_h(self) -> float:
+        """The period that a study needs. In one moment a tank would be a free source, and a peak would be missed."""
+        return 24.0 if self.tank_levels_m or self.has_patterns else 0.0
+
+    @property
+    def has_leaks(self) -> bool:
+        return any(row.number(1) > 0 or row.number(2) > 0 for row in self.inp.rows("EMITTERS", "LEAKAGE"))
 
     @property
     def required_pressure_m(self) -> float:

@@ -64,7 +64,7 @@ def unknown_ids(pipes: Pipes, kind: str, ids: Iterable[tuple[Path, str]]) -> Ite
         "pipe": ({pipe.id for pipe in pipes.pipes}, say("There is no pipe with this ID in the pipe network.")),
         "junction": ({n.id for n in pipes.junctions}, say("There is no junction with this ID in the pipe network.")),
         "tank": (
-            {name for name in pipes.stores if pipes.nodes[name].kind == "tank"},
+            pipes.tank_levels_m,
             say("There is no tank with this ID in the pipe network."),
         ),
     }[kind]

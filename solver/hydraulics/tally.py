@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from solver.hydraulics.engine import ACCURACY, TRIALS, Engine, Flags, Floats, State, UnsolvedError
+from solver.hydraulics.engine import Engine, Flags, Floats, State, UnsolvedError
 from solver.hydraulics.measures import Service
 from solver.hydraulics.pipes import Pipes
 from solver.hydraulics.units import GRAVITY_KN_M3
@@ -27,6 +27,7 @@ def persistently(engine: Engine, simulate: Callable[[], Found]) -> Found:
     """Damping, and then EPANET's default accuracy, mend most failures to converge. Raises UnsolvedError."""
     with suppress(UnsolvedError):
         return simulate()
+    usual = engine.effort
     try:
         with suppress(UnsolvedError):
             engine.set_effort(1e-4, 500, damped=True)
@@ -34,7 +35,7 @@ def persistently(engine: Engine, simulate: Callable[[], Found]) -> Found:
         engine.set_effort(1e-3, 500, damped=True)
         return simulate()
     finally:
-        engine.set_effort(ACCURACY, TRIALS)
+        engine.set_effort(*usual)
 
 
 class Tally:

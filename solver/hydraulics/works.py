@@ -1,6 +1,5 @@
 """Changes to a copy of the user's file, in SI units but written in the file's own. IDs given here are EPANET's."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from math import ceil
 from statistics import fmean
@@ -56,6 +55,14 @@ class Works:
         self.inp.add("CURVES", curve, flow_m3h / self.units.flow_m3h, head_m / self.units.length_m)
         return self.add_link("PUMPS", wanted, start, end, "HEAD", curve)
 
+    def resize(self, pipe_id: str, diameter_mm: float, roughness: float | None = None) -> None:
+        """By the user's ID."""
+        row = self.links[self.inp.alias(pipe_id)]
+        row.put(3, self.pipes.links[pipe_id].length_m / self.units.length_m)  # The file may have left it out.
+        row.put(4, diameter_mm / self.units.diameter_mm)
+        if roughness:
+            row.put(5, roughness)
+
     def detach(self, link: str, node: str, wanted: str) -> str:
         """Move one end of a link to a new junction beside its node, to make room for a device."""
         cells = self.links[link].cells
@@ -87,25 +94,32 @@ class Works:
         self.inp.assign("TIMES", "DURATION", clock(hours))
 
     def coarsen_patterns(self) -> None:
-        """To hourly means and steps. A search cannot afford a solve for every five minutes."""
-        inp, per_hour = self.inp, round(1 / self.pipes.pattern_step_h)
-        if per_hour > 1 and abs(per_hour * self.pipes.pattern_step_h - 1) < 1e-6:
-            values = defaultdict[str, list[float]](list)
-            for row in inp["PATTERNS"]:
-                values[row.cells[0]] += map(row.number, range(1, len(row.cells)))
+        """To hourly steps, since a search cannot afford a solve for every five minutes.
+
+        Each hour takes its mean, but the hour of the day's peak takes that peak.
+        """
+        inp, pipes, per_hour = self.inp, self.pipes, round(1 / self.pipes.pattern_step_h)
+        if per_hour > 1 and abs(per_hour * pipes.pattern_step_h - 1) < 1e-6:
+            patterns, first = (
+                {name: own for name, own in pipes.patterns.items() if own},
+                ceil(inp.hours("PATT", "STAR") or 0),
+            )
+
+            def demand(period: int) -> float:
+                return sum(
+                    pipes.demands_by_pattern.get(name, 0) * own[period % len(own)] for name, own in patterns.items()
+                )
+
+            peak = max(range(first * per_hour, (first + 24) * per_hour), key=demand)
             inp["PATTERNS"].clear()
-            for name, own in values.items():
-                for hour in range(24 + ceil(inp.hours("PATT", "STAR") or 0) + 1):
-                    inp.add(
-                        "PATTERNS",
-                        name,
-                        fmean(own[(hour * per_hour + i) % len(own)] for i in range(per_hour)) if own else 1,
-                    )
+            for name, own in patterns.items():
+                for hour in range(first + 25):
+                    periods = [peak] if peak // per_hour == hour else range(hour * per_hour, (hour + 1) * per_hour)
+                    inp.add("PATTERNS", name, fmean(own[period % len(own)] for period in periods))
             inp.assign("TIMES", "PATTERN TIMESTEP", "1:00")
-        for keyword in (
-            ("HYDRAULIC TIMESTEP", "REPORT TIMESTEP") if per_hour > 1 or (inp.hours("HYDR") or 1) < 0.25 else ()
-        ):
-            inp.assign("TIMES", keyword, "1:00")
+        if per_hour > 1 or (inp.hours("HYDR") or 1) < 0.25:
+            for keyword in ("HYDRAULIC TIMESTEP", "REPORT TIMESTEP"):
+                inp.assign("TIMES", keyword, "1:00")
 
     def drop_controls(self, links: Iterable[str]) -> list[str]:
         """Those, and whole rules, that act on these links. Gives the links that had any."""

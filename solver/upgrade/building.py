@@ -13,11 +13,8 @@ def built(problem: Problem, bill: Bill) -> str:
     """The text that a design is checked on, and that is exported."""
     works = groundwork(problem)
     for new in bill.new_pipes:
-        row, size = works.links[works.inp.alias(new.pipe)], problem.catalogue[new.size]
-        usual = ["", "", "", problem.pipes.links[new.pipe].length_m / works.units.length_m]
-        row.put(4, size.diameter_mm / works.units.diameter_mm, usual)  # type: ignore[arg-type]
-        if size.roughness:
-            row.put(5, size.roughness)
+        size = problem.catalogue[new.size]
+        works.resize(new.pipe, size.diameter_mm, size.roughness)
     for booster in bill.boosters:
         add_pump(works, booster, *make_room(works, booster))
     for tank in bill.tanks:

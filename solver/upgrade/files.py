@@ -96,9 +96,7 @@ class Problem(PipeProblem):
 
     @property
     def hours(self) -> float:
-        """In a single moment a tank would be a free source, and a peak would be missed."""
-        has_tanks = self.tanks.sites or any(node.kind == "tank" for node in self.pipes.nodes.values())
-        return 24.0 if has_tanks or self.pipes.has_patterns else 0.0
+        return 24.0 if self.tanks.sites else self.pipes.day_h
 
     @property
     def levels(self) -> list[int]:

@@ -10,8 +10,8 @@ import numpy as np
 
 from solver.hydraulics.engine import Engine, Floats, State, UnsolvedError
 from solver.hydraulics.pipes import Pipes, pipes_in
+from solver.hydraulics.tracing import worth_of_head
 from solver.upgrade.choices import peak
-from solver.upgrade.tracing import worth_of_head
 
 SIZES_MM = (
     50,

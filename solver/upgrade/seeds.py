@@ -5,10 +5,10 @@ from contextlib import suppress
 import numpy as np
 
 from solver.hydraulics.engine import Floats, State, UnsolvedError
+from solver.hydraulics.tracing import worth_of_head
 from solver.upgrade.cheapest import trim
 from solver.upgrade.choices import Genes
 from solver.upgrade.judging import SCORE, SHORTFALL, VIOLATION
-from solver.upgrade.tracing import worth_of_head
 from solver.upgrade.trials import Trials
 
 FRICTION_EXPONENT = 4.87  # Head loss goes with the diameter to minus this power.

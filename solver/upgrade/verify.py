@@ -24,12 +24,7 @@ def simulate(problem: Problem, bill: Bill) -> Tally:
 
 def final_levels_m(problem: Problem, today: Tally | None) -> dict[str, float]:
     """An existing tank must end the day as it began, or at least no lower than it does today."""
-    inp, nodes = problem.pipes.inp, problem.pipes.nodes
-    starts = {
-        name: row.number(2) * inp.units.length_m
-        for row in inp.rows("TANKS", "RESERVOIRS")
-        if nodes[name := inp.name(row.cells[0])].kind == "tank"
-    }
+    starts = {name: levels[0] for name, levels in problem.pipes.tank_levels_m.items()}
     return {name: min(level, today.final_level_m(name)) if today else level for name, level in starts.items()}
 
 

@@ -59,6 +59,7 @@ class Chart:
     surface: Surface | None = None
     is_small: bool = False
     from_zero: bool = True
+    y_span: Sequence[float] = ()  # The lowest and highest value, so that charts side by side share a scale.
 
     @property
     def has_legend(self) -> bool:
@@ -66,7 +67,7 @@ class Chart:
 
     @property
     def height(self) -> int:
-        return (230 if self.is_small else 360) + 30 * self.has_legend
+        return (230 if self.is_small and not self.surface else 300 if self.is_small else 360) + 30 * self.has_legend
 
     def figure(self) -> Figure:
         across: dict[str, Any] = {
@@ -76,7 +77,10 @@ class Chart:
         }
         if self.ticks:
             across |= {"tickvals": [at for at, _ in self.ticks], "ticktext": [as_text(text) for _, text in self.ticks]}
-        up = {"title": {"text": as_text(self.y_title), "standoff": 6}, "automargin": True}
+        up: dict[str, Any] = {"title": {"text": as_text(self.y_title), "standoff": 6}, "automargin": True}
+        if self.y_span:
+            margin = 0.05 * (self.y_span[1] - self.y_span[0]) + 0.01
+            up["range"] = [self.y_span[0] - margin, self.y_span[1] + margin]
         return figure(
             ([self.surface.trace()] if self.surface else []) + [series.trace() for series in self.series],
             height=self.height,

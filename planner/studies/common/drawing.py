@@ -34,8 +34,12 @@ def chart_svg(chart: Chart) -> str:
     ]
     legend, top = _legend((_shade_keys(chart.surface) if chart.surface else keys if chart.has_legend else []), width, 8)
     bars = [series for series in chart.series if series.style == "bars"]
-    xs = [x + side * 0.6 * bool(bars) for s in chart.series for x in s.x for side in (-1, 1)]
-    ys = [y for series in chart.series for y in series.y if y is not None] + [*chart.levels] + [0] * chart.from_zero
+    xs = [x + side * (0.6 if bars else 0) for s in chart.series for x in s.x for side in (-1, 1)]
+    ys = (
+        [y for series in chart.series for y in series.y if y is not None]
+        + [*chart.levels, *chart.y_span]
+        + [0] * chart.from_zero
+    )
     xs, ys = (list(chart.surface.x), list(chart.surface.y)) if chart.surface else (xs or [0], ys or [0])
     y_ticks, x_ticks = _ticks(ys), [(x, number(x)) for x in _ticks(xs)]
     x_range = (min(xs), max(xs)) if chart.ticks or chart.surface else (x_ticks[0][0], x_ticks[-1][0])

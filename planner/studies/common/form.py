@@ -1,6 +1,6 @@
 """A form that makes a problem file. The solver's schema holds the rules; its faults come back to the fields."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -39,9 +39,17 @@ class ProblemForm(forms.Form):
     groups: ClassVar[Sequence[Group]] = ()
     name = forms.CharField(label=_("Name"), max_length=NAME_CHARACTERS)
 
-    def __init__(self, base: Document, data: Any = None, files: Any = None, **initial: Any) -> None:
+    def __init__(
+        self,
+        base: Document,
+        data: Any = None,
+        files: Any = None,
+        more_fields: Mapping[str, forms.Field] = {},
+        **initial: Any,
+    ) -> None:
         super().__init__(data, files)
         self.base = base
+        self.fields.update(more_fields)
         found = {name: _at(base, name.split(STEP)) for name in self.fields}
         self.initial = {name: value for name, value in (found | initial).items() if value is not None}
         for field in self.fields.values():
@@ -72,7 +80,7 @@ class ProblemForm(forms.Form):
                 holder.pop(last, None)
             else:
                 holder[last] = value
-        return document
+        return _pruned(document)
 
     def problem(self, read: Callable[[Document], Document]) -> Document | None:
         if not self.is_valid():
@@ -123,6 +131,12 @@ def currency_field() -> forms.CharField:
 def seed_field() -> forms.IntegerField:
     help_text = _("Another number makes the search take another path.")
     return forms.IntegerField(label=_("Seed"), min_value=0, max_value=MAX_SEED, required=False, help_text=help_text)
+
+
+def _pruned(document: Document) -> Document:
+    """Without the objects whose fields were all left blank."""
+    parts = {key: _pruned(value) if isinstance(value, dict) else value for key, value in document.items()}
+    return {key: value for key, value in parts.items() if value != {}}
 
 
 def _at(document: Any, keys: list[str]) -> Any:

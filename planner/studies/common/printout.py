@@ -25,7 +25,7 @@ def report_pdf(run: Run, kind: str, report: Report) -> bytes:
             "answer": report.answer,
             "warnings": report.warnings,
             "figures": report.figures,
-            "sections": list(map(_section, report.sections)),
+            "sections": [_section(section) for section in report.sections if section.is_printed],
             "method": [_("How this was worked out"), report.method],
         },
     )

@@ -47,6 +47,7 @@ class Section:
     controls: str = ""  # A template, for the page only.
     anchor: str = ""
     starts_page: bool = False  # In print.
+    is_printed: bool = True
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,17 @@
-"""The pipe networks that a new installation starts with."""
+"""Invented pipes for the Catende example, linked to it."""
 
-from functools import cache
-from importlib.resources import files
-from typing import Any
-
-from django.utils.translation import gettext, gettext_noop
+from django.utils.translation import gettext_noop
 
 from networks import layout
-from networks.models import Network, PipeNetwork
+from networks.models import Network
+from networks.pipes.examples import store_example, translate_example
 from networks.pipes.linking import Links
-from networks.pipes.reading import read_pipe_file
 
 CATENDE = gettext_noop("Catende (invented pipes)")
 
 
 def load_examples() -> None:
-    catende = _store(CATENDE, "catende_pipes.inp")
-    _store("Hanoi", "hanoi.inp")
+    catende = store_example(CATENDE, "catende_pipes.inp")
     if network := Network.objects.filter(name="Catende").last():
         rows, links = layout.load(network), Links()
         links.match_by_name(rows, catende.pipes)
@@ -25,14 +20,4 @@ def load_examples() -> None:
 
 
 def translate_examples() -> None:
-    PipeNetwork.objects.filter(name=CATENDE).update(name=gettext(CATENDE))
-
-
-def _store(name: str, file_name: str) -> PipeNetwork:
-    content = (files("networks") / "examples" / file_name).read_bytes()
-    return PipeNetwork.objects.create(name=name, content=content, inspection=_inspected(content))
-
-
-@cache
-def _inspected(content: bytes) -> dict[str, Any]:
-    return read_pipe_file(content).inspection.model_dump()
+    translate_example(CATENDE)

@@ -3,6 +3,7 @@
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
+from networks.pipes.examples import store_example
 from planner.runs.models import Run
 from planner.studies.common.kind import reported_study
 from planner.studies.upgrade.designs import Designs
@@ -31,4 +32,5 @@ UPGRADE = reported_study(
     exports={"design.inp": _inp},
     lane=Run.Lane.LONG,
     longest_s=MAX_SECONDS,
+    load_examples=lambda: store_example("Hanoi", "hanoi.inp"),
 )

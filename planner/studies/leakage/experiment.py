@@ -1,0 +1,152 @@
+"""What a designed experiment shows."""
+
+from itertools import combinations
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from networks.wording import number
+from planner.charts import BLUE, ORANGE
+from planner.studies.common.chart import Chart, Series, Surface
+from planner.studies.common.report import Section, Table, figure
+from planner.studies.leakage.form import FACTORS
+from solver.leakage import surface
+from solver.leakage.files import Experiment, Findings, Setup, Trial
+
+POINTS = 25
+
+
+def factor_name(name: str) -> str:
+    return f"{FACTORS[name][0]} ({FACTORS[name][1]})"
+
+
+def settings_of(found: Findings, setup: Setup) -> list[tuple[str, str]]:
+    values = {name: getattr(setup, name) for name in found.factors}
+    return [
+        (str(FACTORS[name][0]), _("as today") if value is None else figure(value, 1, FACTORS[name][1]))
+        for name, value in values.items()
+    ]
+
+
+def experiment_sections(plan: Experiment, found: Findings, setup: Setup) -> list[Section]:
+    text = [
+        _(
+            "These settings are recommended: of all that were simulated, they lose least within the band and the "
+            "devices allowed."
+        )
+    ]
+    tables = [_table(found, found.runs, [number(n) for n in range(1, len(found.runs) + 1)], fold=_("Every run"))]
+    if found.r_squared is not None:
+        text.append(
+            _(
+                "A quadratic surface fits the %(runs)s runs with R² = %(fit)s. Its lowest point predicts "
+                "%(percent)s%%; below, that point and the best run are rounded to commercial sizes and simulated "
+                "again."
+            )
+            % {"runs": len(found.runs), "fit": number(found.r_squared, 3), "percent": figure(found.optimum_percent, 2)}
+        )
+    if found.confirmations:
+        tables.insert(
+            0,
+            _table(
+                found,
+                found.confirmations,
+                [number(n) for n in range(len(found.runs) + 1, len(found.runs) + len(found.confirmations) + 1)],
+            ),
+        )
+    sections = [Section(_("Designed experiment"), text, settings_of(found, setup), tables=tables)]
+    if found.coefficients:
+        charts = _Charts(plan, found)
+        pairs = list(combinations(range(len(found.factors)), 2))
+        sections.append(
+            Section(
+                _("Main effects"),
+                [_("The fitted loss as one factor varies, with the others at the middle of their ranges.")],
+                charts=list(map(charts.effect, range(len(found.factors)))),
+            )
+        )
+        if pairs:
+            sections.append(
+                Section(
+                    _("Interactions"),
+                    [_("Where two lines are not parallel, the effect of one factor depends on the other.")],
+                    charts=[charts.interaction(*pair) for pair in pairs],
+                )
+            )
+            sections.append(
+                Section(
+                    _("Contours of loss (%)"),
+                    [
+                        _(
+                            "Paler is less loss. Dots are simulated runs; the corners lie beyond them, so trust "
+                            "those less."
+                        )
+                    ],
+                    charts=[charts.contour(*pair) for pair in pairs],
+                )
+            )
+    return sections
+
+
+def _table(found: Findings, trials: list[Trial], labels: list[str], fold: str = "") -> Table:
+    headings = [
+        _("Run"),
+        *map(factor_name, found.factors),
+        _("Predicted (%)"),
+        _("Simulated (%)"),
+        _("Devices"),
+        _("Within the rules"),
+    ]
+    rows = [
+        [
+            label,
+            *(figure(getattr(trial.setup, name), 1) for name in found.factors),
+            figure(trial.predicted_percent, 2),
+            figure(trial.loss_percent, 2),
+            figure(trial.devices),
+            _("Yes") if trial.is_feasible else _("No"),
+        ]
+        for label, trial in zip(labels, trials, strict=True)
+    ]
+    return Table(headings, rows, fold)
+
+
+class _Charts:
+    def __init__(self, plan: Experiment, found: Findings) -> None:
+        self._found, self._count, self._ranges = found, len(found.factors), list(plan.factors.values())
+        self._line = np.linspace(-1, 1, POINTS) * surface.radius(self._count)
+        self._names = list(map(factor_name, found.factors))
+        fitted = [loss for factor in range(self._count) for loss in self._along(factor)]
+        self._span = min(fitted), max(fitted)
+
+    def effect(self, factor: int) -> Chart:
+        series = [Series("", self._values(factor), self._along(factor))]
+        return Chart("", self._names[factor], _("Loss (%)"), series, is_small=True, from_zero=False, y_span=self._span)
+
+    def interaction(self, factor: int, other: int) -> Chart:
+        low, high = (
+            f"{self._names[other]}: {number(self._ranges[other].at(side, self._count), 1)}" for side in (-1, 1)
+        )
+        series = [
+            Series(low, self._values(factor), self._along(factor, other, -1)),
+            Series(high, self._values(factor), self._along(factor, other, 1), "dashes", ORANGE),
+        ]
+        return Chart("", self._names[factor], _("Loss (%)"), series, is_small=True, from_zero=False)
+
+    def contour(self, factor: int, other: int) -> Chart:
+        grid = Surface(
+            self._values(factor), self._values(other), [self._along(factor, other, coded) for coded in self._line]
+        )
+        names = self._found.factors[factor], self._found.factors[other]
+        across, up = ([getattr(run.setup, name) for run in self._found.runs] for name in names)
+        runs = Series("", across, up, "dots", BLUE, size=5)
+        return Chart("", self._names[factor], self._names[other], [runs], surface=grid, is_small=True, from_zero=False)
+
+    def _values(self, factor: int) -> list[float]:
+        return [self._ranges[factor].at(float(coded), self._count) for coded in self._line]
+
+    def _along(self, factor: int, other: int = 0, coded: float = 0.0) -> list[float]:
+        points = np.zeros((POINTS, self._count))
+        points[:, other] = coded
+        points[:, factor] = self._line
+        return surface.predict(self._found.coefficients, points).round(3).tolist()

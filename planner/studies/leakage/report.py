@@ -1,0 +1,160 @@
+"""What a leakage study shows."""
+
+from dataclasses import replace
+
+from django.http import QueryDict
+from django.utils.translation import gettext as _
+
+from networks.pipes.maps import Marks, PipeMap, pressure_layer
+from networks.wording import number
+from planner.charts import GREEN, INK, ORANGE, PINK
+from planner.runs.models import Run
+from planner.studies.common.chart import Chart, Series
+from planner.studies.common.report import Report, Section, Table, figure, told
+from planner.studies.leakage.experiment import experiment_sections
+from planner.studies.leakage.saved_water import scenarios_for
+from solver.leakage.files import Device, Placement, Problem, Result, Setup
+
+
+def report(run: Run, choices: QueryDict) -> Report:
+    problem, result = Problem.model_validate(run.problem), Result.model_validate(run.result)
+    before, after, setup = result.before, result.after, result.setup
+    if not (before and after and setup):
+        return told(result)
+    sections = [_devices(problem, before, after, setup), _comparison(result, before, after)]
+    if saves := (result.saved_m3_day or 0) > 0.5:
+        about = _("See what the saved water does to a timetable. The scenario itself is not changed.")
+        sections.append(Section(_("Less rationing"), [about], controls="studies/_saved_water.html", is_printed=False))
+    if result.experiment:
+        experiment = experiment_sections(problem.experiment, result.experiment, setup)
+        sections = [experiment[0], *sections, *experiment[1:]]
+    return replace(
+        told(result),
+        figures=[
+            (_("Losses today"), figure(before.loss_percent, 1, "%")),
+            (_("Losses after"), figure(after.loss_percent, 1, "%")),
+            (_("Saved each day"), figure(result.saved_m3_day if saves else 0, 0, "m³")),
+            (_("People it could supply"), figure(result.people)),
+        ],
+        sections=sections,
+        files=[(_("EPANET file with the devices"), "devices.inp")],
+        context={"scenarios": scenarios_for(run)},
+        method=[
+            _("Flows in this branched network are fixed, so the placement is solved exactly.")
+            if result.method == "exact"
+            else _(
+                "The placement comes from a search by simulation, so a better one may exist. Each device has to earn "
+                "its place: 0.2% of the loss for a valve, and 2% for a booster."
+            ),
+            _(
+                "Leaks are spread along the pipes and grow with pressure. They are matched to today's losses once, "
+                "and then held."
+            )
+            if problem.loss_model.kind == "leaks"
+            else _("Losses go with the square root of the mean pressure, as in the paper."),
+            _(
+                "Every figure here comes from simulating the changed file afresh in EPANET. The method is that of "
+                "Silva et al. (2020)."
+            ),
+        ],
+    )
+
+
+def _setting(device: Device) -> str:
+    if device.kind == "prv":
+        return _("Outlet at %(pressure)s m") % {"pressure": number(device.setting_m, 2)}
+    return _("%(flow)s m³/h at %(head)s m") % {"flow": number(device.flow_m3h, 1), "head": number(device.setting_m, 2)}
+
+
+def _devices(problem: Problem, before: Placement, after: Placement, setup: Setup) -> Section:
+    names = {"prv": _("Pressure-reducing valve"), "booster": _("Booster")}
+    layers = [
+        pressure_layer(
+            f"{_('Lowest pressure')}: {name}", [placement.lowest_m], setup.min_pressure_m, setup.max_pressure_m
+        )
+        for name, placement in ((_("After"), after), (_("Today"), before))
+    ]
+    marks = [
+        Marks(names[kind], colour, symbol, links=links)
+        for kind, colour, symbol in (("prv", GREEN, "triangle-down"), ("booster", PINK, "diamond"))
+        if (links := {device.pipe: _setting(device) for device in after.devices if device.kind == kind})
+    ]
+    rows = [
+        [
+            names[device.kind],
+            _("Pipe %(pipe)s, at %(node)s")
+            % {
+                "pipe": device.pipe,
+                "node": device.into if device.kind == "prv" else problem.pipes.links[device.pipe].beyond(device.into),
+            },
+            _setting(device),
+            figure(device.head_m, 2),
+            figure(device.kwh_day if device.kind == "booster" else None, 1),
+        ]
+        for device in after.devices
+    ]
+    headings = [_("Device"), _("Where"), _("Setting"), _("Head added or removed (m)"), _("Energy (kWh a day)")]
+    return Section(
+        _("Devices"),
+        map=PipeMap(problem.pipes, layers, marks=marks),
+        tables=[Table(headings, rows, texts=2)] * bool(rows),
+    )
+
+
+def _comparison(result: Result, before: Placement, after: Placement) -> Section:
+    named = {_("Today"): before, _("After"): after, _("The paper's walk"): result.baseline}
+    rows = [
+        [
+            name,
+            number(len(placement.devices)),
+            figure(placement.loss_percent, 2),
+            figure(placement.lost_m3_day),
+            f"{figure(placement.min_pressure_m, 1)} – {figure(placement.max_pressure_m, 1)}",
+            _("Yes") if placement.holds else _("No"),
+            figure(placement.kwh_day, 1),
+        ]
+        for name, placement in named.items()
+        if placement
+    ]
+    headings = [
+        "",
+        _("Devices"),
+        _("Loss (%)"),
+        _("Lost (m³ a day)"),
+        _("Pressures (m)"),
+        _("In the band"),
+        _("Pumping (kWh a day)"),
+    ]
+    held = [step for step in result.curve if step.loss_percent is not None]
+    series = [
+        Series(_("Best found"), [step.devices for step in held], [step.loss_percent for step in held], "line and dots"),
+        Series(_("Today"), [0], [before.loss_percent], "dots", INK, "x", 12),
+    ]
+    if result.baseline and 0 < len(result.baseline.devices) <= 2 * len(result.curve):
+        series.append(
+            Series(
+                _("The paper's walk"),
+                [len(result.baseline.devices)],
+                [result.baseline.loss_percent],
+                "dots",
+                ORANGE,
+                "square",
+                10,
+            )
+        )
+    most = max(int(count) for own in series for count in own.x)
+    chart = Chart(
+        "", _("Devices allowed"), _("Loss (%)"), series, [(n, number(n)) for n in range(most + 1)], from_zero=False
+    )
+    steps = Table(
+        [_("Devices allowed"), _("Loss (%)")],
+        [[number(s.devices), figure(s.loss_percent, 2)] for s in result.curve],
+        _("This chart as a table"),
+    )
+    text = [
+        _(
+            "Where the line has no point, the band was not held. The paper's walk goes outward from the source, and "
+            "adds a device wherever pressure leaves the band."
+        )
+    ]
+    return Section(_("Loss against the number of devices"), text, charts=[chart], tables=[Table(headings, rows), steps])

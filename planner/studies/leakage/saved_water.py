@@ -1,0 +1,85 @@
+"""A copy of a rationing scenario with the losses that a leakage study would leave."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Case, QuerySet, When
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from networks.wording import number
+from planner.accounts.access import user_of
+from planner.runs.models import Run
+from planner.studies.rationing.draft import Draft
+from planner.studies.rationing.models import Scenario
+from solver.faults import InputError
+from solver.leakage.files import FORMAT, Result
+from solver.schema import NAME_CHARACTERS
+
+
+def scenarios_for(run: Run) -> QuerySet[Scenario]:
+    """First those whose network is linked to the pipes that were studied."""
+    is_other = Case(When(network__pipe_network=run.origin_id or 0, then=0), default=1)
+    return (
+        Scenario.objects.filter(network__is_archived=False)
+        .select_related("network")
+        .order_by(is_other, "network", "id")
+    )
+
+
+@require_POST
+def with_saved_water(request: HttpRequest, run_id: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=run_id, format=FORMAT, state=Run.State.DONE)
+    result = Result.model_validate(run.result)
+    scenario = next((s for s in scenarios_for(run) if str(s.pk) == request.POST.get("scenario")), None)
+    if scenario is None or not result.before_loss_percent or result.loss_percent is None:
+        raise Http404
+    name = _("%(name)s, with less leakage") % {"name": scenario.name[: NAME_CHARACTERS - 40]}
+    draft = Draft.load(scenario).copied(name)
+    if not (note := lower_losses(draft, result.before_loss_percent / 100, result.loss_percent / 100)):
+        messages.warning(
+            request, _("That scenario has no losses and no limit on its sources, so saved water would change nothing.")
+        )
+        return redirect(run)
+    draft.scenario.notes = _("From run %(number)s.") % {"number": run.pk} + " " + note
+    draft.save()
+    messages.success(request, draft.scenario.notes)
+    try:
+        return redirect(draft.solve(user_of(request)))
+    except InputError:
+        return redirect(draft.scenario)
+
+
+def lower_losses(draft: Draft, before: float, after: float) -> str:
+    """Says what it changed, if anything."""
+
+    def rows(group: str) -> list[tuple[dict[str, Any], dict[str, Any]]]:
+        changes = [(row, draft.changes.setdefault((group, row["id"]), {})) for row in draft.layout[group]]
+        return [(row | change, change) for row, change in changes]
+
+    zones = {row["name"] for row in draft.layout["zones"]}
+    lossy = [(row, change) for row, change in rows("valves") if row["loss"]]
+    ratio = after / (1 - after) / (before / (1 - before))  # Of the water lost for each litre that arrives.
+    for row, change in [(row, change) for row, change in lossy if row["to"] in zones] or lossy:
+        lost = ratio * row["loss"] / (1 - row["loss"])
+        change["loss"] = round(lost / (1 + lost), 4)
+    if lossy:
+        return _("The valves lose %(percent)s%% less water for each litre that arrives.") % {
+            "percent": number(100 * (1 - ratio), 1)
+        }
+    gain = (1 - after) / (1 - before)
+    limits = [
+        (change, key, row[key])
+        for row, change in rows("sources")
+        for key in ("daily_m3", "daily_fall_m3", "stock_m3")
+        if row.get(key)
+    ]
+    for change, key, value in limits:
+        change[key] = [round(day * gain, 1) for day in value] if isinstance(value, list) else round(value * gain, 1)
+    if not limits:
+        return ""
+    return _("The scenario states no losses, so its yields are taken as net of them, and raised by %(percent)s%%.") % {
+        "percent": number(100 * (gain - 1), 1)
+    }

@@ -1,0 +1,123 @@
+"""A placement in an open engine, so that its settings can be tried quickly."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import sqrt
+
+import numpy as np
+
+from solver.hydraulics.engine import TRIALS, Engine, Floats
+from solver.hydraulics.tally import persistently
+from solver.hydraulics.tracing import worth_of_head
+from solver.leakage import building
+from solver.leakage.files import PAPERS_COEFFICIENT, Device
+from solver.leakage.verify import Case
+
+LOW_COUNTS = 10  # A metre under the floor is worse than this many over the ceiling.
+
+
+@dataclass(frozen=True)
+class Reading:
+    """By junction and by link, in the order of the user's file."""
+
+    loss_percent: float
+    under_m: (
+        Floats  # How far each junction, and then each tank, falls under its least; negative if it has some to spare.
+    )
+    over_m: Floats
+    lowest_m: Floats
+    highest_m: Floats
+    worth: Floats  # The loss that a metre less pressure would save, in any unit.
+    peak_m3h: Floats  # At the moment of most demand.
+    reverses: np.ndarray
+    lift_worth: Callable[[], Floats]  # How much of the water for junctions under the floor each link carries.
+
+    @property
+    def violation(self) -> float:
+        return float(LOW_COUNTS * np.maximum(self.under_m - 1e-3, 0).sum() + np.maximum(self.over_m - 1e-3, 0).sum())
+
+
+class Bench:
+    def __init__(self, case: Case, devices: Sequence[Device], hidden_m: tuple[Floats, Floats] | None = None) -> None:
+        """`hidden_m` is by how much each junction's true lowest and highest lie beyond the hourly ones."""
+        self.case, self._devices, pipes = case, devices, case.problem.pipes
+        works = building.groundwork(case.problem, case.leaks, case.setup)
+        works.coarsen_patterns()
+        names = [building.add_device(works, device) for device in devices]
+        self.engine = engine = Engine(works.inp)
+        engine.drive_by_pressure(None if case.is_exact else case.setup.min_pressure_m)
+        if pipes.day_h:
+            engine.set_effort(1e-4, TRIALS)
+        self._links = [engine.links[name] for name in names]
+        self._nodes = [engine.nodes[node.id] for node in pipes.junctions]
+        self._own_links = [engine.links[name] for name in pipes.links]
+        self._tanks = [engine.nodes[name] for name in case.final_levels_m]
+        under_m, over_m = hidden_m or (0.0, 0.0)
+        self._floors_m = np.append(case.floors_m() + under_m, list(case.final_levels_m.values()))
+        self._ceilings_m = np.where(case.served(), min(case.ceiling_m, 1e6), 1e6) - over_m
+
+    def read(self, settings_m: Sequence[float] | None = None) -> Reading:
+        """Raises UnsolvedError."""
+        engine, case = self.engine, self.case
+        for device, link, setting_m in zip(self._devices, self._links, settings_m or (), strict=False):
+            if device.kind == "prv":
+                engine.set_outlet_pressure(link, setting_m)
+            else:
+                engine.set_speed(link, sqrt(setting_m / device.setting_m))
+        moments = persistently(engine, lambda: list(engine.run()))
+        hours, states = (
+            np.array([step_h or float(hour == 0) for hour, step_h, _ in moments]),
+            [state for *_, state in moments],
+        )
+        pressures = np.array([state.head_m for state in states]) - engine.elevation_m
+        own = pressures[hours > 0][:, self._nodes].clip(-1000, 10_000)
+        means_m = hours[hours > 0] @ own / hours.sum()
+        delivered = hours @ np.array([state.delivered_m3h[self._nodes] for state in states])
+        leaked = hours @ np.array([state.outflow_m3h[self._nodes] for state in states]) - delivered
+        if case.problem.loss_model.kind == "leaks":
+            loss, worth = (
+                100 * leaked.sum() / max(leaked.sum() + delivered.clip(0).sum(), 1e-9),
+                leaked / means_m.clip(1),
+            )
+        else:
+            loss = (case.leaks.papers_coefficient or PAPERS_COEFFICIENT) * sqrt(means_m.clip(0).mean())
+            worth = np.ones(len(means_m))
+        flows = np.array([state.flow_m3h[self._own_links] for state in states])
+        forward, backward = hours @ flows.clip(0), hours @ (-flows).clip(0)
+        peak = states[int(np.argmax([state.wanted_m3h.sum() for state in states]))]
+        needs = np.zeros(len(engine.nodes))
+        needs[self._nodes] = (self._floors_m[: len(self._nodes)] - own.min(axis=0)).clip(0)
+        return Reading(
+            loss_percent=float(loss),
+            under_m=self._floors_m - np.append(own.min(axis=0), pressures[-1, self._tanks]),
+            over_m=own.max(axis=0) - self._ceilings_m,
+            lowest_m=own.min(axis=0),
+            highest_m=own.max(axis=0),
+            worth=worth.clip(0),
+            peak_m3h=peak.flow_m3h[self._own_links],
+            lift_worth=lambda: worth_of_head(engine, peak, needs)[self._own_links],
+            reverses=np.minimum(forward, backward) > 0.1 * np.maximum(forward, backward),
+        )
+
+
+def at_settings(devices: Sequence[Device], settings_m: Sequence[float]) -> list[Device]:
+    """A pump at another speed is a pump with another design point, by the affinity laws."""
+    return [
+        device.model_copy(
+            update={
+                "setting_m": round(float(setting_m), 4),
+                "flow_m3h": round(
+                    device.flow_m3h * (sqrt(setting_m / device.setting_m) if device.kind == "booster" else 1), 4
+                ),
+            }
+        )
+        for device, setting_m in zip(devices, settings_m, strict=True)
+    ]
+
+
+def fully_supplied(case: Case, devices: Sequence[Device] = ()) -> Reading:
+    """With every demand met whatever the pressure, which shows the head that is lacking. Raises UnsolvedError."""
+    bench = Bench(case, devices)
+    with bench.engine:
+        bench.engine.drive_by_pressure(None)
+        return bench.read()

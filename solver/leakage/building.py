@@ -1,0 +1,96 @@
+"""Put the leaks, the factors' values and the devices into the user's file."""
+
+from collections.abc import Iterable
+
+from solver.hydraulics.works import Works
+from solver.leakage.files import Device, Leaks, Problem, Setup
+
+NO_FLOW_M3H = 0.01
+SHUT_OFF = 1.33334  # EPANET's head at no flow, over that of the design point.
+
+
+def built(problem: Problem, leaks: Leaks, setup: Setup, devices: Iterable[Device]) -> str:
+    """The text that a placement is checked on, and that is exported."""
+    works = groundwork(problem, leaks, setup)
+    for device in devices:
+        add_device(works, device)
+    return works.inp.text()
+
+
+def groundwork(problem: Problem, leaks: Leaks, setup: Setup) -> Works:
+    works = Works(problem.pipes)
+    works.set_duration(problem.pipes.day_h)
+    if has_fixed_flows(problem):
+        works.inp.assign("OPTIONS", "ACCURACY", 1e-5)
+        works.inp.assign("OPTIONS", "DAMPLIMIT", 0.1)
+        works.inp.assign("OPTIONS", "TRIALS", 200)
+        works.inp["OPTIONS"][:] = [row for row in works.inp["OPTIONS"] if not row.starts("DEMA", "MODE")]
+    else:
+        works.drive_by_pressure(setup.min_pressure_m)
+    if problem.loss_model.kind == "leaks":
+        _add_leaks(works, problem, leaks)
+    for row in works.inp["RESERVOIRS"] if setup.source_rise_m else ():
+        row.put(1, row.number(1) + setup.source_rise_m / works.units.length_m)
+    for name, diameter_mm in new_diameters_mm(problem, setup).items():
+        works.resize(name, diameter_mm)
+    return works
+
+
+def new_diameters_mm(problem: Problem, setup: Setup) -> dict[str, float]:
+    if not (setup.diameter_mm or setup.diameter_percent):
+        return {}
+    experiment, found = problem.experiment, {}
+    for pipe in [problem.pipes.links[name] for name in experiment.pipes] or problem.pipes.pipes:
+        wanted_mm = setup.diameter_mm or pipe.diameter_mm * (setup.diameter_percent or 100) / 100
+        found[pipe.id] = (
+            min(experiment.sizes_mm, key=lambda size: abs(size - wanted_mm)) if setup.is_commercial else wanted_mm
+        )
+    return found
+
+
+def is_branched(problem: Problem) -> bool:
+    """One steady source, and one way by open pipes to each junction."""
+    pipes = problem.pipes
+    links = [link for link in pipes.links.values() if not link.is_closed]
+    is_tree = len(links) == len(pipes.junctions) and not pipes.cut_off(lambda link: not link.is_closed)
+    is_passive = all(link.is_pipe for link in links) and not (pipes.inp["CONTROLS"] or pipes.inp["RULES"])
+    return is_tree and is_passive and not pipes.day_h and all(node.demand_m3h >= 0 for node in pipes.junctions)
+
+
+def has_fixed_flows(problem: Problem) -> bool:
+    """Then pressure is linear in the devices' heads, and placement can be exact."""
+    return problem.loss_model.kind == "mean_pressure" and not problem.pipes.has_leaks and is_branched(problem)
+
+
+def add_device(works: Works, device: Device) -> str:
+    """A valve goes at its pipe's downstream end and a booster at the upstream end. Gives its link."""
+    pipe, link = works.inp.alias(device.pipe), works.pipes.links[device.pipe]
+    if device.kind == "booster":
+        node = works.inp.alias(link.beyond(device.into))
+        duty = (
+            (device.flow_m3h, device.setting_m) if device.flow_m3h > NO_FLOW_M3H else (1, device.setting_m / SHUT_OFF)
+        )
+        return works.add_pump(f"booster-{pipe}", node, works.detach(pipe, node, f"boost-{pipe}"), *duty)
+    node, diameter_mm = works.inp.alias(device.into), 3 * max(100, link.diameter_mm)
+    inlet, outlet = works.detach(pipe, node, f"prv-in-{pipe}"), works.add_junction(f"prv-out-{pipe}", node)
+    works.add_pipe(f"prv-tail-{pipe}", outlet, node, diameter_mm)  # EPANET forbids two valves into one node.
+    return works.add_valve(
+        f"prv-{pipe}", inlet, outlet, link.diameter_mm, "PRV", device.setting_m / works.units.pressure_m
+    )
+
+
+def _add_leaks(works: Works, problem: Problem, leaks: Leaks) -> None:
+    inp, units, pipes = works.inp, works.units, problem.pipes
+    inp.assign("OPTIONS", "DEMAND MULTIPLIER", inp.option("DEMAND MULTIPLIER", 1.0) * leaks.demand_scale)
+    if pipes.has_leaks:
+        for row in inp.rows("EMITTERS", "LEAKAGE"):
+            for column in range(1, min(3, len(row.cells))):
+                row.put(column, row.number(column) * leaks.scale)
+        return
+    exponent = problem.loss_model.exponent or 0.5
+    inp.assign("OPTIONS", "EMITTER EXPONENT", exponent)
+    inp["EMITTERS"].clear()
+    for node in pipes.junctions:
+        if length_m := sum(link.length_m for link in pipes.at[node.id]) / 2:
+            coefficient = 3600 * leaks.scale * length_m * units.emitter_pressure_m**exponent / units.flow_m3h
+            inp.add("EMITTERS", inp.alias(node.id), coefficient)

@@ -1,0 +1,103 @@
+"""Make the losses of today's network what the utility measures."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import exp, log
+
+from solver.faults import Fault, InputError
+from solver.leakage.files import PAPERS_COEFFICIENT, Leaks, Problem, Setup
+from solver.leakage.verify import TANK_SLACK, Case, Simulation
+from solver.messages import say
+
+CLOSE_ENOUGH = 1e-3  # Percentage points.
+NEAR_ENOUGH = 0.1  # Controls can make the loss jump.
+
+
+def todays_setup(problem: Problem) -> Setup:
+    return Setup(min_pressure_m=problem.min_pressure_m, max_pressure_m=problem.max_pressure_m)
+
+
+def calibrated(problem: Problem) -> tuple[Case, Simulation]:
+    """Today's case, and its simulation. Raises UnsolvedError and InputError."""
+    model = problem.loss_model
+    setup = todays_setup(problem)
+
+    def simulated(leaks: Leaks) -> Simulation:
+        return Simulation(Case(problem, leaks, setup), [])
+
+    def with_demands(leaks: Leaks, loss_percent: float) -> Leaks:
+        return leaks.model_copy(update={"demand_scale": 1 - loss_percent / 100}) if model.in_demands else leaks
+
+    if model.kind == "mean_pressure":
+        coefficient = model.coefficient or PAPERS_COEFFICIENT
+        if model.measured_percent:
+            coefficient = model.measured_percent / max(simulated(Leaks(papers_coefficient=1)).loss_percent, 0.1)
+        leaks = Leaks(papers_coefficient=coefficient)
+        today = simulated(with_demands(leaks, simulated(leaks).loss_percent if model.in_demands else 0))
+    elif model.measured_percent:
+        today = _matched(
+            problem,
+            model.measured_percent,
+            lambda scale: simulated(with_demands(Leaks(scale=scale), model.measured_percent or 0)),
+        )
+    else:
+        today = simulated(leaks := Leaks(scale=1.0 if problem.pipes.has_leaks else model.coefficient or 0))
+        for _ in range(8 * model.in_demands):
+            today = simulated(with_demands(leaks, today.loss_percent))
+    today.case = _with_todays_limits(today)
+    return today.case, today
+
+
+def _matched(problem: Problem, percent: float, simulated: Callable[[float], Simulation]) -> Simulation:
+    """Secant steps on the logarithms, in which the odds of a litre being lost are nearly linear."""
+    pipes = problem.pipes
+    demand_m3s, length_m = (
+        sum(max(0, n.demand_m3h) for n in pipes.junctions) / 3600,
+        sum(p.length_m for p in pipes.pipes),
+    )
+    guess = (
+        0.0
+        if pipes.has_leaks
+        else log(percent / 100 * demand_m3s / max(length_m, 1) / 30 ** (problem.loss_model.exponent or 0.5))
+    )
+    tried: list[tuple[float, float, Simulation]] = []
+    for _ in range(10):
+        today = simulated(exp(guess))
+        if abs(today.loss_percent - percent) < CLOSE_ENOUGH:
+            return today
+        if today.loss_percent < 1e-6:  # Nothing has any pressure to leak with.
+            tried.append((guess, 0.0, today))
+            break
+        miss = _log_odds(today.loss_percent) - _log_odds(percent)
+        slope = (miss - tried[-1][1]) / (guess - tried[-1][0]) if tried else 1.0
+        tried.append((guess, miss, today))
+        guess -= max(-3, min(3, miss / max(slope, 0.2)))
+    nearest = min(tried, key=lambda row: abs(row[1]))[2]
+    if abs(nearest.loss_percent - percent) < NEAR_ENOUGH:
+        return nearest
+    remedy = say(
+        "Leaks cannot make this network lose %(wanted)s%%; the nearest is %(found)s%%. Check the measured loss and "
+        "the file.",
+        wanted=percent,
+        found=round(nearest.loss_percent, 1),
+    )
+    raise InputError([Fault(("loss_model", "measured_percent"), remedy)])
+
+
+def _log_odds(percent: float) -> float:
+    return log(max(percent, 1e-9) / max(100 - percent, 1e-9))
+
+
+def _with_todays_limits(today: Simulation) -> Case:
+    """Tanks, and junctions without demand, need only be no worse off than they are today."""
+    pipes = today.case.problem.pipes
+    levels = {
+        name: min(start, today.tally.final_level_m(name)) - TANK_SLACK * (high - low)
+        for name, (start, low, high) in pipes.tank_levels_m.items()
+    }
+    least = {
+        node.id: float(lowest) - 0.1
+        for node, lowest in zip(pipes.junctions, today.lowest_m, strict=True)
+        if lowest < 0.1
+    }
+    return replace(today.case, final_levels_m=levels, least_m=least)

@@ -1,0 +1,235 @@
+"""The problem and result files of a leakage study."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Final, Literal
+
+from pydantic import Field, StrictBool
+
+from solver.faults import Path
+from solver.hydraulics import findings
+from solver.hydraulics.problem import Id, PipeProblem, Pressure, needs_diameters, read_pipe_problem, unknown_ids
+from solver.leakage.surface import radius
+from solver.messages import say
+from solver.schema import Count, Finding, Number, Outcome, Part, Positive, Record
+
+FORMAT: Final = "tandeo.leakage/1"
+DEFAULT_SECONDS = 150.0
+MAX_DEVICES = 30
+PAPERS_COEFFICIENT = 7.27
+COMMERCIAL_MM = (
+    25,
+    32,
+    40,
+    50,
+    60,
+    75,
+    100,
+    125,
+    150,
+    200,
+    250,
+    300,
+    350,
+    400,
+    450,
+    500,
+    600,
+    700,
+    800,
+    900,
+    1000,
+    1200,
+)
+Kind = Literal["booster", "prv"]
+Ids = Annotated[tuple[Id, ...], Field(max_length=30_000)]
+
+
+class LossModel(Part):
+    kind: Literal["leaks", "mean_pressure"] = "leaks"
+    measured_percent: Annotated[Number, Field(ge=0.1, le=90)] | None = None
+    coefficient: Positive | None = None  # For leaks, m³/s for a metre of pipe at a metre of pressure.
+    exponent: Annotated[Number, Field(ge=0.3, le=2.5)] | None = None  # By default the file's, or 0.5.
+    in_demands: StrictBool = False  # Whether the file's demands include the losses.
+
+
+class Range(Part):
+    """The outermost points of the experiment."""
+
+    low: Annotated[Number, Field(ge=-1000, le=10_000)]
+    high: Annotated[Number, Field(ge=-1000, le=10_000)]
+
+    def at(self, coded: float, factors: int) -> float:
+        return round((self.low + self.high + (self.high - self.low) * coded / radius(factors)) / 2, 9)
+
+
+class Experiment(Part):
+    diameter_mm: Range | None = None
+    diameter_percent: Range | None = None
+    source_rise_m: Range | None = None
+    min_pressure_m: Range | None = None
+    max_pressure_m: Range | None = None
+    pipes: Ids = ()  # Those whose diameter changes; by default all.
+    sizes_mm: Annotated[tuple[Annotated[Number, Field(ge=10, le=10_000)], ...], Field(min_length=1, max_length=60)] = (
+        COMMERCIAL_MM
+    )
+    rule: Literal["best", "walk"] = "best"
+
+    @property
+    def factors(self) -> dict[str, Range]:
+        return {name: value for name, value in self if isinstance(value, Range)}
+
+
+class Problem(PipeProblem):
+    format: Literal["tandeo.leakage/1"]
+    loss_model: LossModel = LossModel()
+    min_pressure_m: Pressure
+    max_pressure_m: Pressure | None = None
+    max_devices: Annotated[Count, Field(ge=0, le=MAX_DEVICES)]
+    allow_boosters: StrictBool = True
+    check_suction: StrictBool = True
+    candidates: Ids = ()  # Pipes that may take a device; by default all.
+    pump_efficiency: Annotated[Number, Field(ge=0.05, le=1)] = 0.75
+    litres_per_person_day: Annotated[Number, Field(ge=1, le=10_000)] = 110
+    experiment: Experiment = Experiment()
+
+
+class Setup(Record):
+    """The factors' values for one placement."""
+
+    min_pressure_m: float
+    max_pressure_m: float | None = None
+    diameter_mm: float | None = None
+    diameter_percent: float | None = None
+    source_rise_m: float = 0.0
+    is_commercial: bool = False  # Whether diameters are rounded to the sizes that can be bought.
+
+
+class Leaks(Record):
+    """What calibration found. It is then frozen."""
+
+    scale: float = 0.0  # Of the file's own emitters if it has any, else the coefficient.
+    demand_scale: float = 1.0
+    papers_coefficient: float | None = None
+
+
+class Device(Record):
+    pipe: str
+    kind: Kind
+    into: str  # The pipe's downstream node.
+    head_m: float  # Added or removed: a mean over the day.
+    setting_m: float  # A valve's outlet pressure, or a booster's head at `flow_m3h`.
+    flow_m3h: float
+    kwh_day: float = 0.0
+
+
+class Placement(Record):
+    """As simulated from scratch."""
+
+    devices: list[Device]
+    holds: bool  # Whether pressures stay in the band, and tanks and suctions are sound.
+    loss_percent: float
+    lost_m3_day: float
+    min_pressure_m: float
+    max_pressure_m: float
+    supplied_fraction: float
+    kwh_day: float  # Of all pumps, old and new.
+    pressures_m: dict[str, float]  # Means over the day.
+    lowest_m: list[float | None]  # By junction, in the order of the file.
+
+
+class Step(Record):
+    devices: int
+    loss_percent: float | None  # Null if the band is not held.
+
+
+class Trial(Record):
+    coded: list[float]
+    setup: Setup
+    loss_percent: float | None
+    predicted_percent: float | None = None
+    devices: int | None
+    is_feasible: bool
+
+
+class Findings(Record):
+    factors: list[str]
+    runs: list[Trial]
+    coefficients: list[float] = []  # Constant, linear, squares, then pairs; in coded units and per cent.
+    r_squared: float | None = None
+    optimum: list[float] = []  # Coded.
+    optimum_percent: float | None = None
+    confirmations: list[Trial] = []  # The rounded optimum first.
+
+
+class Result(Outcome):
+    format: str = "tandeo.leakage-result/1"
+    method: Literal["exact", "search"] = "search"
+    loss_percent: float | None = None
+    before_loss_percent: float | None = None
+    baseline_loss_percent: float | None = None  # By the paper's walk from the source.
+    pressures_m: dict[str, float] = {}
+    devices: list[Device] = []
+    saved_m3_day: float | None = None
+    people: int | None = None
+    needed_devices: int | None = None
+    before: Placement | None = None
+    after: Placement | None = None
+    baseline: Placement | None = None
+    curve: list[Step] = []
+    setup: Setup | None = None
+    leaks: Leaks = Leaks()
+    experiment: Findings | None = None
+
+
+def read_problem(data: Any) -> Problem:
+    return read_pipe_problem(Problem, data, _findings)
+
+
+def _findings(problem: Problem) -> Iterator[Finding]:
+    pipes, model = problem.pipes, problem.loss_model
+    yield from needs_diameters(pipes)
+    if dry := pipes.cut_off():
+        yield (), findings.cut_off(dry)
+    if not any(node.demand_m3h > 0 for node in pipes.junctions):
+        yield (), say("No junction has any demand. Enter the demands in EPANET.")
+    lists: dict[Path, tuple[str, ...]] = {
+        ("candidates",): problem.candidates,
+        ("experiment", "pipes"): problem.experiment.pipes,
+    }
+    for path, names in lists.items():
+        yield from unknown_ids(pipes, "pipe", (((*path, index), name) for index, name in enumerate(names)))
+    measured = ("loss_model", "measured_percent")
+    if model.measured_percent and model.coefficient:
+        yield measured, say("Give the measured loss or a coefficient, not both.")
+    if model.kind == "leaks" and not (model.measured_percent or model.coefficient or pipes.has_leaks):
+        yield measured, say("The file has no emitters, so give the loss that you measure.")
+    if problem.max_pressure_m and problem.max_pressure_m <= problem.min_pressure_m:
+        yield ("max_pressure_m",), say("Use a number above %(limit)s.", limit=problem.min_pressure_m)
+    yield from _experiment_findings(problem, problem.experiment)
+
+
+def _experiment_findings(problem: Problem, experiment: Experiment) -> Iterator[Finding]:
+    least = {"diameter_mm": 10, "diameter_percent": 10, "min_pressure_m": problem.min_pressure_m}
+    for name, values in experiment.factors.items():
+        if values.high <= values.low:
+            yield ("experiment", name, "high"), say("Use a number above %(limit)s.", limit=values.low)
+        if values.low < least.get(name, values.low):
+            yield ("experiment", name, "low"), say("Use %(limit)s or more.", limit=least[name])
+    if experiment.diameter_mm and experiment.diameter_percent:
+        yield (
+            ("experiment", "diameter_percent", "low"),
+            say("Vary the diameter in millimetres or in per cent, not both."),
+        )
+    if experiment.source_rise_m and not any(node.kind == "reservoir" for node in problem.pipes.nodes.values()):
+        yield ("experiment", "source_rise_m", "low"), say("The network has only tanks, so there is no source to raise.")
+    floors, ceilings = experiment.min_pressure_m, experiment.max_pressure_m
+    if ceilings and ceilings.low <= (floor_m := floors.high if floors else problem.min_pressure_m):
+        yield (
+            ("experiment", "max_pressure_m", "low"),
+            say("Every ceiling must be above every floor. Use a number above %(limit)s.", limit=floor_m),
+        )
+    elif floors and not ceilings and problem.max_pressure_m and floors.high >= problem.max_pressure_m:
+        yield (
+            ("experiment", "min_pressure_m", "high"),
+            say("Use a number below %(limit)s.", limit=problem.max_pressure_m),
+        )

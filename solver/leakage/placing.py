@@ -1,0 +1,118 @@
+"""Place the devices for one case, exactly where that is possible. Every placement is simulated again."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solver.hydraulics.engine import UnsolvedError
+from solver.leakage import tree
+from solver.leakage.bench import fully_supplied
+from solver.leakage.exact import ExactPlacer
+from solver.leakage.files import Placement
+from solver.leakage.search import QUICK, THOROUGH, Search
+from solver.leakage.verify import Case, checked
+from solver.monitor import Deadline
+
+MOST_WALKED = 200
+AGREEMENT_M = 0.01
+Report = Callable[[int, float | None], None]  # The number of devices reached, and the least loss so far.
+
+
+@dataclass
+class Placed:
+    budget: int
+    by_count: dict[int, Placement | None] = field(default_factory=dict)  # With at most so many devices.
+    is_proven: bool = False  # That `best` is optimal, or that there is none.
+    needs_proven: bool = False  # That `fewest` is the fewest, or that no number will do.
+
+    @property
+    def held(self) -> list[Placement]:
+        return [placement for placement in self.by_count.values() if placement and placement.holds]
+
+    @property
+    def best(self) -> Placement | None:
+        return self.within(self.budget)
+
+    @property
+    def fewest(self) -> Placement | None:
+        return min(self.held, key=lambda placement: len(placement.devices), default=None)
+
+    def within(self, count: int) -> Placement | None:
+        fitting = [placement for placement in self.held if len(placement.devices) <= count]
+        return min(
+            fitting, key=lambda placement: (round(placement.loss_percent, 4), len(placement.devices)), default=None
+        )
+
+
+def place(case: Case, deadline: Deadline, report: Report | None = None) -> Placed:
+    """With `report` it is thorough, and also finds the loss for every smaller number of devices."""
+    placed = Placed(case.problem.max_devices)
+    with suppress(UnsolvedError):
+        if case.is_exact:
+            _exactly(case, deadline, placed, report)
+        else:
+            _by_search(case, deadline, placed, report)
+    return placed
+
+
+def walked(case: Case) -> Placement | None:
+    with suppress(UnsolvedError):
+        if len(devices := tree.walk(case, fully_supplied(case))) <= MOST_WALKED:
+            return checked(case, devices)
+    return None
+
+
+def _exactly(case: Case, deadline: Deadline, placed: Placed, report: Report | None) -> None:
+    bare, budget = fully_supplied(case), placed.budget
+    placer = ExactPlacer(case, tree.branches(case, bare), bare.lowest_m, np.ones(len(bare.lowest_m)))
+
+    def solve(count: int, share: float) -> bool:
+        """Whether the outcome is proven, and EPANET agrees with it."""
+        outcome, devices = placer.best(count, deadline.part(share))
+        placement = placed.by_count[count] = checked(case, devices) if outcome.solved else None
+        if report:
+            report(count, placed.best.loss_percent if placed.best else None)
+        if placement is None:
+            return outcome.infeasible
+        mean_m = float(np.mean(list(placement.pressures_m.values())))
+        return (
+            outcome.finished
+            and placement.holds
+            and abs(bare.lowest_m.mean() - outcome.objective - mean_m) < AGREEMENT_M
+        )
+
+    placed.is_proven = solve(budget, 0.7)
+    if placed.best is None:
+        needed, placed.needs_proven = placer.fewest(deadline.part(0.7))
+        if needed is not None:
+            solve(needed, 1)
+            placed.needs_proven &= placed.fewest is not None
+    elif report:
+        for count in [*range(budget - 1, -1, -1), budget + 1, budget + 2]:
+            solve(count, 0.15)
+
+
+def _by_search(case: Case, deadline: Deadline, placed: Placed, report: Report | None) -> None:
+    search = Search(case, deadline.part(0.85), THOROUGH if report else QUICK)
+
+    def tell(count: int) -> None:
+        losses = [
+            d.reading.loss_percent for n, d in search.best.items() if n <= placed.budget and not d.reading.violation
+        ]
+        if report:
+            report(count, min(losses, default=None))
+
+    search.run(placed.budget, tell)
+    for count in sorted(search.best, key=lambda count: (count > placed.budget, search.best[count].merit)):
+        if not placed.held or (report and count <= placed.budget):
+            is_worth_it = not search.best[count].reading.violation or not placed.by_count
+            placed.by_count[count] = search.confirmed(count) if is_worth_it else None
+    for count in sorted(search.best):
+        if (
+            placed.fewest
+            and placed.budget < count < len(placed.fewest.devices)
+            and not search.best[count].reading.violation
+        ):
+            placed.by_count[count] = search.confirmed(count)

@@ -1,0 +1,62 @@
+"""A central composite design, its quadratic surface, and that surface's least value. All in coded units."""
+
+from itertools import combinations, product
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+
+def radius(factors: int) -> float:
+    """Of the axial points. It makes the design rotatable, and is 2 for four factors."""
+    return float(2 ** (factors / 4))
+
+
+def design(factors: int) -> Floats:
+    """Corners, with the first factor changing fastest; axial points; one centre, since a repeat would give the same."""
+    corners = [corner[::-1] for corner in product((-1, 1), repeat=factors)]
+    axial = [sign * radius(factors) * axis for axis in np.eye(factors) for sign in (-1, 1)]
+    return np.array([*corners, *axial, np.zeros(factors)]) + 0.0
+
+
+def terms(points: ArrayLike) -> Floats:
+    """A constant, each factor, each square, then each pair."""
+    columns = np.atleast_2d(points).T
+    return np.column_stack(
+        [np.ones(columns.shape[1]), *columns, *columns**2, *(a * b for a, b in combinations(columns, 2))]
+    )
+
+
+def fit(points: ArrayLike, values: ArrayLike) -> tuple[Floats, float] | None:
+    """The coefficients and R², unless too few runs have a value."""
+    matrix, given = terms(points), np.asarray(values, dtype=float)
+    coefficients, _, rank, _ = np.linalg.lstsq(matrix, given)
+    if rank < matrix.shape[1]:
+        return None
+    spread = float(((given - given.mean()) ** 2).sum())
+    return coefficients, 1 - float(((given - matrix @ coefficients) ** 2).sum()) / spread if spread > 1e-12 else 1.0
+
+
+def predict(coefficients: ArrayLike, points: ArrayLike) -> Floats:
+    return terms(points) @ np.asarray(coefficients)
+
+
+def least(coefficients: Floats, factors: int) -> Floats:
+    """The exact minimum within the design's radius: the trust-region problem, whatever the surface's shape."""
+    slopes, reach = coefficients[1 : 1 + factors], radius(factors)
+    curvature = np.diag(2 * coefficients[1 + factors : 1 + 2 * factors])
+    for (a, b), value in zip(combinations(range(factors), 2), coefficients[1 + 2 * factors :], strict=True):
+        curvature[a, b] = curvature[b, a] = value
+    bends, axes = np.linalg.eigh(curvature)
+    pulls = axes.T @ slopes
+    low = max(0.0, -bends[0]) + 1e-12
+    if np.linalg.norm(point := -pulls / (bends + low)) <= reach:
+        if bends[0] < -1e-12:  # A saddle with no slope along its steepest fall.
+            point[0] = np.sqrt(reach**2 - point[1:] @ point[1:])
+        return axes @ point
+    high = low + float(np.linalg.norm(pulls)) / reach
+    for _ in range(200):
+        middle = (low + high) / 2
+        low, high = (middle, high) if np.linalg.norm(pulls / (bends + middle)) > reach else (low, middle)
+    return axes @ (-pulls / (bends + high))

@@ -1,0 +1,118 @@
+"""Simulate a placement from scratch, from the text that would be exported. It shares nothing with what chose it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from math import inf, sqrt
+
+import numpy as np
+
+from solver.hydraulics.engine import ACCURACY, TRIALS, Engine, Flags, UnsolvedError
+from solver.hydraulics.parsing import parse
+from solver.hydraulics.tally import Tally, persistently
+from solver.leakage import building
+from solver.leakage.files import PAPERS_COEFFICIENT, Device, Leaks, Placement, Problem, Setup
+
+TOLERANCE_M = 0.005
+TANK_SLACK = 0.1  # Of its range. A pump that follows the level ends the day anywhere in its cycle.
+
+
+@dataclass(frozen=True)
+class Case:
+    """A network with its leaks, at one setting of the factors."""
+
+    problem: Problem
+    leaks: Leaks
+    setup: Setup
+    final_levels_m: dict[str, float] = field(default_factory=dict)  # The least for each tank.
+    least_m: dict[str, float] = field(default_factory=dict)  # For junctions without demand that are under 0 m today.
+
+    @property
+    def ceiling_m(self) -> float:
+        return self.setup.max_pressure_m or inf
+
+    @property
+    def is_exact(self) -> bool:
+        return building.has_fixed_flows(self.problem)
+
+    def served(self) -> Flags:
+        """By junction: whether the band applies. The paper applies it to all, but a pump's suction cannot keep it."""
+        return np.array([self.is_exact or node.demand_m3h > 0 for node in self.problem.pipes.junctions])
+
+    def floors_m(self) -> np.ndarray:
+        others = [self.least_m.get(node.id, 0.0) for node in self.problem.pipes.junctions]
+        return np.where(self.served(), self.setup.min_pressure_m, others)
+
+
+class Simulation:
+    def __init__(self, case: Case, devices: Sequence[Device]) -> None:
+        """Raises UnsolvedError."""
+        self.case, problem = case, case.problem
+        works = building.groundwork(problem, case.leaks, case.setup)
+        names = [building.add_device(works, device) for device in devices]
+        inp = parse(works.inp.text())
+        inp.names = works.inp.names
+        with Engine(inp) as engine:
+            engine.drive_by_pressure(None if case.is_exact else case.setup.min_pressure_m)
+            if case.is_exact:  # Undamped, rounding can shut a valve on a branch with next to no flow.
+                engine.set_effort(ACCURACY, TRIALS, damped=True)
+            self.tally = persistently(engine, lambda: Tally(engine, case.setup.min_pressure_m).whole())
+        self._nodes = [engine.nodes[node.id] for node in problem.pipes.junctions]
+        self.lowest_m, self.highest_m = self.tally.lowest_m[self._nodes], self.tally.highest_m[self._nodes]
+        self.means_m = self.tally.pressure_mh[self._nodes] / self.tally.hours
+        self.devices = [self._measured(device, engine.links[name]) for device, name in zip(devices, names, strict=True)]
+
+    @property
+    def loss_percent(self) -> float:
+        if self.case.problem.loss_model.kind == "mean_pressure":
+            coefficient = self.case.leaks.papers_coefficient or PAPERS_COEFFICIENT
+            return min(99.0, coefficient * sqrt(np.maximum(self.means_m, 0).mean()))
+        leaked_m3 = float(self.tally.leaked_m3.sum())
+        return 100 * leaked_m3 / max(leaked_m3 + float(self.tally.delivered_m3.sum()), 1e-9)
+
+    def placement(self) -> Placement:
+        case, tally, served = self.case, self.tally, self.case.served()
+        day, loss = 24 / tally.hours, self.loss_percent / 100
+        if case.problem.loss_model.kind == "leaks":
+            lost_m3 = float(tally.leaked_m3.sum())
+        else:
+            lost_m3 = float(tally.wanted_m3.sum()) * case.leaks.demand_scale * loss / (1 - loss)
+        return Placement(
+            devices=self.devices,
+            holds=self._holds(),
+            loss_percent=self.loss_percent,
+            lost_m3_day=lost_m3 * day,
+            min_pressure_m=round(float(np.nan_to_num(self.lowest_m[served], posinf=0).min()), 4),
+            max_pressure_m=round(float(np.nan_to_num(self.highest_m[served], neginf=0).max()), 4),
+            supplied_fraction=tally.service.supplied_fraction or 0.0,
+            kwh_day=round(float(tally.pump_kwh.sum()) * day / case.problem.pump_efficiency, 2),
+            pressures_m={
+                node.id: round(float(mean), 4)
+                for node, mean in zip(case.problem.pipes.junctions, self.means_m, strict=True)
+            },
+            lowest_m=tally.lowest_pressures_m(case.problem.pipes),
+        )
+
+    def _holds(self) -> bool:
+        case, tally, pipes = self.case, self.tally, self.case.problem.pipes
+        boosters = [device for device in self.devices if device.kind == "booster" and case.problem.check_suction]
+        suctions = [tally.engine.nodes[pipes.links[device.pipe].beyond(device.into)] for device in boosters]
+        return bool(
+            np.all(self.lowest_m >= case.floors_m() - TOLERANCE_M)
+            and np.all(self.highest_m[case.served()] <= case.ceiling_m + TOLERANCE_M)
+            and not tally.cut_off_h[self._nodes][case.served()].any()
+            and np.all(tally.lowest_m[suctions] >= -TOLERANCE_M)
+            and all(tally.final_level_m(name) >= level - TOLERANCE_M for name, level in case.final_levels_m.items())
+        )
+
+    def _measured(self, device: Device, link: int) -> Device:
+        tally, engine = self.tally, self.tally.engine
+        head_m = abs(tally.pressure_mh[engine.ends[link]] - tally.pressure_mh[engine.starts[link]]) / tally.hours
+        kwh = float(tally.pump_kwh[engine.pumps == link].sum()) * 24 / tally.hours / self.case.problem.pump_efficiency
+        return device.model_copy(update={"head_m": round(float(head_m), 4), "kwh_day": round(kwh, 2)})
+
+
+def checked(case: Case, devices: Sequence[Device]) -> Placement | None:
+    try:
+        return Simulation(case, devices).placement()
+    except UnsolvedError:
+        return None
