@@ -1,4 +1,4 @@
-"""The pipe studies beside their baselines: python -m benchmarks.studies [--only WORD] [--reference FOLDER]."""
+"""The three studies beside their baselines: python -m benchmarks.studies [--only WORD] [--reference FOLDER]."""
 
 import argparse
 from collections.abc import Callable, Iterator
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks import leakages, upgrades
+from benchmarks import leakages, upgrades, villages
 from benchmarks.catende import Document
 from solver.hydraulics.decoding import decode
 from solver.kinds import solver_for
@@ -94,11 +94,35 @@ def leakage_rows(reference: Path | None) -> Iterator[Row]:
         )
 
 
+def equalising_rows(reference: Path | None) -> Iterator[Row]:
+    results = {weights: solved(villages.colina_verde(weights), 60) for weights in villages.REFERENCE}
+    met = sum(r.status == "optimal" and abs(r.objective - villages.REFERENCE[w]) < 1e-6 for w, r in results.items())
+    own_s, started = sum(result.seconds for result in results.values()), monotonic()
+    plain = sum(villages.plain_model(villages.colina_verde(weights), 60)[1] for weights in results)
+    ratio = f"{own_s / (monotonic() - started):.2f} × the plain model, which proves {plain} in 60 s each"
+    yield "Colina Verde, twelve sets of weights", f"{met} proven, {own_s:.0f} s in all", ratio
+    yield "The slowest to find its best", f"{max(result.seconds_to_best for result in results.values()):.1f} s", ""
+    for measure in ("from_highest_house", "spread"):
+        problem = villages.invented(300, measure=measure)
+        result, baseline = solved(problem), villages.plain_model(problem, 54)[0]
+        against = (
+            f"{result.objective / baseline:.2f} × the plain model's objective"
+            if baseline
+            else "the plain model finds none"
+        )
+        yield (
+            f"300 houses, {measure}",
+            f"gap {1 - result.bound / result.objective:.1%} in {result.seconds:.0f} s",
+            against,
+        )
+
+
 GROUPS: dict[str, Callable[[Path | None], Iterator[Row]]] = {
     "hanoi": hanoi_rows,
     "levels": level_rows,
     "large": large_rows,
     "leakage": leakage_rows,
+    "equalising": equalising_rows,
 }
 
 

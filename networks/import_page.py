@@ -17,7 +17,7 @@ from networks.changes import changes_between
 from networks.columns import COLUMNS, GROUP_LABELS
 from networks.editing import EDITED, Copy, Review
 from networks.importing.files import MAX_BYTES, read_file
-from networks.importing.reading import AmbiguousError
+from networks.importing.reading import AmbiguousError, answers_in
 from networks.layout import Layout
 from networks.models import Network
 from networks.pipes.views import FAULTS_SHOWN, import_pipes
@@ -44,11 +44,7 @@ def import_page(
     content, name = _upload(request)
     if not network.pk and is_epanet(content):
         return import_pipes(request)
-    answers = {
-        key.removeprefix("answer-"): text
-        for key in request.POST
-        if key.startswith("answer-") and (text := next(filter(None, request.POST.getlist(key)), ""))
-    }
+    answers = answers_in(dict(request.POST.lists()))
     try:
         reading = read_file(content, answers)
     except InputError as error:

@@ -18,6 +18,7 @@ MODULES = {
     "tandeo.timetable-check/1": "solver.timetable_check.kind",
     "tandeo.upgrade/1": "solver.upgrade.kind",
     "tandeo.leakage/1": "solver.leakage.kind",
+    "tandeo.equalising/1": "solver.equalising.kind",
 }
 PRELOADED = "tandeo.rationing/1"  # The kind that people sit and wait for.
 

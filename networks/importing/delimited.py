@@ -7,6 +7,7 @@ from itertools import islice
 
 from networks.importing.headers import HEADER_SEARCH_ROWS, find_header
 from networks.importing.reading import refusal
+from networks.importing.subjects import Subject
 from networks.importing.workbook import Cell, Rows
 from solver.faults import Fault, InputError
 from solver.messages import say
@@ -14,8 +15,8 @@ from solver.messages import say
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
-def read_delimited(text: str) -> Rows:
-    delimiter = max("\t;,|", key=lambda candidate: _headings_found(text, candidate))
+def read_delimited(text: str, subject: Subject) -> Rows:
+    delimiter = max("\t;,|", key=lambda candidate: _headings_found(text, candidate, subject))
     rows: Rows = []
     try:
         rows += ([_unguarded(cell) for cell in row] for row in _rows(text, delimiter))
@@ -23,7 +24,7 @@ def read_delimited(text: str) -> Rows:
         raise refusal(
             say("A quotation mark is never closed. Close it or remove it."), say("Row %(row)s", row=len(rows) + 1)
         ) from None
-    if delimiter == "," and (found := find_header(rows)):
+    if delimiter == "," and (found := find_header(rows, subject)):
         _refuse_split_numbers(rows, found[0])
     return rows
 
@@ -32,9 +33,9 @@ def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=delimiter != "\t")
 
 
-def _headings_found(text: str, delimiter: str) -> int:
+def _headings_found(text: str, delimiter: str, subject: Subject) -> int:
     try:
-        found = find_header([list(row) for row in islice(_rows(text, delimiter), HEADER_SEARCH_ROWS)])
+        found = find_header([list(row) for row in islice(_rows(text, delimiter), HEADER_SEARCH_ROWS)], subject)
     except csv.Error:
         return 0
     return sum(heading.key is not None for heading in found[1]) if found else 0

@@ -6,8 +6,9 @@ from dataclasses import replace
 from networks.importing.delimited import read_delimited
 from networks.importing.lingo import is_lingo, read_lingo
 from networks.importing.reading import Answers, Reading, refusal
+from networks.importing.subjects import PLACES, Subject
 from networks.importing.table import read_sheets
-from networks.importing.workbook import WORKBOOK_MARKS, read_workbook
+from networks.importing.workbook import WORKBOOK_MARKS, Rows, read_workbook
 from solver.documents import read_document
 from solver.hydraulics.decoding import declared_encoding, is_epanet
 from solver.messages import Message, say
@@ -18,8 +19,7 @@ MAX_BYTES = 5_000_000
 
 def read_file(content: bytes, answers: Answers | None = None) -> Reading:
     """Raises InputError with every fault, or its subclass AmbiguousError with questions."""
-    if len(content) > MAX_BYTES:
-        raise refusal(say("The file is over the limit of %(limit)s MB. Use a smaller one.", limit=MAX_BYTES // 10**6))
+    _refuse_if_large(content)
     if content.startswith(WORKBOOK_MARKS):
         return read_sheets(read_workbook(content), answers or {})
     text, warnings = _decoded(content)
@@ -37,8 +37,22 @@ def read_file(content: bytes, answers: Answers | None = None) -> Reading:
     elif is_lingo(text):
         reading = read_lingo(text)
     else:
-        reading = read_sheets({"": read_delimited(text)}, answers or {})
+        reading = read_sheets({"": read_delimited(text, PLACES)}, answers or {})
     return replace(reading, warnings=warnings + reading.warnings)
+
+
+def read_rows(content: bytes, subject: Subject) -> tuple[dict[str, Rows], list[Message]]:
+    """The sheets of a file that can only be a table, and warnings. Raises InputError."""
+    _refuse_if_large(content)
+    if content.startswith(WORKBOOK_MARKS):
+        return read_workbook(content), []
+    text, warnings = _decoded(content)
+    return {"": read_delimited(text, subject)}, warnings
+
+
+def _refuse_if_large(content: bytes) -> None:
+    if len(content) > MAX_BYTES:
+        raise refusal(say("The file is over the limit of %(limit)s MB. Use a smaller one.", limit=MAX_BYTES // 10**6))
 
 
 def _decoded(content: bytes) -> tuple[str, list[Message]]:

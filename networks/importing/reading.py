@@ -38,5 +38,11 @@ class Reading:
         return {"network": network, **scenario, "warnings": [str(warning) for warning in self.warnings]}
 
 
+def answers_in(fields: Mapping[str, list[str]]) -> dict[str, str]:
+    """From a form that asked the questions."""
+    typed = {key.removeprefix("answer-"): texts for key, texts in fields.items() if key.startswith("answer-")}
+    return {key: text for key, texts in typed.items() if (text := next(filter(None, texts), ""))}
+
+
 def refusal(remedy: Message, where: Message | None = None) -> InputError:
     return InputError([Fault((), remedy, where=where)])

@@ -4,28 +4,17 @@ import unicodedata
 from dataclasses import dataclass, field
 from typing import Any
 
-from networks.importing.headers import UNITS, Heading, is_unit, read_heading, split_unit
+from networks.importing.headers import Heading, find_header, is_unit, read_heading, split_unit
 from networks.importing.reading import AmbiguousError, Answers, Question, refusal
+from networks.importing.subjects import Subject
 from networks.importing.vocabulary import NO_VALUE, TOTAL, YES_NO, plain
 from networks.importing.workbook import Cell, Rows
 from networks.numerals import readings
 from solver.faults import Fault, InputError, printable
-from solver.messages import Message, gettext_noop, say
+from solver.messages import Message, say
 from solver.rationing.problem import MAX_PLACES, MAX_VALVES
 
 TEXT_KEYS = ("name", "kind", "fed_from", "notes", "valve_notes", "neighbourhoods", "throttle")
-MISSING = {
-    "households": gettext_noop("No column gives the number of households. Add one, or say which it is."),
-    "residents_per_household": gettext_noop(
-        "No column gives the residents per household. Say which it is, or give one number for all zones."
-    ),
-    "litres_per_person_day": gettext_noop(
-        "No column gives the demand in litres per person a day. Say which it is, or give one number for all zones."
-    ),
-    "tank_m3_per_household": gettext_noop(
-        "No column gives the household tank in m³. Say which it is, or give one number for all zones."
-    ),
-}
 
 
 @dataclass
@@ -36,12 +25,12 @@ class Record:
 
 
 class Sheet:
-    def __init__(self, rows: Rows, header: int, headings: list[Heading], answers: Answers) -> None:
-        self.answers = answers
+    def __init__(self, rows: Rows, header: int, headings: list[Heading], answers: Answers, subject: Subject) -> None:
+        self.answers, self.subject = answers, subject
         self.warnings: list[Message] = []
         self.faults: list[Fault] = []
         self.questions: list[Question] = []
-        self.for_all_zones: dict[str, float] = {}
+        self.for_all: dict[str, float] = {}
         body = [(number, row) for number, row in enumerate(rows[header + 1 :], header + 2) if any(map(_text, row))]
         if len(body) > MAX_PLACES + MAX_VALVES:
             raise refusal(
@@ -51,10 +40,10 @@ class Sheet:
                     limit=MAX_PLACES + MAX_VALVES,
                 )
             )
-        if body and _holds_units(body[0][1]):
+        if body and _holds_units(body[0][1], subject):
             units = [*map(_text, body.pop(0)[1]), *[""] * len(headings)]
             headings = [
-                read_heading(f"{h.text} ({unit.strip('()[]')})") if unit else h
+                read_heading(f"{h.text} ({unit.strip('()[]')})", subject) if unit else h
                 for h, unit in zip(headings, units, strict=False)
             ]
         self.columns = self._columns(headings, body)
@@ -107,25 +96,30 @@ class Sheet:
                 self.faults.append(Fault((), remedy))
             else:
                 columns[key] = index, heading
-        for key in [key for key in MISSING if key not in columns]:
+        for key in [key for key in self.subject.missing if key not in columns]:
             choices = {
                 f"column-{index + 1}": say("The column “%(column)s”", column=text) for index, text in unknown.items()
             }
             answer = self.answers.get(key, "")
             if answer in choices:
                 text = unknown.pop(index := int(answer.removeprefix("column-")) - 1)
-                columns[key] = index, Heading(text, key, split_unit(plain(text))[0] if key in UNITS else "")
-            elif key != "households" and (values := readings(answer)):
-                self.for_all_zones[key] = min(values.values())
+                columns[key] = (
+                    index,
+                    Heading(text, key, split_unit(plain(text), self.subject)[0] if key in self.subject.units else ""),
+                )
+            elif key in self.subject.one_for_all and (values := readings(answer)):
+                self.for_all[key] = min(values.values())
                 self.warnings.append(
                     say(
-                        "Every zone was given %(key)s = %(value)s, as you answered.",
+                        "Every row was given %(key)s = %(value)s, as you answered.",
                         key=key,
-                        value=self.for_all_zones[key],
+                        value=self.for_all[key],
                     )
                 )
             else:
-                self.questions.append(Question(key, say(MISSING[key]), choices, takes_number=key != "households"))
+                self.questions.append(
+                    Question(key, say(self.subject.missing[key]), choices, takes_number=key in self.subject.one_for_all)
+                )
         self.warnings += [
             say("The column “%(column)s” is not one that Tandeo knows, and was left out.", column=text)
             for text in unknown.values()
@@ -133,11 +127,11 @@ class Sheet:
         for key, (_, heading) in columns.items():
             if heading.is_guess:
                 self.warnings.append(say("The column “%(column)s” was read as %(key)s.", column=heading.text, key=key))
-            if key in UNITS and heading.unit and heading.unit not in UNITS[key]:
+            if key in self.subject.units and heading.unit and heading.unit not in self.subject.units[key]:
                 units = ", ".join(
                     unit.replace(" ", "/").replace("m3", "m³").replace("l", "L")
-                    for unit in UNITS[key]
-                    if unit[0] in "mlhd%"
+                    for unit in self.subject.units[key]
+                    if unit[0] != "p"
                 )
                 self.faults.append(
                     Fault(
@@ -181,7 +175,7 @@ class Sheet:
         marks, doubtful = set(), None
         for record in self.records:
             for key, cell in record.cells.items():
-                found = {} if key in TEXT_KEYS or not isinstance(cell, str) else _readings(key, cell)
+                found = {} if key in TEXT_KEYS or not isinstance(cell, str) else _readings(key, cell, self.subject)
                 if len(found) == 1:
                     marks |= set(found)
                 elif len(set(found.values())) > 1:
@@ -215,7 +209,9 @@ class Sheet:
         filled = [record for record in self.records if key in record.cells]
         for record in filled:
             cell = record.cells[key]
-            record.values[key] = _text_value(key, _text(cell)) if key in TEXT_KEYS else _number(key, cell, decimal)
+            record.values[key] = (
+                _text_value(key, _text(cell)) if key in TEXT_KEYS else _number(key, cell, decimal, self.subject)
+            )
             if record.values[key] is None:
                 is_yes_no = key == "throttle"
                 self.fault(
@@ -225,7 +221,7 @@ class Sheet:
                     if is_yes_no
                     else say("This is not a number. Write the number alone, or leave the cell empty."),
                 )
-        numbers = [record for record in filled if key in UNITS and record.values[key] is not None]
+        numbers = [record for record in filled if key in self.subject.units and record.values[key] is not None]
         factor = self._factor(key, [record.values[key] for record in numbers if "%" not in str(record.cells[key])])
         for record in numbers:
             own = 0.01 if "%" in str(record.cells[key]) else factor
@@ -246,7 +242,7 @@ class Sheet:
             choices = {"percent": say("Yes: 15 means 15%%"), "fraction": say("No: 0.15 means 15%%")}
             return 0.01 if self.ask("loss_unit", text, choices) == "percent" else 1.0
         if heading.unit or key == "loss":
-            return UNITS[key].get(heading.unit, 1.0)
+            return self.subject.units[key].get(heading.unit, 1.0)
         if (key == "tank_m3_per_household" and max(values) >= 50) or (
             key == "litres_per_person_day" and max(values) < 2
         ):
@@ -255,12 +251,36 @@ class Sheet:
                 column=heading.text,
                 value=max(values),
             )
-            return UNITS[key][self.ask(f"{key}_unit", text, {"l": say("Litres"), "m3": say("Cubic metres")}) or "m3"]
-        unit = next(iter(UNITS[key])).replace(" ", "/").replace("m3", "m³").replace("l/", "L/")
+            return self.subject.units[key][
+                self.ask(f"{key}_unit", text, {"l": say("Litres"), "m3": say("Cubic metres")}) or "m3"
+            ]
+        unit = next(iter(self.subject.units[key])).replace(" ", "/").replace("m3", "m³").replace("l/", "L/")
         self.warnings.append(
             say("The column “%(column)s” has no unit, so %(unit)s was assumed.", column=heading.text, unit=unit)
         )
         return 1.0
+
+
+def chosen_sheet(sheets: dict[str, Rows], answers: Answers, subject: Subject) -> Sheet:
+    tables = {name: found for name, rows in sheets.items() if (found := find_header(rows, subject))}
+    if not tables:
+        raise refusal(say(subject.no_header))
+    name = next(iter(tables)) if len(tables) == 1 else answers.get("sheet", "")
+    if name not in tables:
+        choices = {name: say("The sheet “%(name)s”", name=name) for name in tables}
+        raise AmbiguousError(
+            [
+                Question(
+                    "sheet",
+                    say("Several sheets hold such a table: %(names)s. Which is meant?", names=list(tables)),
+                    choices,
+                )
+            ]
+        )
+    sheet = Sheet(sheets[name], *tables[name], answers, subject)
+    if others := [other for other, rows in sheets.items() if other != name and any(map(any, rows))]:
+        sheet.warnings.append(say("Only the sheet “%(name)s” was read, not %(others)s.", name=name, others=others))
+    return sheet
 
 
 def _text(cell: Cell) -> str:
@@ -272,21 +292,21 @@ def _digits(value: float) -> str | float:
     return f"{value:.0f}" if value.is_integer() else value
 
 
-def _holds_units(row: list[Cell]) -> bool:
-    found = [is_unit(_text(cell)) for cell in row if plain(_text(cell)) not in NO_VALUE]
+def _holds_units(row: list[Cell], subject: Subject) -> bool:
+    found = [is_unit(_text(cell), subject) for cell in row if plain(_text(cell)) not in NO_VALUE]
     return 2 * sum(found) > len(found)
 
 
-def _readings(key: str, text: str) -> dict[str, float]:
+def _readings(key: str, text: str, subject: Subject) -> dict[str, float]:
     found = readings(text.strip().removesuffix("%") if key == "loss" else text)
     whole = {mark: value for mark, value in found.items() if value.is_integer()}
-    return whole or found if key == "households" else found
+    return whole or found if key in subject.whole_keys else found
 
 
-def _number(key: str, cell: Cell, decimal: str) -> float | None:
+def _number(key: str, cell: Cell, decimal: str, subject: Subject) -> float | None:
     if not isinstance(cell, str):
         return cell
-    found = _readings(key, cell)
+    found = _readings(key, cell, subject)
     return found.get(decimal, next(iter(found.values()), None))
 
 

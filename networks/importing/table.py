@@ -3,9 +3,9 @@
 from collections import defaultdict
 from typing import Any
 
-from networks.importing.headers import find_header
-from networks.importing.reading import AmbiguousError, Answers, Question, Reading, refusal
-from networks.importing.sheet import Record, Sheet
+from networks.importing.reading import Answers, Reading
+from networks.importing.sheet import Record, Sheet, chosen_sheet
+from networks.importing.subjects import PLACES
 from networks.importing.vocabulary import KINDS, NO_VALUE, plain, stems
 from networks.importing.workbook import Rows
 from solver.faults import Fault, InputError
@@ -30,30 +30,7 @@ ONE_SOURCE = "Source"
 
 
 def read_sheets(sheets: dict[str, Rows], answers: Answers) -> Reading:
-    tables = {name: found for name, rows in sheets.items() if (found := find_header(rows))}
-    if not tables:
-        raise refusal(
-            say(
-                "No row of headings was found. The table needs a column “name” and others such as “households”; "
-                "the template shows them."
-            )
-        )
-    name = next(iter(tables)) if len(tables) == 1 else answers.get("sheet", "")
-    if name not in tables:
-        choices = {name: say("The sheet “%(name)s”", name=name) for name in tables}
-        raise AmbiguousError(
-            [
-                Question(
-                    "sheet",
-                    say("Several sheets hold a table of places: %(names)s. Which is the network?", names=list(tables)),
-                    choices,
-                )
-            ]
-        )
-    sheet = Sheet(sheets[name], *tables[name], answers)
-    if others := [other for other, rows in sheets.items() if other != name and any(map(any, rows))]:
-        sheet.warnings.append(say("Only the sheet “%(name)s” was read, not %(others)s.", name=name, others=others))
-    return _Table(sheet).reading()
+    return _Table(chosen_sheet(sheets, answers, PLACES)).reading()
 
 
 class _Table:
@@ -81,7 +58,7 @@ class _Table:
                 self._trace(fault)
         if sheet.faults:
             raise InputError(sorted(sheet.faults, key=lambda fault: fault.where.values["row"] if fault.where else 0))
-        return Reading(network, sheet.warnings, keys=frozenset([*sheet.columns, *sheet.for_all_zones]))
+        return Reading(network, sheet.warnings, keys=frozenset([*sheet.columns, *sheet.for_all]))
 
     def _place(self, record: Record, feeders: set[str]) -> str | None:
         """The name of the row's place, which is added if it is new."""
@@ -119,7 +96,7 @@ class _Table:
                 )
             )
         row = {key: value for key, value in values.items() if key in PLACE_KEYS[group]}
-        self._add(group, (sheet.for_all_zones if group == "zones" else {}) | row, record)
+        self._add(group, (sheet.for_all if group == "zones" else {}) | row, record)
         return name
 
     def _group(self, record: Record) -> str | None:

@@ -46,11 +46,11 @@ def stems(text: str) -> frozenset[str]:
     return frozenset(re.sub(r"e?s?$", "", word) if len(word) > 3 else word for word in kept)
 
 
-def _table(phrases: dict[str, str]) -> dict[frozenset[str], str]:
+def by_stems(phrases: dict[str, str]) -> dict[frozenset[str], str]:
     return {stems(phrase): key for key, listed in phrases.items() for phrase in listed.split(",")}
 
 
-def _pairs(firsts: str, seconds: str) -> str:
+def pairs(firsts: str, seconds: str) -> str:
     return ",".join(f"{first} {second}" for first in firsts.split(",") for second in seconds.split(","))
 
 
@@ -60,7 +60,7 @@ _HOMES = (
 )
 _RATES = ",rate,flow,flow rate,inflow,vazao,caudal,gasto,flujo"
 _MINIMUM, _MAXIMUM = "min,minimum,minima,minimo", "max,maximum,maxima,maximo"
-HEADINGS = _table(
+HEADINGS = by_stems(
     {
         "name": "name,place,place name,nome,nombre,local,lugar,localidade,localidad,nome local,nombre lugar",
         "zone_name": "zone,zone name,sector,district,setor,zona,nome setor,nome zona,nombre zona,nombre sector",
@@ -70,16 +70,16 @@ HEADINGS = _table(
         "alimentacion,origem,origen,montante,suministrado,abastecido desde,alimentado desde,se abastece,fonte,fuente",
         "capacity_m3": "capacity,capacidade,capacidad,volume,volumen,storage,reservoir capacity,"
         "capacidade reservatorio,capacidad tanque",
-        "initial_m3": "initial,inicial," + _pairs("initial,starting,inicial", "volume,volumen"),
+        "initial_m3": "initial,inicial," + pairs("initial,starting,inicial", "volume,volumen"),
         "reserve_m3": "reserve,reserva,reserve volume,volume reserva,volumen reserva",
         "relevance": "relevance,relevancia,rf,relevance rf,relevancia rf",
-        "households": _HOMES + "," + _pairs("number,no,n,numero,num,total", _HOMES),
+        "households": _HOMES + "," + pairs("number,no,n,numero,num,total", _HOMES),
         "residents_per_household": "household size,"
-        + _pairs("residents,people,persons,inhabitants,habitantes,hab,moradores,pessoas,personas,residentes", _HOMES),
+        + pairs("residents,people,persons,inhabitants,habitantes,hab,moradores,pessoas,personas,residentes", _HOMES),
         "litres_per_person_day": "demand,consumption,use,consumo,demanda,dotacion,dotacao,capita,consumo capita,"
         "consumption capita,demand capita,daily demand,consumo diario",
         "tank_m3_per_household": "tank,caixa,caixa agua,tinaco,cisterna,"
-        + _pairs(
+        + pairs(
             "tank,storage,caixa,caixa agua,reservatorio,tinaco,tanque,deposito,cisterna,almacenamiento",
             _HOMES + ",domiciliar,domiciliario",
         ),
@@ -92,15 +92,15 @@ HEADINGS = _table(
         "daily_m3": "daily,yield,daily yield,producao,producao diaria,produccion,produccion diaria,rendimento,"
         "rendimiento,oferta,oferta diaria",
         "stock_m3": "stock,estoque,existencias,volume disponivel,volumen disponible",
-        "min_m3h": _pairs(_MINIMUM, _RATES),
-        "max_m3h": _pairs(_MAXIMUM, _RATES),
+        "min_m3h": pairs(_MINIMUM, _RATES),
+        "max_m3h": pairs(_MAXIMUM, _RATES),
         "loss": "loss,losses,perda,perdida,fugas,leakage",
         "throttle": "throttle,can be throttled,regulavel,regulable,ajustavel,ajustable",
         "notes": "notes,comments,remarks,notas,obs,observacoes,observacao,observaciones,comentarios",
         "valve_notes": "valve notes,notas valvula",
     }
 )
-KINDS = _table(
+KINDS = by_stems(
     {
         "sources": "source,well,river,dam,weir,spring,manancial,fonte,poco,rio,acude,barragem,captacao,nascente,"
         "fuente,pozo,presa,manantial,captacion",

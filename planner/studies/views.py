@@ -71,7 +71,7 @@ def _start(study: Study, request: HttpRequest) -> Run | None:
         return Run(problem=problem, origin_id=stored.pk, origin={"source": stored.name})
     if study.starts_from_pipes or not study.question:
         return None
-    return Run(problem={"format": study.format, "name": str(study.title)} | study.form.proposed(""))
+    return Run(problem=study.form.proposed(""))
 
 
 def _id(request: HttpRequest, key: str) -> int:

@@ -15,6 +15,7 @@ from networks import exporting
 from networks.importing.files import read_file
 from networks.importing.headers import read_heading
 from networks.importing.reading import AmbiguousError
+from networks.importing.subjects import PLACES
 from networks.spreadsheets import as_csv, as_xlsx
 from solver.faults import InputError
 from solver.rationing.reading import read_network
@@ -133,7 +134,7 @@ def test_both_sample_tables_are_the_same_network():
     ],
 )
 def test_headings(text, key, unit):
-    assert (read_heading(text).key, read_heading(text).unit) == (key, unit)
+    assert (read_heading(text, PLACES).key, read_heading(text, PLACES).unit) == (key, unit)
 
 
 def test_units_in_a_row_of_their_own():

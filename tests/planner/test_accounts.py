@@ -17,7 +17,7 @@ WHO_MAY = {
     "scenarios scenario_view runs run run_progress run_file publications publication publication_pdf draft_pdf "
     "compare sweep pipe_network pipe_file studies",
     "manager admin": "run_publish publication_withdraw",
-    "planner admin": "scenario_new scenario scenario_solve scenario_copy scenario_delete run_adjust run_cancel run_use_best sweep_new run_next study_new run_check run_saved_water",
+    "planner admin": "scenario_new scenario scenario_solve scenario_copy scenario_delete run_adjust run_cancel run_use_best sweep_new run_next study_new run_check run_saved_water run_trade_off",
     "admin": "accounts account_change settings network_new network_check network_import network_edit network_update "
     "network_copy network_archive network_restore pipe_import pipe_archive network_pipes",
 }

@@ -66,6 +66,11 @@ class Chart:
         return sum(bool(series.name) for series in self.series) > 1
 
     @property
+    def is_wide(self) -> bool:
+        """On a phone it scrolls, since its labels would run together."""
+        return not self.is_small and len(self.ticks) > 12
+
+    @property
     def height(self) -> int:
         return (230 if self.is_small and not self.surface else 300 if self.is_small else 360) + 30 * self.has_legend
 

@@ -11,8 +11,6 @@ from planner.studies.common.chart import Chart
 from solver.hydraulics.measures import Service
 from solver.schema import Outcome
 
-MAX_ROWS = 500
-
 
 @dataclass(frozen=True)
 class Table:
@@ -21,18 +19,19 @@ class Table:
     fold: str = ""  # The label of the fold that hides it on the page. A folded table is not printed.
     links: Sequence[str] = ()  # For the first cell of each row.
     current: int | None = None
+    most_rows: int = 500
     texts: int = 1  # How many columns, from the first, hold words and not figures.
 
     @property
     def shown(self) -> list[tuple[Sequence[str], str, bool]]:
         links = self.links or [""] * len(self.rows)
-        return [(row, links[index], index == self.current) for index, row in enumerate(self.rows[:MAX_ROWS])]
+        return [(row, links[index], index == self.current) for index, row in enumerate(self.rows[: self.most_rows])]
 
     @property
     def more(self) -> str:
-        if len(self.rows) <= MAX_ROWS:
+        if len(self.rows) <= self.most_rows:
             return ""
-        counts = {"shown": number(MAX_ROWS), "all": number(len(self.rows))}
+        counts = {"shown": number(self.most_rows), "all": number(len(self.rows))}
         return _("These are the first %(shown)s of %(all)s. The result file has them all.") % counts
 
 
@@ -57,6 +56,7 @@ class Report:
     figures: Sequence[tuple[str, str]] = ()
     sections: Sequence[Section] = ()
     method: Sequence[str] = ()
+    is_printable: bool = True
     files: Sequence[tuple[str, str]] = ()  # A label, and a file name with its query.
     context: dict[str, object] = field(default_factory=dict)  # For the sections' controls.
 

@@ -1,0 +1,79 @@
+"""A table of houses, read as tolerantly as a table of places."""
+
+from typing import Any
+
+from networks.importing.files import read_rows
+from networks.importing.reading import Answers, refusal
+from networks.importing.sheet import chosen_sheet
+from networks.importing.subjects import Subject
+from networks.importing.vocabulary import by_stems, pairs
+from solver.equalising.files import MAX_HOUSES
+from solver.faults import InputError
+from solver.messages import Message, gettext_noop, say
+
+_HOUSE = "house,home,casa,residencia,domicilio,vivienda,usuario,consumidor"
+_PIPE = "pipe,tubo,tubulacao,tuberia,ramal,toma"
+_PEOPLE = "residents,people,persons,inhabitants,occupants,moradores,pessoas,habitantes,personas,residentes"
+_DIAMETER, _LENGTH = "diameter,diam,diametro,dn", "length,distance,comprimento,extensao,distancia,longitud,largo"
+_MANIFOLD = "manifold,barrilete,coletor,colector,multiple,distribuidor"
+HOUSES = Subject(
+    headings=by_stems(
+        {
+            "name": f"name,nome,nombre,id,no,n,numero,{_HOUSE}," + pairs("name,number,no,n,nome,nombre,numero", _HOUSE),
+            "elevation_m": "elevation,height,altitude,z,cota,elevacao,altura,elevacion,altitud,cota terreno",
+            "residents": f"{_PEOPLE}," + pairs("number,no,n,numero,num", _PEOPLE),
+            "diameter_mm": f"{_DIAMETER}," + pairs(_DIAMETER, f"{_PIPE},inner,internal,interno,interior"),
+            "length_m": f"{_LENGTH}," + pairs(_LENGTH, _PIPE),
+            "manifold": f"{_MANIFOLD}," + pairs(_MANIFOLD, "today,present,current,atual,hoje,actual,hoy"),
+        }
+    ),
+    unit_words={
+        "mm": r"mm|millimet(?:re|er)s?|milimetros?",
+        "cm": r"cm",
+        "km": r"km",
+        "m": r"m|msnm|masl|met(?:re|er|ro)s?",
+        "ft": r"ft|feet|pes|pies",
+        "in": r"^in$|inch(?:es)?|pol|polegadas?|pulg|pulgadas?",
+    },
+    units={
+        "elevation_m": {"m": 1.0, "ft": 0.3048},
+        "length_m": {"m": 1.0, "km": 1000.0, "ft": 0.3048},
+        "diameter_mm": {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4},
+    },
+    missing={
+        "elevation_m": gettext_noop("No column gives the elevation. Add one, or say which it is."),
+        "length_m": gettext_noop("No column gives the length of each house's pipe. Add one, or say which it is."),
+        "residents": gettext_noop("No column gives the residents. Say which it is, or give one number for all."),
+        "diameter_mm": gettext_noop(
+            "No column gives the pipe's diameter in mm. Say which it is, or give one number for all."
+        ),
+    },
+    one_for_all=("residents", "diameter_mm"),
+    whole_keys=("residents", "manifold"),
+    no_header=gettext_noop(
+        "No row of headings was found. The table needs the columns house, elevation, residents, diameter and length."
+    ),
+)
+
+
+def read_houses(content: bytes, answers: Answers) -> tuple[list[dict[str, Any]], list[Message]]:
+    """The rows as they were read, and warnings. Their ranges are checked with the rest of the problem.
+
+    Raises InputError, or its subclass AmbiguousError with questions.
+    """
+    sheets, warnings = read_rows(content, HOUSES)
+    sheet = chosen_sheet(sheets, answers, HOUSES)
+    sheet.settle()
+    if sheet.faults:
+        raise InputError(sheet.faults)
+    houses = []
+    for record in sheet.records:
+        if set(record.values) - {"name"}:
+            houses.append(sheet.for_all | record.values)
+        else:
+            sheet.warnings.append(say("Row %(row)s holds no figures, and was left out as a note.", row=record.row))
+    if not 0 < len(houses) <= MAX_HOUSES:
+        raise refusal(
+            say("The table has %(count)s houses. Give from 1 to %(limit)s.", count=len(houses), limit=MAX_HOUSES)
+        )
+    return houses, warnings + sheet.warnings

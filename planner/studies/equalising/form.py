@@ -1,0 +1,159 @@
+"""The form of an equalising study."""
+
+from base64 import b64decode, b64encode
+from collections.abc import Callable
+from contextlib import suppress
+from importlib.resources import files
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from networks.columns import LITRES_A_DAY, Column
+from networks.importing.files import MAX_BYTES
+from networks.importing.houses import read_houses
+from networks.importing.reading import AmbiguousError, Question, answers_in
+from networks.wording import editable, fault_text, sentence
+from planner.fields import NumberField
+from planner.studies.common.fields import NumbersField, RowsField, yes_no
+from planner.studies.common.form import Document, Group, ProblemForm, currency_field, time_limit_field
+from solver.documents import read_document
+from solver.equalising.files import RESIDENTS_VIEW, TECHNICAL_VIEW, read_problem
+from solver.faults import InputError
+
+PRESETS = {"residents": RESIDENTS_VIEW, "technical": TECHNICAL_VIEW}
+HOUSE_COLUMNS = [
+    Column("name", _("House"), form="text"),
+    Column("elevation_m", _("Elevation"), "m"),
+    Column("residents", _("Residents")),
+    Column("diameter_mm", _("Pipe's inner diameter"), "mm"),
+    Column("length_m", _("Pipe's length"), "m"),
+    Column("manifold", _("Manifold today"), blank=_("unknown")),
+]
+FAULTS_SHOWN = 50
+
+
+class EqualisingForm(ProblemForm):
+    currency = currency_field()
+    min_pressure_m = NumberField(_("Minimum pressure"), "m", _("At every house, until the end of its turn."))
+    measure = forms.ChoiceField(
+        label=_("Unevenness is"),
+        choices=[
+            ("spread", _("Highest less lowest pressure")),
+            ("from_highest_house", _("Differences from the highest house")),
+        ],
+        help_text=_("The second is the paper's. It can be gamed by boosting the highest house."),
+    )
+    weights__installation = NumberField(_("Weight of installation cost"))
+    weights__pressure = NumberField(_("Weight of even pressure"))
+    weights__operation = NumberField(_("Weight of running cost"))
+    trade_off = yes_no(_("Also try the paper's ten sets of weights"), _("It takes up to three minutes."))
+
+    houses = RowsField(
+        _("Houses"), HOUSE_COLUMNS, _("Type, or paste cells from a spreadsheet. Empty a row to remove it.")
+    )
+
+    tank__ground_m = NumberField(_("Elevation of the tank's base"), "m")
+    tank__level_m = NumberField(_("Depth of water when full"), "m")
+    tank__diameter_m = NumberField(_("Tank's diameter"), "m")
+    manifolds = NumberField(
+        _("Manifolds"), help_text=_("From 1 to 4. They take turns, each starting with a full tank.")
+    )
+    supply_hours = NumberField(_("Length of a turn"), _("hours"))
+    litres_per_person_day = NumberField(_("Water for one person"), LITRES_A_DAY)
+    peak_factors = NumbersField(_("Peak factors"), help_text=_("A turn delivers a day's water times these."))
+
+    tube__diameter_mm = NumberField(_("Tube's inner diameter"), "mm")
+    tube__max_length_m = NumberField(_("Longest tube"), "m")
+    tube__fittings_cost = NumberField(_("Cost of a tube's fittings"))
+    tube__cost_per_m = NumberField(_("Cost of a metre of tube"))
+    pump__max_head_m = NumberField(_("Pump's highest head"), "m", _("0 if there is no pump."))
+    pump__connection_cost = NumberField(_("Cost of boosting a house"))
+    pump__efficiency = NumberField(_("Pump efficiency"), help_text=_("A fraction, such as 0.75."))
+    pump__cost_per_kwh = NumberField(_("Price of a kWh"))
+    pump__hours_per_month = NumberField(_("Pumping each month"), _("hours"), _("For each manifold."))
+    time_limit_s = time_limit_field("", _("automatic"))
+
+    groups = [
+        Group(_("The aim"), ["name", "min_pressure_m", "measure", "currency"]),
+        Group(_("Houses"), ["houses"], template="studies/_houses.html"),
+        Group(
+            _("Tank and turns"),
+            [
+                "tank__ground_m",
+                "tank__level_m",
+                "tank__diameter_m",
+                "manifolds",
+                "supply_hours",
+                "litres_per_person_day",
+                "peak_factors",
+            ],
+        ),
+        Group(
+            _("Throttling tubes and the booster"),
+            [
+                *(f"tube__{key}" for key in ("diameter_mm", "max_length_m", "fittings_cost", "cost_per_m")),
+                *(
+                    f"pump__{key}"
+                    for key in ("max_head_m", "connection_cost", "efficiency", "cost_per_kwh", "hours_per_month")
+                ),
+            ],
+        ),
+        Group(
+            _("What matters most"),
+            ["weights__installation", "weights__pressure", "weights__operation", "trade_off", "time_limit_s"],
+            template="studies/_presets.html",
+        ),
+    ]
+
+    def __init__(self, base: Document, data: Any = None, files: Any = None, **initial: Any) -> None:
+        """Reading a table and choosing a preset only fill in the form, for the planner to look over."""
+        self.read_notes: list[str] = []
+        self.read_faults: list[str] = []
+        self.questions: list[Question] = []
+        self.kept: dict[str, str] = {}  # What a table's questions need when they come back.
+        self.pasted, self.is_filling_in = "", False
+        if data is not None:
+            data = data.copy()
+            self._fill_in(data, files.get("file"))
+        super().__init__(base, data, files, **initial)
+
+    @classmethod
+    def proposed(cls, inp: str) -> Document:
+        example = read_problem(read_document((files("networks") / "examples" / "colina_verde.json").read_bytes()))
+        return example.document() | {"notes": "", "measure": "spread"}
+
+    def problem(self, read: Callable[[Document], Document]) -> Document | None:
+        return None if self.is_filling_in else super().problem(read)
+
+    def _fill_in(self, data: QueryDict, file: Any) -> None:
+        if weights := PRESETS.get(str(data.get("preset"))):
+            for key, value in weights:
+                data[f"weights__{key}"] = editable(value)
+        content = file.read(MAX_BYTES + 1) if file else str(data.get("pasted", "")).strip("\r\n").encode()
+        with suppress(ValueError):
+            content = content or b64decode(str(data.get("content", "")))
+        if content.strip():
+            self._read(data, content)
+        self.is_filling_in = bool(weights or content.strip() or "read" in data)
+
+    def _read(self, data: QueryDict, content: bytes) -> None:
+        answers = answers_in(dict(data.lists()))
+        try:
+            houses, warnings = read_houses(content, answers)
+        except AmbiguousError as error:
+            self.questions, asked = error.questions, {question.key for question in error.questions}
+            self.kept = {f"answer-{key}": text for key, text in answers.items() if key not in asked}
+            self.kept["content"] = b64encode(content).decode()
+        except InputError as error:
+            self.read_faults, self.pasted = (
+                list(map(fault_text, error.faults[:FAULTS_SHOWN])),
+                str(data.get("pasted", "")),
+            )
+        else:
+            for column in HOUSE_COLUMNS:
+                data.setlist(f"houses-{column.key}", [column.text(house.get(column.key)) for house in houses])
+            count = gettext("Houses read: %(count)s. Look them over, then run the study.") % {"count": len(houses)}
+            self.read_notes = [count, *map(sentence, warnings)]

@@ -1,0 +1,93 @@
+"""The course of an equalising study."""
+
+from time import monotonic
+
+from solver.equalising import verify, wording
+from solver.equalising.files import (
+    TEN_SETS,
+    TRADE_OFF_SECONDS,
+    Connection,
+    Design,
+    Problem,
+    Result,
+    Solved,
+    Weights,
+    read_problem,
+)
+from solver.equalising.search import Search
+from solver.equalising.supply import best_supply
+from solver.equalising.village import Village
+from solver.kinds import Solver
+from solver.messages import Message, say
+from solver.monitor import DEFAULT_SECONDS, Deadline, Monitor, Progress
+from solver.schema import sentences
+
+CHEAPEST = Weights(installation=1, pressure=0, operation=0)
+
+
+def solve(problem: Problem, monitor: Monitor) -> Result:
+    started_at, before = monotonic(), _today(problem)
+    limit_s = monitor.time_limit_s or (TRADE_OFF_SECONDS if problem.trade_off else 0.9 * DEFAULT_SECONDS)
+    deadline = Deadline.after(limit_s).or_when(monitor.wants_stop)
+    first, short, is_proven = best_supply(Village(problem, problem.weights), deadline.part(0.5))
+    if short:
+        status, answer = "infeasible" if is_proven else "unknown", wording.shortages(problem, short, is_proven)
+        return Result(
+            status=status, answer=sentences(answer), before=before, unsupplied=short, seconds=monotonic() - started_at
+        )
+    starts, found_at = [first, (before.houses, before.pump_head_m)], [(1e9, 0.0)]
+
+    def search(weights: Weights, phase: Message, share: float, is_main: bool = False) -> Solved:
+        def tell(design: Design) -> None:
+            if is_main and design.objective < found_at[-1][0] - 1e-6:
+                found_at.append((design.objective, monotonic() - started_at))
+            best = wording.outcome(problem, design) if is_main else None
+            monitor.report(Progress(phase=phase, seconds=monotonic() - started_at, best=best))
+
+        solved = Search(problem, weights, starts, tell).run(deadline.part(share))
+        starts.append((solved.houses, solved.pump_head_m))
+        return solved
+
+    cheapest = search(CHEAPEST, say("Finding the cheapest design"), 0.15)
+    weighted = search(problem.weights, say("Evening the pressures"), 0.25 if problem.trade_off else 1, is_main=True)
+    trade_off = [
+        search(
+            weights,
+            say("Weight set %(number)s of %(count)s", number=done + 1, count=len(TEN_SETS)),
+            min(1, 2 / (len(TEN_SETS) - done + 1)),
+        )
+        for done, weights in enumerate(TEN_SETS if problem.trade_off else ())
+    ]
+    if weighted.installation_cost < cheapest.installation_cost - 1e-6:  # Only if the first search ran out of time.
+        cheapest = search(CHEAPEST, say("Finding the cheapest design"), 0)
+    return Result(
+        status="optimal" if weighted.is_optimal else "feasible",
+        answer=sentences(wording.answer(problem, weighted, cheapest)),
+        warnings=sentences(wording.warnings(problem, weighted)),
+        objective=weighted.objective,
+        bound=weighted.bound,
+        pump_head_m=weighted.pump_head_m,
+        houses=weighted.houses,
+        weighted=weighted,
+        cheapest=cheapest,
+        before=before,
+        trade_off=trade_off,
+        seconds=monotonic() - started_at,
+        seconds_to_best=found_at[-1][1],
+    )
+
+
+def _today(problem: Problem) -> Design:
+    """A house whose manifold is not known is taken to be on the one with the fewest residents so far."""
+    loads = [
+        sum(house.residents for house in problem.houses if house.manifold == j + 1) for j in range(problem.manifolds)
+    ]
+    connections = []
+    for house in problem.houses:
+        manifold = house.manifold or loads.index(min(loads)) + 1
+        loads[manifold - 1] += 0 if house.manifold else house.residents
+        connections.append(Connection(name=house.name, manifold=manifold))
+    return verify.assess(problem, problem.weights, connections, [0.0] * problem.manifolds)
+
+
+SOLVER = Solver(read_problem, solve, wording.describe)

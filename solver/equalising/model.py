@@ -1,0 +1,151 @@
+"""The paper's mixed-integer model, with every limit as tight as a region allows."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from solver.equalising.files import Connection
+from solver.equalising.regions import NEVER, Region
+from solver.equalising.village import Village
+from solver.milp import Outcome, Program
+from solver.monitor import Deadline
+
+SCALE = 1000  # Objectives of a few hundredths would drown in the solver's tolerances.
+GAP = 1e-7
+Choice = tuple[int, int, int, int]  # A house, its manifold, and whether it has a booster and a tube.
+Layout = tuple[list[Connection], list[float]]  # And each pump's head.
+
+
+class Model:
+    def __init__(self, village: Village, region: Region) -> None:
+        self._village, self._region, count = village, region, village.manifolds
+        self._choices: dict[int, list[Choice]] = defaultdict(list)
+        for house, manifold, pumped, tubed in np.argwhere(region.costs < NEVER).tolist():
+            self._choices[house].append((house, manifold, pumped, tubed))
+        self._model = model = pyo.ConcreteModel()
+        houses = range(village.count)
+        model.chosen = pyo.Var([choice for own in self._choices.values() for choice in own], within=pyo.Binary)
+        model.shared = pyo.Var(range(2 * count + 2), bounds=lambda _, column: (region.low[column], region.high[column]))
+        model.tube = pyo.Var(houses, bounds=(0, village.most_tube_m))
+        model.products, model.rules = pyo.VarList(), pyo.ConstraintList()
+        self._residents, self._heads = ([model.shared[start + j] for j in range(count)] for start in (0, count))
+        self._bottom, self._top = model.shared[2 * count], model.shared[2 * count + 1]
+        for manifold, residents in enumerate(self._residents):
+            residents.domain = pyo.Integers
+            model.rules.add(residents == sum(village.residents[i] * self._sum(i, manifold=manifold) for i in houses))
+        self._costs = list(zip(*map(self._add_house, houses), strict=True))
+        unevenness = sum(self._costs[1]) + village.is_spread * village.uneven_metre * (self._top - self._bottom)
+        model.objective_value = pyo.Var(bounds=(0, None))
+        model.rules.add(model.objective_value == SCALE * (sum(self._costs[0]) + unevenness))
+        model.lift = pyo.Var(bounds=(0, None))
+        model.rules.add(model.lift == sum(self._costs[2]) / village.people / max(village.most_head_m, 1))
+        self._program = Program(model)
+
+    def solve(self, best: float, deadline: Deadline) -> tuple[float, Layout | None]:
+        """A bound for the region, or `best` if it holds nothing better, and the best layout found."""
+        self._program.limit(self._model.objective_value, 0, SCALE * (best - GAP))
+        self._program.maximise([(self._model.objective_value, -1)])
+        outcome = self._program.solve_whole(deadline, SCALE * GAP)
+        return min(best, max(0.0, -outcome.bound / SCALE)), self._layout(outcome)
+
+    def break_ties(self, objective: float, today: list[int | None], deadline: Deadline) -> Layout | None:
+        """Among designs that are as good: the fewest works, then the fewest houses moved, then the least pumping."""
+        self._program.limit(self._model.objective_value, 0, SCALE * (objective + GAP / 100))
+        works = [
+            (chosen, -(pumped + tubed) - 0.1 * (today[house] not in (None, manifold + 1)))
+            for (house, manifold, pumped, tubed), chosen in self._model.chosen.items()
+        ]
+        self._program.maximise(
+            [*works, (self._model.lift, -0.09), *((tube, -1e-4) for tube in self._model.tube.values())]
+        )
+        return self._layout(self._program.solve_whole(deadline, 1e-5))
+
+    def _add_house(self, house: int) -> tuple[Any, Any, Any]:
+        """Its weighted cost of works and pumping, its weighted unevenness, and its residents times their head."""
+        village, region, model, rules = self._village, self._region, self._model, self._model.rules
+        own, count, tube = self._choices[house], village.manifolds, model.tube[house]
+        rules.add(self._sum(house) == 1)
+        load = sum(self._times(self._residents[j], house, manifold=j) for j in range(count))
+        head = sum(self._times(self._heads[j], house, manifold=j, pumped=1) for j in range(count))
+        pressure = village.full_m[house] - village.fall_m * load + head - village.throttle[house] * tube
+        # No house gains from being throttled below the aim, which caps its tube far more tightly than its length does.
+        rules.add(tube <= sum(length_m * model.chosen[choice] for choice, length_m in self._longest_tubes_m(house)))
+        cost = (
+            village.fittings * self._sum(house, tubed=1)
+            + village.tube_metre * tube
+            + village.connection * self._sum(house, pumped=1)
+        )
+        cost += village.head_metre[house] * head
+        uneven: Any = 0
+        if village.is_spread:
+            rules.add(pressure >= self._bottom)
+            rules.add(pressure <= self._top)
+        elif house == village.highest:
+            rules.add(pressure == self._bottom)
+        else:
+            distance = model.products.add()
+            distance.setlb(0)
+            rules.add(pressure >= village.floor_m)
+            rules.add(distance >= pressure - self._bottom)
+            rules.add(distance >= self._bottom - pressure)
+            uneven = village.uneven_metre * distance
+        if len(own) > 1 and any(region.costs[choice] for choice in own):
+            rules.add(
+                SCALE * (cost + uneven) >= sum(SCALE * region.costs[choice] * model.chosen[choice] for choice in own)
+            )
+        return cost, uneven, village.residents[house] * head
+
+    def _longest_tubes_m(self, house: int) -> Iterator[tuple[Choice, float]]:
+        village, low, high = self._village, self._region.low, self._region.high
+        for choice in (choice for choice in self._choices[house] if choice[3]):
+            _, manifold, pumped, _ = choice
+            spare_m = (
+                village.full_m[house]
+                - village.fall_m * low[manifold]
+                + pumped * high[village.manifolds + manifold]
+                - low[-1]
+            )
+            yield choice, min(village.most_tube_m, max(0.0, spare_m) / village.throttle[house])
+
+    def _matching(
+        self, house: int, manifold: int | None = None, pumped: int | None = None, tubed: int | None = None
+    ) -> list[Choice]:
+        wanted = house, manifold, pumped, tubed
+        return [c for c in self._choices[house] if all(w in (None, value) for w, value in zip(wanted, c, strict=True))]
+
+    def _sum(self, house: int, **wanted: int) -> Any:
+        return sum(self._model.chosen[choice] for choice in self._matching(house, **wanted))
+
+    def _times(self, value: Any, house: int, **wanted: int) -> Any:
+        """The value if the house makes such a choice, and else 0. It is exact for whole choices."""
+        matching, switch = len(self._matching(house, **wanted)), self._sum(house, **wanted)
+        if matching in (0, len(self._choices[house])):
+            return value if matching else 0
+        (low, high), product, rules = value.bounds, self._model.products.add(), self._model.rules
+        if low == high:
+            product.fix(0)
+            return low * switch
+        product.bounds = 0, high
+        rules.add(product <= high * switch)
+        rules.add(product >= low * switch)
+        rules.add(product <= value - low * (1 - switch))
+        rules.add(product >= value - high * (1 - switch))
+        return product
+
+    def _layout(self, outcome: Outcome) -> Layout | None:
+        if not outcome.solved:
+            return None
+        village, program, connections = self._village, self._program, []
+        for house, described in enumerate(village.problem.houses):
+            _, manifold, pumped, tubed = max(
+                self._choices[house], key=lambda choice: program.value(self._model.chosen[choice])
+            )
+            tube_m = min(program.value(self._model.tube[house]) * tubed, village.most_tube_m)
+            tube_m *= tube_m * village.throttle[house] > 1e-7
+            connections.append(
+                Connection(name=described.name, manifold=manifold + 1, tube_m=tube_m + 0.0, pumped=bool(pumped))
+            )
+        return connections, program.values(self._heads).clip(0, village.most_head_m).tolist()

@@ -1,0 +1,99 @@
+import io
+
+import pytest
+
+from networks.importing.houses import read_houses
+from networks.spreadsheets import as_xlsx
+from planner.runs.models import Run
+from tests.web import finish_latest, pdf_text, submit, typed
+
+URL = "/studies/equalising/new/"
+TABLE = "house,elevation (m),residents,diameter (mm),length (m),manifold\nA,200.5,4,25.4,1200,2\nB,220,3,12.7,80,\n"
+HOUSES = [
+    {"name": "A", "elevation_m": 200.5, "residents": 4, "diameter_mm": 25.4, "length_m": 1200, "manifold": 2},
+    {"name": "B", "elevation_m": 220, "residents": 3, "diameter_mm": 12.7, "length_m": 80},
+]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        TABLE.encode(),
+        "Comunidade\n\nCasa;Cota;Nº de moradores;Diâmetro (pol);Comprimento;Barrilete\nA;200,5;4;1;1.200;2\nB;220;3;0,5;80;-\nTotal;;7\n".encode(
+            "cp1252"
+        ),
+        "Longitud\tVivienda\tHabitantes\tCota\tDiámetro\tColector\nkm\t\t\tmsnm\tcm\t\n1.2\tA\t4\t200.5\t2.54\t2\n0.08\tB\t3\t220\t1.27\n".encode(
+            "utf-16"
+        ),
+        as_xlsx({"Houses": [list(HOUSES[0]), *([house.get(key) for key in HOUSES[0]] for house in HOUSES)]}),
+    ],
+    ids=["plain", "portuguese", "spanish", "xlsx"],
+)
+def test_tables_of_houses_read_alike(content):
+    assert read_houses(content, {})[0] == HOUSES
+
+
+def test_a_table_fills_the_form_after_its_questions_and_runs_nothing(planner):
+    file = io.BytesIO(b"name,z,people,length\nA,200.5,4,1200\nB,220,3,80\n")
+    asked = submit(planner, URL, file=file, name="Mine")
+    assert "No column gives the pipe" in asked.text
+    filled = typed(planner.post(URL, typed(asked) | {"answer-diameter_mm": "20", "read": ""}))
+    assert (filled["name"], filled["houses-diameter_mm"], Run.objects.count()) == ("Mine", ["20", "20", "", ""], 0)
+    planner.post(URL, filled)
+    assert [house["name"] for house in Run.objects.get().problem["houses"]] == ["A", "B"]
+
+
+def test_a_faulty_table_keeps_the_houses_and_names_its_cell(planner):
+    refused = submit(planner, URL, pasted=TABLE.replace("220", "high"))
+    assert "Row 3, column “elevation (m)” (B) = high" in refused.text
+    assert (len(typed(refused)["houses-name"]), typed(refused)["pasted"]) == (36, TABLE.replace("220", "high"))
+
+
+def test_a_preset_sets_the_weights(planner):
+    filled = typed(submit(planner, URL, preset="technical"))
+    assert [filled[f"weights__{key}"] for key in ("installation", "pressure", "operation")] == ["0.2", "0.5", "0.3"]
+
+
+def test_the_example_gives_its_designs_and_a_work_list(planner):
+    submit(
+        planner,
+        URL,
+        measure="from_highest_house",
+        weights__installation="0.4",
+        weights__pressure="0.2",
+        weights__operation="0.4",
+    )
+    run = finish_latest()
+    page = planner.get(run.get_absolute_url())
+    assert "for nothing" in page.text
+    today, weighted, cheapest = page.context["report"].sections[0].tables[0].rows
+    assert (today[5], weighted[1:3], cheapest[1], cheapest[5]) == (
+        "3",
+        ["R$\xa015.00", "R$\xa00.44"],
+        "R$\xa00.00",
+        "0",
+    )
+    assert [trace["name"] for trace in page.context["figures"]["1-0"]["data"]] == [
+        "0 h",
+        "2 h",
+        "4 h",
+        "6 h",
+        "8 h",
+        "Dry before the turn ends",
+    ]
+    printed = pdf_text(planner.get(f"/runs/{run.pk}/files/report.pdf").content)
+    assert any("Work list for the plumber" in text and "– Yes 8.5 R$ 15.00" in text for text in printed)
+
+
+def test_one_action_tries_the_ten_weight_sets(planner):
+    planner.post(URL, typed(submit(planner, URL, pasted=TABLE)))
+    planner.post(f"/runs/{finish_latest().pk}/trade-off/")
+    run = finish_latest()
+    assert [design["is_optimal"] for design in run.result["trade_off"]] == [True] * 10
+    assert "Weight set 2." in planner.get(run.get_absolute_url(), {"design": "2"}).text
+    assert planner.get(run.get_absolute_url(), {"design": "11"}).status_code == 404
+
+
+def test_an_impossible_village_lists_its_houses(planner):
+    submit(planner, URL, min_pressure_m="12")
+    assert "House 34 lacks" in planner.get(finish_latest().get_absolute_url()).text
