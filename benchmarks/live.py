@@ -78,9 +78,9 @@ def chromium() -> Iterator[Browser]:
         yield playwright.chromium.launch(executable_path=chromium_path(), args=["--disable-background-networking"])
 
 
-def create_first_admin(page: Page, server: Server) -> None:
-    page.goto(server.first_admin_link or "")
-    page.get_by_label("Username").fill("ana")
+def create_first_admin(page: Page, server: Server, name: str = "ana") -> None:
+    page.goto(f"{server.first_admin_link}?lang=en")
+    page.get_by_label("Username").fill(name)
     page.locator("#id_password1").fill(PASSWORD)
     page.locator("#id_password2").fill(PASSWORD)
     page.get_by_role("button", name="Create the account").click()

@@ -12,7 +12,7 @@ from benchmarks import catende, invented
 
 LOAD = """
 import json, sys
-from planner.studies.rationing.draft import store_problem
+from benchmarks.stored import store_problem
 from solver.rationing.reading import read_problem
 for document in json.load(sys.stdin):
     store_problem(read_problem(document))

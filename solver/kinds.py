@@ -5,20 +5,17 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
 from typing import Any, Protocol
 
 from solver.faults import InputError, fault_at
 from solver.messages import say
 from solver.monitor import Monitor
 
-# Modules are named, not imported, because loading a solver takes a second or more.
+# A folder with a kind.py is a kind. Modules are named, not imported, because loading one takes a second or more.
 MODULES = {
-    "tandeo.rationing/1": "solver.rationing.kind",
-    "tandeo.simulation/1": "solver.simulation.kind",
-    "tandeo.timetable-check/1": "solver.timetable_check.kind",
-    "tandeo.upgrade/1": "solver.upgrade.kind",
-    "tandeo.leakage/1": "solver.leakage.kind",
-    "tandeo.equalising/1": "solver.equalising.kind",
+    f"tandeo.{path.parent.name.replace('_', '-')}/1": f"solver.{path.parent.name}.kind"
+    for path in sorted(Path(__file__).parent.glob("*/kind.py"))
 }
 PRELOADED = "tandeo.rationing/1"  # The kind that people sit and wait for.
 

@@ -8,6 +8,7 @@ from datetime import time
 from django.conf import settings
 from django.test import Client
 
+from networks.models import PipeNetwork
 from planner.accounts import links, tokens
 from planner.accounts.models import User, Utility
 from planner.runs import state
@@ -15,15 +16,16 @@ from planner.runs.models import Run
 from planner.storage.database import prepare_database
 from planner.studies.rationing.draft import Draft
 from planner.studies.rationing.models import Repair, Scenario
+from solver.messages import say
 from tests.towns import village
-from tests.web import bearer, finish, finish_latest
+from tests.web import bearer, finish, finish_latest, submit
 
 
 def fill():
     settings.ALLOWED_HOSTS.append("testserver")
     prepare_database()
     Utility.objects.update(name="Águas Inventadas", phone="0800 000 000", time_zone="America/Recife")
-    ana = User.objects.create_user("ana", role="admin", language="es")
+    ana = User.objects.create_user("ana", role="admin")
     links.issue(User.objects.create_user("joão"))
     tokens.issue(ana, "An invented job")
     client = Client()
@@ -46,3 +48,39 @@ def fill():
     for run in [*plans, last]:
         start = {"start": f"{draft.scenario.start_date}T06:00-03:00"}
         assert bearer("manager").post(f"/api/v1/runs/{run.pk}/publish", start, "application/json").status_code == 200
+    _fill_studies(client, plans[0])
+    failed = state.claim(draft.solve(ana).lane)
+    state.fail(
+        failed,
+        say(
+            "The solver needed more than %(limit)s MB of memory. Try a smaller problem, or ask an admin to raise the limit.",
+            limit=4000,
+        ),
+    )
+
+
+def _fill_studies(client, plan):
+    def run(slug, pipes, **fields):
+        query = f"?pipes={PipeNetwork.objects.get(name__startswith=pipes).pk}" if pipes else ""
+        assert submit(client, f"/studies/{slug}/new/{query}", **fields).status_code == 302
+        assert finish_latest().result["status"] != "unknown"
+
+    client.post(f"/runs/{plan.pk}/check/")
+    finish_latest()
+    run("simulation", "Catende")
+    run("upgrade", "Hanoi", evaluations="150", allow_deficits="on", required_pressure_m="35")
+    ranges = {"diameter_mm__low": 150, "diameter_mm__high": 500, "source_rise_m__low": -5, "source_rise_m__high": 20}
+    run(
+        "leakage",
+        "Ten",
+        loss_model__kind="mean_pressure",
+        **{f"experiment__{key}": value for key, value in ranges.items()},
+    )
+    run(
+        "equalising",
+        "",
+        weights__installation="0.4",
+        weights__pressure="0.2",
+        weights__operation="0.4",
+        measure="from_highest_house",
+    )

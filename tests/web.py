@@ -8,11 +8,11 @@ from html.parser import HTMLParser
 from django.test import Client
 from pypdf import PdfReader
 
+from benchmarks.stored import store_problem
 from planner.accounts import tokens
 from planner.accounts.models import User
 from planner.runs import state
 from planner.runs.models import Run
-from planner.studies.rationing.draft import store_problem
 from planner.studies.table import STUDIES
 from solver.rationing.reading import read_problem
 from tests.pipes import outcome
@@ -89,10 +89,12 @@ def bearer(role):
 
 def crawl(client, start="/"):
     """Every page and file that links lead to, by its address."""
-    found, waiting = {}, [start]
+    found, shapes, waiting = {}, set(), [start]
     while waiting:
-        if (url := waiting.pop()) in found:
+        url = waiting.pop()
+        if (shape := re.sub(r"design=\d+", "", url)) in shapes:
             continue
+        shapes.add(shape)
         response = found[url] = client.get(url, follow=True)
         assert response.status_code == 200, url
         if response["Content-Type"].startswith("text/html"):

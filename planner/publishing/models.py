@@ -1,10 +1,10 @@
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.db import models
 from django.urls import reverse
 
 from networks.models import Network, Place
-from planner.clock import instant
+from planner.clock import hours_after
 from planner.runs.models import Run
 from solver.schema import NAME_CHARACTERS
 
@@ -51,7 +51,7 @@ class Publication(models.Model):
         return self.at(24 * self.cycle_days * self.cycles)
 
     def at(self, hours: float) -> datetime:
-        return instant(self.start + timedelta(minutes=round(60 * hours)), self.time_zone)
+        return hours_after(self.start, hours, self.time_zone)
 
 
 class PublishedZone(models.Model):

@@ -1,4 +1,4 @@
-"""Rationing's entry in the table of study kinds."""
+"""What the command line and the workers need from rationing."""
 
 from solver.kinds import Solver
 from solver.rationing.describe import describe

@@ -1,8 +1,9 @@
 import pytest
 
+from benchmarks.stored import store_problem
 from planner.runs import state
 from planner.runs.models import Run
-from planner.studies.rationing.draft import Draft, store_problem
+from planner.studies.rationing.draft import Draft
 from planner.studies.rationing.models import Scenario
 from solver.rationing.reading import read_problem
 from tests.towns import lock, village

@@ -11,12 +11,14 @@ from django.test.utils import CaptureQueriesContext
 from icalendar import Calendar
 from openpyxl import load_workbook
 
-from benchmarks import invented
+from benchmarks import invented, leakages, upgrades, villages
 from benchmarks.cluster import COMPOSE, tandeo
 from planner.accounts import tokens
 from planner.accounts.models import User, Utility
+from solver.hydraulics.parsing import parse
+from tests.pipes import street
 from tests.towns import village
-from tests.web import bearer, crawl, pdf_text, run_of
+from tests.web import bearer, crawl, finish_latest, pdf_text, run_of
 
 MARKUP = "<script>'x'</script><img src=x>"
 NOW = {"start": datetime.now(UTC).isoformat(timespec="minutes")}
@@ -81,7 +83,17 @@ def test_queries_do_not_grow_with_zones_or_runs(admin):
         run, client, counts = made[-1], bearer("planner"), []
         client.get("/api/v1/runs")
         network, scenario = f"networks/{run.network_id}", f"scenarios/{run.origin_id}"
-        pages = ["", "runs/", "networks/", "published/", "water/", f"runs/{run.pk}/", f"{network}/", f"{scenario}/"]
+        pages = [
+            "",
+            "runs/",
+            "studies/",
+            "networks/",
+            "published/",
+            "water/",
+            f"runs/{run.pk}/",
+            f"{network}/",
+            f"{scenario}/",
+        ]
         calls = ["runs", "networks", "scenarios", f"runs/{run.pk}", network, scenario]
         for reader, url in [
             *((admin, f"/{page}") for page in pages),
@@ -111,3 +123,35 @@ def test_each_service_has_a_health_check_and_no_default_secret(name):
     assert {volume.partition(":")[0] for volume in service.get("volumes", ())} <= set(COMPOSE["volumes"])
     assert set(service.get("depends_on", ())) <= set(COMPOSE["services"])
     assert name != "worker" or not {"ports", "container_name", "volumes"} & set(service)  # So that it scales.
+
+
+def test_ids_and_house_names_stay_text_in_every_study(admin):
+    odd = "=1<img/src=x>#panic()&'"
+    inp = street(High=odd, Up=f"{odd}P") + ";" + MARKUP
+    base = {"name": hostile("Study"), "inp": inp}
+    houses = [house | {"name": hostile(house["name"])} for house in villages.colina_verde()["houses"][-3:]]
+    zone = {"name": hostile("Zone"), "junctions": [odd], "storage_m3": 9, "use_m3h": [[0, 1]]}
+    valve = {"from": hostile("Dam"), "to": zone["name"], "link": f"{odd}P", "rate_m3h": 5, "times_h": [[0, 1]]}
+    for problem in (
+        base | {"format": "tandeo.simulation/1"},
+        base
+        | {
+            "format": "tandeo.timetable-check/1",
+            "start": "2027-03-01T06:00",
+            "hours": 2,
+            "valves": [valve],
+            "zones": [zone],
+        },
+        upgrades.hanoi(**base, required_pressure_m=12, boosters={"sites": [f"{odd}P"]}, currency="<img>"),
+        leakages.branched(**base),
+        villages.colina_verde(name=base["name"], houses=houses, currency="<img>"),
+    ):
+        assert bearer("planner").post("/api/v1/runs", problem, "application/json").status_code == 202
+        assert finish_latest().result["status"] not in ("unknown", "infeasible")
+    admin.post("/pipes/import/", {"pasted": inp, "name": hostile("Pipes"), "save": ""})
+    outputs = crawl(admin)
+    assert sum(url.partition("?")[0].endswith((".pdf", ".inp")) for url in outputs) >= 9
+    for url, response in outputs.items():
+        check_stays_text(url, response)
+        assert "html" not in response["Content-Type"] or not re.search('<img(?! src="/static)', response.text), url
+        assert ".inp" not in url or parse(response.text)["JUNCTIONS"], url

@@ -78,7 +78,7 @@ class EqualisingForm(ProblemForm):
 
     groups = [
         Group(_("The aim"), ["name", "min_pressure_m", "measure", "currency"]),
-        Group(_("Houses"), ["houses"], template="studies/_houses.html"),
+        Group(_("Houses"), ["houses"], template="equalising/_houses.html"),
         Group(
             _("Tank and turns"),
             [
@@ -104,7 +104,7 @@ class EqualisingForm(ProblemForm):
         Group(
             _("What matters most"),
             ["weights__installation", "weights__pressure", "weights__operation", "trade_off", "time_limit_s"],
-            template="studies/_presets.html",
+            template="equalising/_presets.html",
         ),
     ]
 

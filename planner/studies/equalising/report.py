@@ -210,7 +210,7 @@ def _trade_off(problem: Problem, result: Result, key: str) -> Section:
     title = _("Cost against even pressure")
     if not result.trade_off or result.weighted is None:
         return Section(
-            title, [_("See what other weights would give.")], controls="studies/_trade_off.html", is_printed=False
+            title, [_("See what other weights would give.")], controls="equalising/_trade_off.html", is_printed=False
         )
     numbered = list(enumerate(result.trade_off, 1))
 

@@ -80,7 +80,7 @@ class LeakageForm(ProblemForm):
                 "Give a range for each thing that you could change, and the study finds which matter and their best "
                 "values. Leave the others blank."
             ),
-            template="studies/_factors.html",
+            template="leakage/_factors.html",
         ),
         Group(
             _("More settings"),

@@ -24,7 +24,7 @@ def report(run: Run, choices: QueryDict) -> Report:
     sections = [_devices(problem, before, after, setup), _comparison(result, before, after)]
     if saves := (result.saved_m3_day or 0) > 0.5:
         about = _("See what the saved water does to a timetable. The scenario itself is not changed.")
-        sections.append(Section(_("Less rationing"), [about], controls="studies/_saved_water.html", is_printed=False))
+        sections.append(Section(_("Less rationing"), [about], controls="leakage/_saved_water.html", is_printed=False))
     if result.experiment:
         experiment = experiment_sections(problem.experiment, result.experiment, setup)
         sections = [experiment[0], *sections, *experiment[1:]]

@@ -19,6 +19,7 @@ from planner.studies.rationing.draft import FACTORS, SCENARIO_KEYS
 from planner.studies.rationing.fields import ScenarioFields
 from planner.studies.rationing.form import SCENARIO_COLUMNS
 from planner.studies.rationing.schedule import Schedule, rate_text, schedule_or_404
+from planner.studies.rationing.timetable import cell_classes
 
 INPUTS_SHOWN = 300
 
@@ -127,7 +128,7 @@ def _timetable(schedules: list[Schedule]) -> dict[str, Any]:
             cells = []
             for shift, is_open in enumerate(row.is_open):
                 differs = shift < len(first) and is_open != first[shift]
-                classes = ("on" if is_open else "off") + " day" * (shift % per_day == 0) + " differs" * differs
+                classes = cell_classes(is_open, shift, per_day) + " differs" * differs
                 cells.append(f'<td class="{classes}" aria-label="{words[is_open]}{", ≠" * differs}"></td>')
             lines.append(
                 {

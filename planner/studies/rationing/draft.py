@@ -10,7 +10,6 @@ from django.db import transaction
 from django.utils import timezone
 
 from networks import layout as layouts
-from networks.importing.reading import Reading
 from networks.layout import Layout, Row
 from networks.models import Network, Place, Valve
 from planner.accounts.models import User
@@ -222,10 +221,3 @@ def add_scenario(network: Network, problem: Problem) -> Scenario:
     draft = Draft.from_problem(network, problem)
     draft.save()
     return draft.scenario
-
-
-def store_problem(problem: Problem) -> Scenario:
-    """Save a problem as a new network with one scenario, as importing its file does."""
-    network = Network(name=problem.name)
-    layouts.save(network, layouts.imported(Reading(problem.network), None), author="")
-    return add_scenario(network, problem)

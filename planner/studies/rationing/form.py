@@ -4,6 +4,7 @@ from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from functools import cached_property
 from typing import Any
 
 from django.http import QueryDict
@@ -211,6 +212,10 @@ class ScenarioForm:
             if not draft.cells_of(repair) and self.fields.is_valid():
                 self.repair.add_error("start", gettext("This period is outside the plan. Check the dates."))
 
+    @cached_property
+    def _locks(self) -> list[Row]:
+        return self.draft.document()["scenario"]["locks"]
+
     def _place(self, fault: Fault) -> None:
         """Show a fault of the problem beside the field that it comes from."""
         message = sentence(fault.remedy)
@@ -218,7 +223,7 @@ class ScenarioForm:
             case ("scenario", "factors", str(key)):
                 name = f"{key}_factor"
             case ("scenario", "locks", int(index), *_):
-                lock = self.draft.document()["scenario"]["locks"][index]
+                lock = self._locks[index]
                 where = gettext("The lock on %(valve)s, day %(day)s, shift %(shift)s") % (lock | {"valve": label(lock)})
                 return self._notices.append(
                     Notice(where, gettext("This is outside the plan. Remove the lock, or lengthen the plan."), "locks")

@@ -17,7 +17,9 @@ def next_period(schedule: Schedule, network: Network) -> Draft:
     """The plan's own inputs carry over, matched to today's network by id. Locks do not."""
     run, days = schedule.run, schedule.scenario.days
     start = schedule.start + timedelta(days=days * schedule.cycles)
-    name = _("%(name)s, from %(day)s") % {"name": run.name[: NAME_CHARACTERS - 40], "day": day_text(start)}
+    pattern = _("%(name)s, from %(day)s")
+    first_name = run.name.removesuffix(pattern % {"name": "", "day": day_text(schedule.scenario.start or start)})
+    name = pattern % {"name": first_name[: NAME_CHARACTERS - 40], "day": day_text(start)}
     draft = Draft.from_problem(network, schedule.problem, run.origin)
     scenario = draft.scenario
     scenario.name, scenario.start_date, scenario.start_time, scenario.time_limit_s = (

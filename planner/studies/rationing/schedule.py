@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from datetime import datetime, time
 from functools import cached_property
 
 from django.http import Http404
@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from networks.branches import branch_order
 from networks.wording import moment_text, number, sentences, span_text
-from planner.clock import Span, instant, joined, wall_clock
+from planner.clock import Span, hours_after, joined, wall_clock
 from planner.runs.models import Run
 from solver.rationing import times
 from solver.rationing.problem import FORMAT, Problem, Valve, Zone
@@ -82,8 +82,7 @@ class Schedule:
     def at(self, hours: float) -> datetime:
         """Wall-clock time, to the minute."""
         if (minutes := round(60 * hours)) not in self._moments:
-            moment = instant(self.start + timedelta(minutes=minutes), self.time_zone)
-            self._moments[minutes] = wall_clock(moment, self.time_zone)
+            self._moments[minutes] = wall_clock(hours_after(self.start, hours, self.time_zone), self.time_zone)
         return self._moments[minutes]
 
     @property

@@ -12,6 +12,10 @@ from planner.studies.rationing.schedule import Schedule, rate_text
 DEEPEST_INDENT = 6
 
 
+def cell_classes(is_open: bool, shift: int, per_day: int) -> str:
+    return ("on" if is_open else "off") + " day" * (shift % per_day == 0)
+
+
 def timetable_rows(schedule: Schedule) -> Iterator[dict[str, Any]]:
     scenario, origin, rows = schedule.scenario, schedule.run.origin, schedule.valves
     per_day = scenario.shifts_per_day
@@ -24,7 +28,7 @@ def timetable_rows(schedule: Schedule) -> Iterator[dict[str, Any]]:
         pieces = {} if row.valve.throttle else schedule.openings_by_shift(row)
         cells = []
         for shift, is_open in enumerate(row.is_open):
-            classes, word, extra = ("on" if is_open else "off") + " day" * (shift % per_day == 0), words[is_open], ""
+            classes, word, extra = cell_classes(is_open, shift, per_day), words[is_open], ""
             if (valve_id, shift) in repairs:
                 classes, word = f"{classes} repair", repair
             elif (row.valve.ends, shift) in locks:

@@ -25,7 +25,10 @@ def report(run: Run, choices: QueryDict) -> Report:
     files = [(_("EPANET file with the timetable"), "timetable.inp")]
     if (film := result.film) is None:
         return told(result)
-    sections = [Section(_("Map"), map=_map(problem, result, film), controls="studies/_plan_link.html"), _zones(result)]
+    sections = [
+        Section(_("Map"), map=_map(problem, result, film), controls="timetable_check/_plan_link.html"),
+        _zones(result),
+    ]
     if result.short:
         sections.append(_short(result))
     if result.tanks:

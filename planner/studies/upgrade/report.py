@@ -119,7 +119,7 @@ def _front(designs: Designs) -> Section:
         * designs.problem.allow_deficits,
         charts=[_chart(series, designs.problem.currency)],
         tables=[table],
-        controls="studies/_budget.html",
+        controls="upgrade/_budget.html",
     )
 
 

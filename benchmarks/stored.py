@@ -1,0 +1,15 @@
+"""Put a problem into an installation."""
+
+from networks import layout as layouts
+from networks.importing.reading import Reading
+from networks.models import Network
+from planner.studies.rationing.draft import add_scenario
+from planner.studies.rationing.models import Scenario
+from solver.rationing.problem import Problem
+
+
+def store_problem(problem: Problem) -> Scenario:
+    """Save a problem as a new network with one scenario, as importing its file does."""
+    network = Network(name=problem.name)
+    layouts.save(network, layouts.imported(Reading(problem.network), None), author="")
+    return add_scenario(network, problem)
