@@ -3,7 +3,7 @@
 import json
 import subprocess
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from statistics import median
 from time import monotonic, sleep
@@ -58,6 +58,33 @@ def main() -> None:
     print("\n| Page | Median of 3, s | ÷ the sign-in page |\n|---|---|---|")
     for label, seconds in times.items():
         print(f"| {label} | {seconds:.2f} | {seconds / baseline_s:.0f} |")
+
+
+def pipe_rows(inp: Path) -> Iterator[tuple[str, str, str]]:
+    from benchmarks import live
+
+    with tempfile.TemporaryDirectory() as name, live.serving(Path(name)) as server, live.chromium() as browser:
+        page = browser.new_page()
+        live.create_first_admin(page, server)
+
+        def choose() -> None:
+            page.goto(f"{server.url}/pipes/import/")
+            page.get_by_label("File").set_input_files(inp)
+
+        def until_mapped(action: Callable[[], object]) -> None:
+            with page.expect_navigation():
+                action()
+            page.locator(".pipe-map[data-ready]").wait_for(timeout=120_000)
+
+        baseline_s = _timed(lambda: page.goto(f"{server.url}/sign-in/"))
+        read = page.get_by_role("button", name="Read it").click
+        times = {"from the upload to the preview's map": _timed(lambda: until_mapped(read), before=choose)}
+        until_mapped(page.get_by_role("button", name="Save the pipe network").click)
+        page.get_by_role("link", name="Simulation").click()
+        until_mapped(page.get_by_role("button", name="Run").click)
+        times["a week's result, until its map can be used"] = _timed(lambda: until_mapped(page.reload))
+    for label, seconds in times.items():
+        yield f"{inp.stem}: {label}", f"{seconds:.1f} s", f"{seconds / baseline_s:.0f} × the sign-in page"
 
 
 def _timed(action: Callable[[], object], before: Callable[[], None] = lambda: None) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks import leakages, upgrades, villages
+from benchmarks import leakages, pages, upgrades, villages
 from benchmarks.catende import Document
 from solver.hydraulics.decoding import decode
 from solver.kinds import solver_for
@@ -117,12 +117,18 @@ def equalising_rows(reference: Path | None) -> Iterator[Row]:
         )
 
 
+def map_rows(reference: Path | None) -> Iterator[Row]:
+    if reference:
+        yield from pages.pipe_rows(reference / "networks" / "epanet" / "BIWS.inp")
+
+
 GROUPS: dict[str, Callable[[Path | None], Iterator[Row]]] = {
     "hanoi": hanoi_rows,
     "levels": level_rows,
     "large": large_rows,
     "leakage": leakage_rows,
     "equalising": equalising_rows,
+    "map": map_rows,
 }
 
 

@@ -100,7 +100,8 @@ def _alternatives(
     mends: list[Message] = []
     kinds = set()
     for group in options:
-        if group[0].kind in kinds or not _has_plan(eased(problem, gone | dict.fromkeys(group)), deadline):
+        # A miss here loses a whole piece of advice, so this trial gets longer.
+        if group[0].kind in kinds or not _has_plan(eased(problem, gone | dict.fromkeys(group)), deadline, patience=3):
             continue
         changes, sentences = gone | dict.fromkeys(group), []
         for part in (*lifted, group):
@@ -197,12 +198,12 @@ def _is_impossible(problem: Problem, deadline: Deadline, by_shift: bool) -> bool
     return fails(TotalsModel(town, scope)) or (by_shift and scope.is_tractable and fails(ShiftModel(town, scope)))
 
 
-def _has_plan(problem: Problem, deadline: Deadline) -> bool:
+def _has_plan(problem: Problem, deadline: Deadline, patience: float = 1) -> bool:
     """True only if a plan was found."""
     if deadline.passed:
         return False
     search = Search(Town.of(problem))
-    best, trial = search.best, deadline.within(max(TRIAL_SECONDS, 4 * search.turn_s))
+    best, trial = search.best, deadline.within(max(patience * TRIAL_SECONDS, 4 * search.turn_s))
     if best.scope.choices > FEW_CHOICES:
         search.run(trial.or_when(lambda: best.plan is not None))
         return best.plan is not None

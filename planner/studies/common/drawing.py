@@ -50,7 +50,7 @@ def chart_svg(chart: Chart) -> str:
 
     def at(x: float, y: float) -> Point:
         across, up = ((v - low) / ((high - low) or 1) for v, (low, high) in ((x, x_range), (y, y_range)))
-        return round(left + across * (width - left - 22), 1), round(bottom - up * (bottom - top - 6), 1)
+        return round(left + across * (width - left - 30), 1), round(bottom - up * (bottom - top - 6), 1)
 
     parts = list(_shading(chart.surface, at)) if chart.surface else []
     for y in (y for y in y_ticks if y_range[0] <= y <= y_range[1]):
