@@ -30,6 +30,8 @@ class Message(BaseModel):
     ) -> str:
         def show(value: Value) -> str:
             if isinstance(value, list):
+                if len(value) == 1 and value[0].isdigit():
+                    return f"“{value[0]}”"  # Alone, the name 17 reads as a count.
                 if len(value) <= NAMES_SHOWN:
                     return ", ".join(value)
                 return translate(gettext_noop("%(names)s and %(count)s more")) % {

@@ -1,5 +1,6 @@
 """The pages from which studies start."""
 
+from contextlib import suppress
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -12,6 +13,7 @@ from planner.runs import state
 from planner.runs.models import Run
 from planner.studies.study import Study
 from planner.studies.table import STUDIES
+from solver.faults import InputError
 from solver.hydraulics.findings import Inspection
 from solver.schema import NAME_CHARACTERS
 
@@ -63,7 +65,10 @@ def _start(study: Study, request: HttpRequest) -> Run | None:
     """The earlier run, or an unsaved one with proposed values."""
     assert study.form is not None
     if "from" in request.GET:
-        return get_object_or_404(Run, pk=_id(request, "from"), format=study.format)
+        earlier = get_object_or_404(Run, pk=_id(request, "from"), format=study.format)
+        with suppress(InputError):  # Keys that are newer than the run get their defaults.
+            earlier.problem = study.read(earlier.problem)
+        return earlier
     if study.starts_from_pipes and "pipes" in request.GET:
         stored = get_object_or_404(PipeNetwork, pk=_id(request, "pipes"))
         name = f"{study.title}: {stored.name}"[:NAME_CHARACTERS]

@@ -2,7 +2,7 @@
 
 import locale
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import chdir
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,12 +32,19 @@ UNBALANCED = 1  # EPANET's warning; its errors are over 100.
 class UnsolvedError(Exception):
     """The hydraulics did not converge, so there are no results from this hour on."""
 
-    def __init__(self, hour: float) -> None:
+    def __init__(self, hour: float, empty_tanks: Sequence[str] = ()) -> None:
         self.reason = say(
             "The hydraulics did not converge at hour %(hour)s, so there are no results. Look in EPANET at the pumps, "
             "valves and controls that act then.",
             hour=round(hour, 2),
         )
+        if empty_tanks:
+            self.reason = say(
+                "The hydraulics did not converge at hour %(hour)s, so there are no results. These tanks were empty "
+                "then: %(names)s. Look in EPANET at what should fill them.",
+                hour=round(hour, 2),
+                names=list(empty_tanks),
+            )
 
 
 @dataclass(frozen=True)
@@ -192,14 +199,25 @@ class Engine:
             self.outflows_m3h(),
             self.flows_m3h(),
             self._of_links(Code.EN_STATUS) > 0,
-            np.array([self._call("getnodevalue", node + 1, Code.EN_TANKVOLUME) for node in self.tanks])
-            * self._units.length_m**3,
+            np.array([self._stored_m3(node) for node in self.tanks]),
         )
+
+    def unsolved(self, hour: float) -> UnsolvedError:
+        """An empty tank is the usual cause, since it can leave a zone with no known head."""
+        empty = [
+            name
+            for name, node in self.nodes.items()
+            if self.is_tank[node] and self._stored_m3(node) < self.tank_range_m3(node)[0] + 0.01
+        ]
+        return UnsolvedError(hour, empty)
+
+    def _stored_m3(self, tank: int) -> float:
+        return self._call("getnodevalue", tank + 1, Code.EN_TANKVOLUME) * self._units.length_m**3
 
     def _solve_moment(self, hour: float) -> None:
         code = epanet.EN_runH(self._project)[0]
         if code > 100 or code == UNBALANCED:
-            raise UnsolvedError(hour)
+            raise self.unsolved(hour)
 
     def _of_nodes(self, code: int) -> Floats:
         return np.array(epanet.EN_getnodevalues(self._project, code)[1][: self._node_count])

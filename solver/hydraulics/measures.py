@@ -32,3 +32,8 @@ class Film(Record):
     percent_met: list[list[int | None]]  # Null also where nothing is wanted.
     tank_times_h: list[float]
     tank_levels_m: dict[str, list[float]]
+
+
+def percent_met(fraction: float) -> float:
+    """To a tenth. A shortfall is never rounded away, though the engine's own noise is."""
+    return 99.9 if 0.999 < fraction < 0.99999 else round(100 * fraction, 1)

@@ -134,11 +134,11 @@ class Tally:
         imbalance = np.abs(net - state.outflow_m3h)[engine.is_junction & is_fed]
         allowed = IMBALANCE * np.abs(state.outflow_m3h).sum() + TRICKLE_M3H * (1 + (~state.is_open).sum())
         if not (imbalance.sum() <= allowed and np.all(np.abs(state.head_m[is_fed]) < 1e5)):
-            raise UnsolvedError(hour)
+            raise engine.unsolved(hour)
         if engine.required_m:
             due_m3h = state.wanted_m3h * np.sqrt(np.clip((state.head_m - engine.elevation_m) / engine.required_m, 0, 1))
             if np.abs(due_m3h - state.delivered_m3h)[is_fed & (state.wanted_m3h > 0)].sum() > 10 * allowed:
-                raise UnsolvedError(hour)
+                raise engine.unsolved(hour)
 
     def _add(self, state: State, is_fed: Flags, hours: float) -> None:
         self.last = state

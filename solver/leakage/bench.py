@@ -7,7 +7,7 @@ from math import sqrt
 import numpy as np
 
 from solver.hydraulics.engine import TRIALS, Engine, Floats
-from solver.hydraulics.tally import persistently
+from solver.hydraulics.tally import Tally, persistently
 from solver.hydraulics.tracing import worth_of_head
 from solver.leakage import building
 from solver.leakage.files import PAPERS_COEFFICIENT, Device
@@ -52,6 +52,8 @@ class Bench:
         self._nodes = [engine.nodes[node.id] for node in pipes.junctions]
         self._own_links = [engine.links[name] for name in pipes.links]
         self._tanks = [engine.nodes[name] for name in case.final_levels_m]
+        self._most_off_h = np.where(case.served(), case.most_off_h(), np.inf)
+        self._connected = Tally(engine, case.setup.min_pressure_m).connected
         under_m, over_m = hidden_m or (0.0, 0.0)
         self._floors_m = np.append(case.floors_m() + under_m, list(case.final_levels_m.values()))
         self._ceilings_m = np.where(case.served(), min(case.ceiling_m, 1e6), 1e6) - over_m
@@ -71,7 +73,12 @@ class Bench:
         )
         pressures = np.array([state.head_m for state in states]) - engine.elevation_m
         own = pressures[hours > 0][:, self._nodes].clip(-1000, 10_000)
-        means_m = hours[hours > 0] @ own / hours.sum()
+        is_off = np.zeros(own.shape, dtype=bool)
+        if case.cut_off_h:
+            is_off = ~np.array([self._connected(state) for state in states])[hours > 0][:, self._nodes]
+            is_off &= hours[hours > 0] @ is_off <= self._most_off_h
+        lowest_m, highest_m = np.where(is_off, 10_000, own).min(axis=0), np.where(is_off, -1000, own).max(axis=0)
+        means_m = hours[hours > 0] @ np.where(is_off, 0, own) / hours.sum()
         delivered = hours @ np.array([state.delivered_m3h[self._nodes] for state in states])
         leaked = hours @ np.array([state.outflow_m3h[self._nodes] for state in states]) - delivered
         if case.problem.loss_model.kind == "leaks":
@@ -86,13 +93,13 @@ class Bench:
         forward, backward = hours @ flows.clip(0), hours @ (-flows).clip(0)
         peak = states[int(np.argmax([state.wanted_m3h.sum() for state in states]))]
         needs = np.zeros(len(engine.nodes))
-        needs[self._nodes] = (self._floors_m[: len(self._nodes)] - own.min(axis=0)).clip(0)
+        needs[self._nodes] = (self._floors_m[: len(self._nodes)] - lowest_m).clip(0)
         return Reading(
             loss_percent=float(loss),
-            under_m=self._floors_m - np.append(own.min(axis=0), pressures[-1, self._tanks]),
-            over_m=own.max(axis=0) - self._ceilings_m,
-            lowest_m=own.min(axis=0),
-            highest_m=own.max(axis=0),
+            under_m=self._floors_m - np.append(lowest_m, pressures[-1, self._tanks]),
+            over_m=highest_m - self._ceilings_m,
+            lowest_m=lowest_m,
+            highest_m=highest_m,
             worth=worth.clip(0),
             peak_m3h=peak.flow_m3h[self._own_links],
             lift_worth=lambda: worth_of_head(engine, peak, needs)[self._own_links],

@@ -5,9 +5,11 @@ from dataclasses import replace
 from math import exp, log
 
 from solver.faults import Fault, InputError
+from solver.hydraulics.engine import UnsolvedError
 from solver.leakage.files import PAPERS_COEFFICIENT, Leaks, Problem, Setup
 from solver.leakage.verify import TANK_SLACK, Case, Simulation
 from solver.messages import say
+from solver.monitor import Deadline
 
 CLOSE_ENOUGH = 1e-3  # Percentage points.
 NEAR_ENOUGH = 0.1  # Controls can make the loss jump.
@@ -17,7 +19,7 @@ def todays_setup(problem: Problem) -> Setup:
     return Setup(min_pressure_m=problem.min_pressure_m, max_pressure_m=problem.max_pressure_m)
 
 
-def calibrated(problem: Problem) -> tuple[Case, Simulation]:
+def calibrated(problem: Problem, deadline: Deadline) -> tuple[Case, Simulation]:
     """Today's case, and its simulation. Raises UnsolvedError and InputError."""
     model = problem.loss_model
     setup = todays_setup(problem)
@@ -39,6 +41,7 @@ def calibrated(problem: Problem) -> tuple[Case, Simulation]:
             problem,
             model.measured_percent,
             lambda scale: simulated(with_demands(Leaks(scale=scale), model.measured_percent or 0)),
+            deadline,
         )
     else:
         today = simulated(leaks := Leaks(scale=1.0 if problem.pipes.has_leaks else model.coefficient or 0))
@@ -48,7 +51,9 @@ def calibrated(problem: Problem) -> tuple[Case, Simulation]:
     return today.case, today
 
 
-def _matched(problem: Problem, percent: float, simulated: Callable[[float], Simulation]) -> Simulation:
+def _matched(
+    problem: Problem, percent: float, simulated: Callable[[float], Simulation], deadline: Deadline
+) -> Simulation:
     """Secant steps on the logarithms, in which the odds of a litre being lost are nearly linear."""
     pipes = problem.pipes
     demand_m3s, length_m = (
@@ -61,8 +66,14 @@ def _matched(problem: Problem, percent: float, simulated: Callable[[float], Simu
         else log(percent / 100 * demand_m3s / max(length_m, 1) / 30 ** (problem.loss_model.exponent or 0.5))
     )
     tried: list[tuple[float, float, Simulation]] = []
-    for _ in range(10):
-        today = simulated(exp(guess))
+    failures: list[UnsolvedError] = []
+    while len(tried) < 10 and len(failures) < 3 and not (failures and deadline.passed):
+        try:
+            today = simulated(exp(guess))
+        except UnsolvedError as error:  # As when a tank empties at an awkward moment; a little less may not.
+            failures.append(error)
+            guess -= 0.004
+            continue
         if abs(today.loss_percent - percent) < CLOSE_ENOUGH:
             return today
         if today.loss_percent < 1e-6:  # Nothing has any pressure to leak with.
@@ -72,9 +83,12 @@ def _matched(problem: Problem, percent: float, simulated: Callable[[float], Simu
         slope = (miss - tried[-1][1]) / (guess - tried[-1][0]) if tried else 1.0
         tried.append((guess, miss, today))
         guess -= max(-3, min(3, miss / max(slope, 0.2)))
-    nearest = min(tried, key=lambda row: abs(row[1]))[2]
-    if abs(nearest.loss_percent - percent) < NEAR_ENOUGH:
+    nearest = min((row[2] for row in tried), key=lambda own: abs(own.loss_percent - percent), default=None)
+    if nearest and abs(nearest.loss_percent - percent) < NEAR_ENOUGH:
         return nearest
+    if failures:
+        raise failures[0]
+    assert nearest
     remedy = say(
         "Leaks cannot make this network lose %(wanted)s%%; the nearest is %(found)s%%. Check the measured loss and "
         "the file.",
@@ -95,9 +109,11 @@ def _with_todays_limits(today: Simulation) -> Case:
         name: min(start, today.tally.final_level_m(name)) - TANK_SLACK * (high - low)
         for name, (start, low, high) in pipes.tank_levels_m.items()
     }
-    least = {
-        node.id: float(lowest) - 0.1
-        for node, lowest in zip(pipes.junctions, today.lowest_m, strict=True)
-        if lowest < 0.1
-    }
-    return replace(today.case, final_levels_m=levels, least_m=least)
+    names = [node.id for node in pipes.junctions]
+    return replace(
+        today.case,
+        final_levels_m=levels,
+        today_m=dict(zip(names, today.lowest_m.tolist(), strict=True)),
+        cut_off_h={name: hours for name, hours in zip(names, today.cut_off_h.tolist(), strict=True) if hours},
+        invents_water=bool(today.tally.invented_water()),
+    )

@@ -86,6 +86,7 @@ class Problem(PipeProblem):
     max_pressure_m: Pressure | None = None
     max_devices: Annotated[Count, Field(ge=0, le=MAX_DEVICES)]
     allow_boosters: StrictBool = True
+    raise_to_floor: StrictBool = True  # If not, a junction that is under the floor today need only be no worse off.
     check_suction: StrictBool = True
     candidates: Ids = ()  # Pipes that may take a device; by default all.
     pump_efficiency: Annotated[Number, Field(ge=0.05, le=1)] = 0.75

@@ -26,6 +26,7 @@ class Placed:
     by_count: dict[int, Placement | None] = field(default_factory=dict)  # With at most so many devices.
     is_proven: bool = False  # That `best` is optimal, or that there is none.
     needs_proven: bool = False  # That `fewest` is the fewest, or that no number will do.
+    ran_out: bool = False  # Of time.
 
     @property
     def held(self) -> list[Placement]:
@@ -89,13 +90,15 @@ def _exactly(case: Case, deadline: Deadline, placed: Placed, report: Report | No
         if needed is not None:
             solve(needed, 1)
             placed.needs_proven &= placed.fewest is not None
+        placed.ran_out = needed is None and not placed.needs_proven
     elif report:
         for count in [*range(budget - 1, -1, -1), budget + 1, budget + 2]:
             solve(count, 0.15)
 
 
 def _by_search(case: Case, deadline: Deadline, placed: Placed, report: Report | None) -> None:
-    search = Search(case, deadline.part(0.85), THOROUGH if report else QUICK)
+    searching = deadline.part(0.85)
+    search = Search(case, searching, THOROUGH if report else QUICK)
 
     def tell(count: int) -> None:
         losses = [
@@ -105,6 +108,7 @@ def _by_search(case: Case, deadline: Deadline, placed: Placed, report: Report | 
             report(count, min(losses, default=None))
 
     search.run(placed.budget, tell)
+    placed.ran_out = searching.passed
     for count in sorted(search.best, key=lambda count: (count > placed.budget, search.best[count].merit)):
         if not placed.held or (report and count <= placed.budget):
             is_worth_it = not search.best[count].reading.violation or not placed.by_count

@@ -53,6 +53,14 @@ class Search:
             self.best[0] = self._tuned((), rounds=0)
 
     def run(self, budget: int, report: Callable[[int], None]) -> None:
+        self._build_up(budget, report)
+        if self._breadth > QUICK:
+            leader = self._leader(budget)
+            self._pare_down(budget)
+            if self._leader(budget) is not leader:
+                self._reconsider(budget, report)
+
+    def _build_up(self, budget: int, report: Callable[[int], None]) -> None:
         last = min(MAX_DEVICES, budget + BEYOND_BUDGET)
         for count in range(last + 1):
             if count == budget + 1:
@@ -66,6 +74,21 @@ class Search:
                 self._offer(self.best[count].groups, rounds=6, moving=None)
                 report(count)
                 self._extend(self.best[count], (budget if is_held else last) - count, self._breadth)
+
+    def _pare_down(self, budget: int) -> None:
+        """From the other side: take devices out of the paper's walk, and out of what holds the band with too many."""
+        problem, walk = self._case.problem, tree.walk(self._case, self._full)
+        allowed = set(problem.candidates or problem.pipes.links)
+        walk = [d for d in walk if d.pipe in allowed and (d.kind == "prv" or problem.allow_boosters)]
+        starts = [draft.devices for count, draft in self.best.items() if count > budget and not draft.reading.violation]
+        for devices in [*starts[:1], *[walk] * (0 < len(walk) <= budget + BEYOND_BUDGET)]:
+            draft = self._offer_singly(devices)
+            while draft and not draft.reading.violation and len(devices := draft.devices) > max(budget, 1):
+                fewer = (self._offer_singly([d for d in devices if d is not out]) for out in devices)
+                draft = min(filter(None, fewer), key=lambda own: own.merit, default=None)
+
+    def _offer_singly(self, devices: Sequence[Device]) -> Draft | None:
+        return None if self._deadline.passed else self._offer([(device,) for device in devices], 6, moving=None)
 
     def _reconsider(self, budget: int, report: Callable[[int], None]) -> None:
         """An early choice may be a poor one once others are made, so each is taken out and chosen again."""
@@ -127,13 +150,16 @@ class Search:
                 weights = reading.worth + reading.worth.mean() / 10 + 1e-12
                 placer = ExactPlacer(case, branches, reading.lowest_m - shifts_m, weights)
                 if devices := placer.best(count, self._deadline.part(0.2))[1]:
-                    self._offer(tuple((device,) for device in devices), rounds=6, moving=None)
+                    self._offer_singly(devices)
 
-    def _offer(self, groups: Sequence[tuple[Device, ...]], rounds: int, moving: int | None) -> None:
-        with suppress(UnsolvedError):
+    def _offer(self, groups: Sequence[tuple[Device, ...]], rounds: int, moving: int | None) -> Draft | None:
+        try:
             draft = self._tuned(groups, rounds, moving)
-            if all(draft.merit < other.merit for count, other in self.best.items() if count <= len(draft.devices)):
-                self.best[len(draft.devices)] = draft
+        except UnsolvedError:
+            return None
+        if all(draft.merit < other.merit for count, other in self.best.items() if count <= len(draft.devices)):
+            self.best[len(draft.devices)] = draft
+        return draft
 
     def _tuned(
         self,

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import inf, sqrt
+from time import monotonic
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from solver.leakage import building
 from solver.leakage.files import PAPERS_COEFFICIENT, Device, Leaks, Placement, Problem, Setup
 
 TOLERANCE_M = 0.005
+AS_TODAY_M = 0.1  # Any device moves the tanks' cycles a little, and so every pressure.
+CUT_OFF_SLACK_H = 0.25
 TANK_SLACK = 0.1  # Of its range. A pump that follows the level ends the day anywhere in its cycle.
 
 
@@ -24,7 +27,9 @@ class Case:
     leaks: Leaks
     setup: Setup
     final_levels_m: dict[str, float] = field(default_factory=dict)  # The least for each tank.
-    least_m: dict[str, float] = field(default_factory=dict)  # For junctions without demand that are under 0 m today.
+    today_m: dict[str, float] = field(default_factory=dict)  # Each junction's lowest, while it is connected.
+    cut_off_h: dict[str, float] = field(default_factory=dict)  # Of the junctions that are cut off for a time today.
+    invents_water: bool = False  # Whether EPANET draws from an empty tank today.
 
     @property
     def ceiling_m(self) -> float:
@@ -39,14 +44,22 @@ class Case:
         return np.array([self.is_exact or node.demand_m3h > 0 for node in self.problem.pipes.junctions])
 
     def floors_m(self) -> np.ndarray:
-        others = [self.least_m.get(node.id, 0.0) for node in self.problem.pipes.junctions]
-        return np.where(self.served(), self.setup.min_pressure_m, others)
+        floor_m, served = self.setup.min_pressure_m, self.served()
+        today_m = np.array([self.today_m.get(node.id, inf) for node in self.problem.pipes.junctions])
+        is_excused = (today_m < floor_m) & (not self.problem.raise_to_floor)
+        as_today_m = today_m - AS_TODAY_M
+        return np.where(served, np.where(is_excused, as_today_m, floor_m), np.minimum(0, as_today_m))
+
+    def most_off_h(self) -> np.ndarray:
+        """By junction. One that is cut off for a time today, as by a timetable, may be so again but no longer."""
+        hours = np.array([self.cut_off_h.get(node.id, 0.0) for node in self.problem.pipes.junctions])
+        return hours + CUT_OFF_SLACK_H * (hours > 0)
 
 
 class Simulation:
     def __init__(self, case: Case, devices: Sequence[Device]) -> None:
         """Raises UnsolvedError."""
-        self.case, problem = case, case.problem
+        self.case, problem, started_at = case, case.problem, monotonic()
         works = building.groundwork(problem, case.leaks, case.setup)
         names = [building.add_device(works, device) for device in devices]
         inp = parse(works.inp.text())
@@ -58,8 +71,10 @@ class Simulation:
             self.tally = persistently(engine, lambda: Tally(engine, case.setup.min_pressure_m).whole())
         self._nodes = [engine.nodes[node.id] for node in problem.pipes.junctions]
         self.lowest_m, self.highest_m = self.tally.lowest_m[self._nodes], self.tally.highest_m[self._nodes]
+        self.cut_off_h = self.tally.cut_off_h[self._nodes]
         self.means_m = self.tally.pressure_mh[self._nodes] / self.tally.hours
         self.devices = [self._measured(device, engine.links[name]) for device, name in zip(devices, names, strict=True)]
+        self.seconds = monotonic() - started_at
 
     @property
     def loss_percent(self) -> float:
@@ -99,7 +114,8 @@ class Simulation:
         return bool(
             np.all(self.lowest_m >= case.floors_m() - TOLERANCE_M)
             and np.all(self.highest_m[case.served()] <= case.ceiling_m + TOLERANCE_M)
-            and not tally.cut_off_h[self._nodes][case.served()].any()
+            and np.all((self.cut_off_h <= case.most_off_h())[case.served()])
+            and (case.invents_water or not tally.invented_water())
             and np.all(tally.lowest_m[suctions] >= -TOLERANCE_M)
             and all(tally.final_level_m(name) >= level - TOLERANCE_M for name, level in case.final_levels_m.items())
         )

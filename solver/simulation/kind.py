@@ -8,7 +8,7 @@ import numpy as np
 from solver.hydraulics import findings
 from solver.hydraulics.engine import Engine, UnsolvedError
 from solver.hydraulics.filming import Camera
-from solver.hydraulics.measures import Film
+from solver.hydraulics.measures import Film, percent_met
 from solver.hydraulics.tally import Tally, persistently
 from solver.hydraulics.watching import OutOfTimeError, Watch
 from solver.kinds import Solver
@@ -79,7 +79,7 @@ def _answer(tally: Tally, short: int) -> Iterator[Message]:
     if short:
         yield say(
             "%(percent)s%% of demand is met. Junctions that fall below %(required)s m: %(short)s of %(all)s.",
-            percent=round(100 * service.supplied_fraction, 1),
+            percent=percent_met(service.supplied_fraction),
             required=tally.required_m,
             short=short,
             all=int(tally.is_customer.sum()),

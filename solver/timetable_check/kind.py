@@ -7,6 +7,7 @@ import numpy as np
 from solver.hydraulics import findings
 from solver.hydraulics.engine import Engine, State, UnsolvedError
 from solver.hydraulics.filming import Camera
+from solver.hydraulics.measures import percent_met
 from solver.hydraulics.tally import Tally, persistently, uniformity
 from solver.hydraulics.watching import OutOfTimeError, Watch
 from solver.kinds import Solver
@@ -100,8 +101,7 @@ def _answer(problem: Problem, result: Result) -> Iterator[Message]:
     if result.supplied_fraction is None:
         yield say("The timetable sends no water to the zones that were checked.")
         return
-    percent = round(100 * result.supplied_fraction, 1)
-    yield say("The pipes deliver %(percent)s%% of the planned water.", percent=percent)
+    yield say("The pipes deliver %(percent)s%% of the planned water.", percent=percent_met(result.supplied_fraction))
     if dry := [junction for junction in result.short if junction.stays_dry]:
         yield say(
             "Junctions that stay dry while their zone is open: %(count)s, in %(zones)s.",

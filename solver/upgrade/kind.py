@@ -125,6 +125,7 @@ def _checked(trials: Trials, shown: int, final_levels_m: dict[str, float], ends_
                 sound[key] = design if verify.keeps_the_rules(problem, design, tally, final_levels_m) else None
         return sound[key]
 
+    check(trials.choices.cheapest)  # The search's coarser day can find fault even with today's network.
     fronts = [trials.front(level) for level in problem.levels]
     for designs, found in fronts:
         # The cheapest that serves all matters most. If it fails here, the next may not.

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from solver.hydraulics import findings
+from solver.hydraulics.measures import percent_met
 from solver.hydraulics.tally import Tally
 from solver.messages import Message, say
 from solver.upgrade.files import Boosters, Problem, Result, Tanks
@@ -56,12 +57,11 @@ def answer(problem: Problem, result: Result) -> Iterator[Message]:
             high=round(last.resilience or 0, 3),
         )
     elif not full:
-        percent = round(100 * (last.supplied_fraction or 0), 1)
         yield say(
             "For %(currency)s %(cost)s, %(percent)s%% of demand is met.",
             currency=problem.currency,
             cost=round(last.cost),
-            percent=percent,
+            percent=percent_met(last.supplied_fraction or 0),
         )
 
 
@@ -70,7 +70,9 @@ def none_found(problem: Problem, nearest: Tally | None) -> Iterator[Message]:
     if nearest is None:
         return
     service, highest_m = nearest.service, float(nearest.highest_m[nearest.is_customer].max(initial=0))
-    if (service.min_pressure_m or 0) < problem.required_pressure_m and not problem.allow_deficits:
+    if service.uniformity is None:
+        yield say("Even the nearest delivers no water. Look in EPANET at the pumps, valves and controls.")
+    elif (service.min_pressure_m or 0) < problem.required_pressure_m and not problem.allow_deficits:
         yield say(
             "The nearest leaves junction %(junction)s with %(pressure)s m. Allow deficits, or add larger sizes, more "
             "pipes or a booster site near it.",

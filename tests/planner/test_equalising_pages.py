@@ -82,7 +82,14 @@ def test_the_example_gives_its_designs_and_a_work_list(planner):
         "Dry before the turn ends",
     ]
     printed = pdf_text(planner.get(f"/runs/{run.pk}/files/report.pdf").content)
-    assert any("Work list for the plumber" in text and "– Yes 8.5 R$ 15.00" in text for text in printed)
+    # House 34 has 2.23 m from a full tank and 7.59 m from the pump, less 0.76 m drawn by its manifold's 28 residents.
+    assert any("Work list for the plumber" in text and "– Yes 9.1 R$ 15.00" in text for text in printed)
+    assert printed[0].count("For R$ 15, every house") == 1
+    assert "Choose a design" in page.text
+    assert "Choose a design" not in printed[0]
+    for_nothing = pdf_text(planner.get(f"/runs/{run.pk}/files/report.pdf?design=cheapest").content)[0]
+    assert "Cheapest that supplies all. For R$ 0, every house" in for_nothing
+    assert "For R$ 15" not in for_nothing
 
 
 def test_one_action_tries_the_ten_weight_sets(planner):

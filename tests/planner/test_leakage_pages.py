@@ -65,3 +65,11 @@ def test_stated_losses_shrink_by_the_studys_ratio(db):
     draft = Draft.load(store_problem(read_problem(village(to_tank={"loss": 0.1}, to_hill={"loss": 0.4}))))
     lower_losses(draft, before=0.4, after=0.25)
     assert [valve.loss for valve in draft.problem().network.valves] == [0.1, 0.25, 0]
+
+
+def test_a_run_from_before_a_key_existed_is_changed_with_its_default(planner, url):
+    submit(planner, url, **PAPER)
+    run = Run.objects.get()
+    del run.problem["raise_to_floor"]
+    run.save()
+    assert planner.get(f"/studies/leakage/new/?from={run.pk}").context["form"]["raise_to_floor"].value() is True

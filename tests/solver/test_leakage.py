@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 
 from benchmarks import leakages, upgrades
 from solver.faults import InputError
+from solver.hydraulics.decoding import decode
 from solver.leakage import surface
 from solver.leakage.building import built
 from solver.leakage.files import read_problem
-from tests.pipes import STREET, needs_reference, outcome, said, simulated, street
+from tests.pipes import PUBLIC, STREET, needs_reference, outcome, said, simulated, street
 from tests.towns import REFERENCE
 
 # Eq. 6 of Silva et al. (2020) in per cent, with the misprint in A corrected.
@@ -221,3 +222,47 @@ def test_refusals(keys, place):
     with pytest.raises(InputError) as refusal:
         outcome(leaky(STREET) | keys)
     assert [fault.place for fault in refusal.value.faults] == [place]
+
+
+# High has under 7 m, and Valley nearly 80.
+HILL = street("[JUNCTIONS]", "Valley -30 1", "[PIPES]", "Down Low Valley 2000 80 120")
+
+
+@pytest.mark.parametrize("kind", ["leaks", "mean_pressure"])
+def test_junctions_under_the_floor_today_may_be_left_so(kind):
+    asked = {"loss_model": {"kind": kind, "measured_percent": 25}, "min_pressure_m": 15, "allow_boosters": False}
+    refused = outcome(leaky(HILL, **asked))
+    assert refused.after is None
+    assert "without raising such junctions" in said(refused.warnings)
+    result = outcome(leaky(HILL, **asked, raise_to_floor=False))
+    assert [(device.pipe, device.kind) for device in result.devices] == [("Down", "prv")]
+    assert result.pressures_m["Valley"] == pytest.approx(15, abs=0.02)
+    assert result.before.pressures_m["High"] - 0.1 <= result.pressures_m["High"] < 15
+    assert "may stay so" in said(result.warnings)
+
+
+@pytest.mark.parametrize(("floor_m", "boosters"), [(1, False), (2, True)])  # High has 1.6 m today.
+def test_a_junction_that_is_cut_off_at_night_keeps_its_floor_by_day(floor_m, boosters):
+    inp = HILL.replace("[END]", "[PATTERNS]\n1 1 1.1\n[CONTROLS]\nLINK Up CLOSED AT TIME 20")
+    problem = leaky(inp, min_pressure_m=floor_m, max_devices=2, allow_boosters=boosters)
+    result = outcome(problem)
+    assert "Down" in [device.pipe for device in result.devices]
+    assert "connected: High" in said(result.warnings)
+    film = simulated(exported(problem, result), required_pressure_m=floor_m).film
+    high_m = [moment[film.junctions.index("High")] for moment in film.pressure_m]
+    assert min(high_m[:20]) >= floor_m - 0.01
+    assert high_m[20:] == [None] * 5
+
+
+def test_a_search_that_runs_out_of_time_does_not_blame_the_band():
+    answer = said(outcome(leaky(HILL, min_pressure_m=15), seconds=0.001).answer)
+    assert "The time ran out" in answer
+    assert "did not help" not in answer
+
+
+@needs_reference
+def test_a_ceiling_on_many_loops_is_held_with_fewer_devices_than_the_walk():
+    model = {"measured_percent": 25, "in_demands": True}
+    inp = decode((PUBLIC / "Pescara_PES.inp").read_bytes())[0]
+    result = outcome(leaky(inp, loss_model=model, min_pressure_m=15, max_pressure_m=40, max_devices=4))
+    assert (result.after.holds, result.baseline.holds, len(result.baseline.devices)) == (True, True, 6)

@@ -191,3 +191,16 @@ def test_a_check_names_what_the_pipes_lack():
     with pytest.raises(InputError) as refusal:
         read_problem(check(fill={"link": "None", "times_h": [[5, 2]]}, hill={"junctions": ["Vale", "Tower"]}))
     assert len(refusal.value.faults) == 4
+
+
+def test_a_shortfall_is_not_rounded_up_to_all():
+    result = simulated(street(**{"Low 10 5.5": "Low 10 8", "High 42.5 2": "High 42.5 0.005"}), required_pressure_m=10)
+    assert 0.9995 < result.supplied_fraction < 1
+    assert said(result.answer).startswith("99.9% of demand is met")
+
+
+def test_a_failure_to_converge_names_the_empty_tanks():
+    tanks = ["[TANKS]", "Dry 20 0 0 4 5 0", "Full 20 4 0 4 5 0", "[PIPES]", "A Low Dry 9 99 99", "B Low Full 9 99 99"]
+    with Engine(parse(street(*tanks))) as engine:
+        engine.solve()
+        assert "empty then: Dry." in str(engine.unsolved(0).reason)

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from networks.pipes.maps import PipeMap
 from networks.wording import number, sentence
 from planner.studies.common.chart import Chart
-from solver.hydraulics.measures import Service
+from solver.hydraulics.measures import Service, percent_met
 from solver.schema import Outcome
 
 
@@ -43,6 +43,7 @@ class Section:
     charts: Sequence[Chart] = ()
     map: PipeMap | None = None
     tables: Sequence[Table] = ()
+    hint: str = ""  # How to use it, for the page only.
     controls: str = ""  # A template, for the page only.
     anchor: str = ""
     starts_page: bool = False  # In print.
@@ -75,7 +76,7 @@ def money(amount: float, currency: str, places: int = 0) -> str:
 
 
 def percent(fraction: float | None, unit: str = "%") -> str:
-    return figure(None if fraction is None else 100 * fraction, 1, unit)
+    return figure(None if fraction is None else percent_met(fraction), 1, unit)
 
 
 def service_figures(service: Service) -> list[tuple[str, str]]:

@@ -39,8 +39,10 @@ def report(run: Run, choices: QueryDict) -> Report:
     if (key := str(choices.get("design", "weighted"))) not in designs:
         raise Http404
     name, design = designs[key]
+    said = told(result)
     return replace(
-        told(result),
+        said,
+        answer=said.answer if key == "weighted" else f"{name}. {sentence(wording.outcome(problem, design))}",
         warnings=list(map(sentence, wording.warnings(problem, design))),
         sections=[
             _comparison(problem, before, designs, key),
@@ -74,18 +76,20 @@ def _comparison(problem: Problem, before: Design, designs: dict[str, tuple[str, 
         [_("Today"), *_summary(problem, before)],
         *([designs[own][0], *_summary(problem, designs[own][1])] for own in keys),
     ]
-    text = [_("Choose a design to see its pressures and its work list.")]
+    text = []
     if unknown := sum(house.manifold is None for house in problem.houses):
         text.append(
-            _("Houses whose manifold today is unknown: %(count)s. “Today” supposes that they are shared out evenly.")
-            % {"count": unknown}
+            _("Today's manifold is unknown for %(count)s of the houses. “Today” supposes that they are shared evenly.")
+            % {"count": number(unknown)}
         )
     if not designs["cheapest"][1].is_optimal:
         text.append(_("The cheapest design is the cheapest found in the time allowed."))
     table = Table(
         [_("Design"), *_headings()], rows, links=["", *(f"?design={own}" for own in keys)], current=1 + keys.index(key)
     )
-    return Section(_("Designs"), text, tables=[table])
+    return Section(
+        _("Designs"), text, hint=_("Choose a design to see its pressures and its work list."), tables=[table]
+    )
 
 
 def _headings() -> list[str]:

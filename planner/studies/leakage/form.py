@@ -30,6 +30,10 @@ class LeakageForm(ProblemForm):
     max_pressure_m = NumberField(_("Pressure ceiling"), "m", blank=NO_LIMIT)
     max_devices = NumberField(_("Devices, at most"), help_text=_("Pressure-reducing valves and boosters together."))
     allow_boosters = yes_no(_("Boosters may be used"))
+    raise_to_floor = yes_no(
+        _("Raise junctions that are under the floor today"),
+        _("That can add to the losses. Otherwise they need only keep the pressure that they have."),
+    )
 
     loss_model__measured_percent = NumberField(
         _("Loss that you measure"),
@@ -70,7 +74,10 @@ class LeakageForm(ProblemForm):
     time_limit_s = time_limit_field("", f"{DEFAULT_SECONDS:g}")
 
     groups = [
-        Group(_("The aim"), ["name", "min_pressure_m", "max_pressure_m", "max_devices", "allow_boosters"]),
+        Group(
+            _("The aim"),
+            ["name", "min_pressure_m", "max_pressure_m", "max_devices", "allow_boosters", "raise_to_floor"],
+        ),
         Group(_("Losses today"), ["loss_model__measured_percent", "loss_model__kind", "loss_model__in_demands"]),
         Group(_("Where devices may go"), ["candidates", "experiment__pipes"], has_map=True),
         Group(
