@@ -45,8 +45,9 @@ def import_page(
     if not network.pk and is_epanet(content):
         return import_pipes(request)
     answers = answers_in(dict(request.POST.lists()))
+    before = layout.load(network) if network.pk else None
     try:
-        reading = read_file(content, answers)
+        reading = read_file(content, answers, before)
     except InputError as error:
         if not isinstance(error, AmbiguousError):
             faults = [fault_text(fault) for fault in error.faults]
@@ -62,7 +63,6 @@ def import_page(
     if reading is None:
         return render(request, "networks/import_questions.html", context)
 
-    before = layout.load(network) if network.pk else None
     after = layout.imported(reading, before)
     name = context["name"] = name or (reading.problem.name if reading.problem else _("New network"))
     review = Review(

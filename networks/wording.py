@@ -12,7 +12,9 @@ from django.utils.translation import pgettext
 
 from networks.numerals import readings
 from solver.faults import Fault, printable
-from solver.messages import Message
+from solver.messages import Message, gettext_noop
+
+gettext_noop("Sat")  # Django's own Portuguese lacks the accent.
 
 
 def number(value: float, places: int | None = None) -> str:

@@ -82,7 +82,7 @@ def schema_faults(schema: type[BaseModel], data: Any, error: ValidationError) ->
         if detail["type"] == "extra_forbidden":
             remedy = _unknown_key(str(path[-1]), _keys_at(schema, path[:-1]))
         else:
-            remedy = _remedy(detail["type"], detail.get("ctx", {}))
+            remedy = remedy_for(detail["type"], detail.get("ctx", {}))
         faults.append(fault_at(data, path, remedy))
     return faults
 
@@ -103,7 +103,7 @@ def _unknown_key(key: str, known: list[str]) -> Message:
     return say("This key is unknown. Remove it, or use one of: %(keys)s.", keys=", ".join(known))
 
 
-def _remedy(kind: str, context: Mapping[str, Any]) -> Message:
+def remedy_for(kind: str, context: Mapping[str, Any]) -> Message:
     match kind:
         case "missing":
             return say("This is required. Give it a value.")
@@ -113,9 +113,9 @@ def _remedy(kind: str, context: Mapping[str, Any]) -> Message:
             return say("Use %(limit)s or more.", limit=context["ge"])
         case "less_than_equal":
             return say("Use %(limit)s or less.", limit=context["le"])
-        case "finite_number" | "float_type":
+        case "finite_number" | "float_type" | "float_parsing":
             return say("Use an ordinary number, such as 12.5, without quotes.")
-        case "int_type":
+        case "int_type" | "int_parsing" | "int_from_float":
             return say("Use a whole number, such as 12.")
         case "bool_type":
             return say("Use true or false, without quotes.")
@@ -141,6 +141,12 @@ def _remedy(kind: str, context: Mapping[str, Any]) -> Message:
             return say("Use a list in square brackets.")
         case "model_type" | "dict_type":
             return say("Use an object in curly brackets.")
+        case "timezone_aware" | "offset_time":
+            return say("Use a date and time with its offset, such as 2027-03-01T06:00:00-03:00.")
+        case "extra_forbidden":
+            return say("This key is unknown. Remove it.")
+        case "enum":
+            return remedy_for("literal_error", context)
         case "local_time":
             return say("Use a local date and time from the years 2000 to 2199, such as 2027-03-01T06:00.")
     return say("This value cannot be used here. Check it against the file format.")

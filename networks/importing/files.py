@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from networks.importing.delimited import read_delimited
 from networks.importing.lingo import is_lingo, read_lingo
-from networks.importing.reading import Answers, Reading, refusal
+from networks.importing.reading import Answers, Reading, Today, refusal
 from networks.importing.subjects import PLACES, Subject
 from networks.importing.table import read_sheets
 from networks.importing.workbook import WORKBOOK_MARKS, Rows, read_workbook
@@ -17,11 +17,11 @@ from solver.rationing.reading import read_problem
 MAX_BYTES = 5_000_000
 
 
-def read_file(content: bytes, answers: Answers | None = None) -> Reading:
+def read_file(content: bytes, answers: Answers | None = None, today: Today | None = None) -> Reading:
     """Raises InputError with every fault, or its subclass AmbiguousError with questions."""
     _refuse_if_large(content)
     if content.startswith(WORKBOOK_MARKS):
-        return read_sheets(read_workbook(content), answers or {})
+        return read_sheets(read_workbook(content), answers or {}, today or {})
     text, warnings = _decoded(content)
     if not text.strip():
         raise refusal(say("There is nothing to read. Choose a file with a table of places, or paste its cells."))
@@ -37,7 +37,7 @@ def read_file(content: bytes, answers: Answers | None = None) -> Reading:
     elif is_lingo(text):
         reading = read_lingo(text)
     else:
-        reading = read_sheets({"": read_delimited(text, PLACES)}, answers or {})
+        reading = read_sheets({"": read_delimited(text, PLACES)}, answers or {}, today or {})
     return replace(reading, warnings=warnings + reading.warnings)
 
 

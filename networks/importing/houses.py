@@ -48,7 +48,10 @@ HOUSES = Subject(
             "No column gives the pipe's diameter in mm. Say which it is, or give one number for all."
         ),
     },
-    one_for_all=("residents", "diameter_mm"),
+    one_for_all={
+        "residents": gettext_noop("As you answered, %(value)s residents per household were filled in."),
+        "diameter_mm": gettext_noop("As you answered, pipes of %(value)s mm were filled in."),
+    },
     whole_keys=("residents", "manifold"),
     no_header=gettext_noop(
         "No row of headings was found. The table needs the columns house, elevation, residents, diameter and length."

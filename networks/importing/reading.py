@@ -9,6 +9,7 @@ from solver.messages import Message
 from solver.rationing.problem import Network, Problem
 
 Answers = Mapping[str, str]  # By the question's key.
+Today = Mapping[str, list[dict[str, Any]]]  # The places and valves of the network that a file updates.
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,7 @@ class Sheet:
         self.faults: list[Fault] = []
         self.questions: list[Question] = []
         self.for_all: dict[str, float] = {}
+        self.feed_choices: dict[str, Message] = {}  # Columns that might be the feeds, if none is known to be.
         body = [(number, row) for number, row in enumerate(rows[header + 1 :], header + 2) if any(map(_text, row))]
         if len(body) > MAX_PLACES + MAX_VALVES:
             raise refusal(
@@ -96,10 +97,14 @@ class Sheet:
                 self.faults.append(Fault((), remedy))
             else:
                 columns[key] = index, heading
+        worded = {index for index in unknown if _holds_words(index, body)}
+        if "fed_from" in self.subject.headings.values() and "fed_from" not in columns:
+            self.feed_choices = _choices({index: text for index, text in unknown.items() if index in worded})
+            if (answer := self.answers.get("fed_from", "")) in self.feed_choices:
+                index = int(answer.removeprefix("column-")) - 1
+                columns["fed_from"] = index, Heading(unknown.pop(index), "fed_from")
         for key in [key for key in self.subject.missing if key not in columns]:
-            choices = {
-                f"column-{index + 1}": say("The column “%(column)s”", column=text) for index, text in unknown.items()
-            }
+            choices = _choices({index: text for index, text in unknown.items() if index not in worded})
             answer = self.answers.get(key, "")
             if answer in choices:
                 text = unknown.pop(index := int(answer.removeprefix("column-")) - 1)
@@ -109,13 +114,7 @@ class Sheet:
                 )
             elif key in self.subject.one_for_all and (values := readings(answer)):
                 self.for_all[key] = min(values.values())
-                self.warnings.append(
-                    say(
-                        "Every row was given %(key)s = %(value)s, as you answered.",
-                        key=key,
-                        value=self.for_all[key],
-                    )
-                )
+                self.warnings.append(say(self.subject.one_for_all[key], value=self.for_all[key]))
             else:
                 self.questions.append(
                     Question(key, say(self.subject.missing[key]), choices, takes_number=key in self.subject.one_for_all)
@@ -285,6 +284,15 @@ def chosen_sheet(sheets: dict[str, Rows], answers: Answers, subject: Subject) ->
 
 def _text(cell: Cell) -> str:
     return unicodedata.normalize("NFC", cell).strip().strip("\u200b\ufeff") if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def _choices(headings: dict[int, str]) -> dict[str, Message]:
+    return {f"column-{index + 1}": say("The column “%(column)s”", column=text) for index, text in headings.items()}
+
+
+def _holds_words(column: int, body: list[tuple[int, list[Cell]]]) -> bool:
+    cells = [text for _, row in body if column < len(row) and plain(text := _text(row[column])) not in NO_VALUE]
+    return 2 * sum(not readings(text) for text in cells) > len(cells)
 
 
 def _digits(value: float) -> str | float:

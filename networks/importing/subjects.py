@@ -14,7 +14,7 @@ class Subject:
     unit_words: Mapping[str, str]  # A pattern for each.
     units: Mapping[str, Mapping[str, float]]  # By key: the factor for each unit. The first is the model's own.
     missing: Mapping[str, str]  # What to ask about each required key.
-    one_for_all: tuple[str, ...]  # The required keys for which one number may do.
+    one_for_all: Mapping[str, str]  # The required keys for which one number may do, and how to say that it did.
     whole_keys: tuple[str, ...]
     no_header: str
 
@@ -68,7 +68,11 @@ PLACES = Subject(
     UNIT_WORDS,
     UNITS,
     MISSING,
-    one_for_all=("residents_per_household", "litres_per_person_day", "tank_m3_per_household"),
+    one_for_all={
+        "residents_per_household": gettext_noop("As you answered, %(value)s residents per household were filled in."),
+        "litres_per_person_day": gettext_noop("As you answered, %(value)s litres per person a day were filled in."),
+        "tank_m3_per_household": gettext_noop("As you answered, household tanks of %(value)s m³ were filled in."),
+    },
     whole_keys=("households",),
     no_header=gettext_noop(
         "No row of headings was found. The table needs a column “name” and others such as “households”; the template "

@@ -1,9 +1,9 @@
 """From a table with one row for each place and its feed to a network."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any
 
-from networks.importing.reading import Answers, Reading
+from networks.importing.reading import Answers, Reading, Today
 from networks.importing.sheet import Record, Sheet, chosen_sheet
 from networks.importing.subjects import PLACES
 from networks.importing.vocabulary import KINDS, NO_VALUE, plain, stems
@@ -29,13 +29,14 @@ COLUMN_OF = {"from": "fed_from", "to": "name"}
 ONE_SOURCE = "Source"
 
 
-def read_sheets(sheets: dict[str, Rows], answers: Answers) -> Reading:
-    return _Table(chosen_sheet(sheets, answers, PLACES)).reading()
+def read_sheets(sheets: dict[str, Rows], answers: Answers, today: Today) -> Reading:
+    return _Table(chosen_sheet(sheets, answers, PLACES), today).reading()
 
 
 class _Table:
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet
+    def __init__(self, sheet: Sheet, today: Today) -> None:
+        self.sheet, self.valves_today = sheet, today.get("valves", [])
+        self.today = {row["name"]: (group, row) for group in PLACE_KEYS for row in today.get(group, ())}
         self.network: dict[str, list[dict[str, Any]]] = {group: [] for group in (*PLACE_KEYS, "valves")}
         self.origins: dict[str, list[Record | None]] = defaultdict(list)
         self.places: dict[str, tuple[str, Record]] = {}  # By name: its group and its first row.
@@ -49,7 +50,10 @@ class _Table:
         for name, record in named:
             self._valve(name, record)
         if "fed_from" not in sheet.columns:
-            self._feed_from_one_source()
+            self._feed_without_a_column()
+        if self.today:
+            unknown = {key for zone in self.network["zones"] for key in PLACES.missing if key not in zone}
+            sheet.questions = [q for q in sheet.questions if q.key not in PLACES.missing or q.key in unknown]
         sheet.settle()
         try:
             network = read_network(self.network)
@@ -58,7 +62,7 @@ class _Table:
                 self._trace(fault)
         if sheet.faults:
             raise InputError(sorted(sheet.faults, key=lambda fault: fault.where.values["row"] if fault.where else 0))
-        return Reading(network, sheet.warnings, keys=frozenset([*sheet.columns, *sheet.for_all]))
+        return Reading(network, sheet.warnings, keys=frozenset(sheet.columns))
 
     def _place(self, record: Record, feeders: set[str]) -> str | None:
         """The name of the row's place, which is added if it is new."""
@@ -67,6 +71,7 @@ class _Table:
         if (
             len(values) <= 1
             and plain(name or "") not in feeders
+            and name not in self.today
             and not {"fed_from", "households", "capacity_m3"} & {*values}
         ):
             sheet.warnings.append(say("Row %(row)s holds no figures, and was left out as a note.", row=record.row))
@@ -96,8 +101,15 @@ class _Table:
                 )
             )
         row = {key: value for key, value in values.items() if key in PLACE_KEYS[group]}
-        self._add(group, (sheet.for_all if group == "zones" else {}) | row, record)
+        self._add(group, self._without_a_column(name, group) | row, record)
         return name
+
+    def _without_a_column(self, name: str, group: str) -> dict[str, Any]:
+        """Required values: what the place has today, or else the one number given for all."""
+        group_today, row = self.today.get(name, ("", {}))
+        lacking = [key for key in (*PLACES.missing, "capacity_m3") if key not in self.sheet.columns]
+        kept = {key: row[key] for key in lacking if group_today == group and row.get(key) is not None}
+        return (self.sheet.for_all if group == "zones" else {}) | kept
 
     def _group(self, record: Record) -> str | None:
         values = record.values
@@ -105,6 +117,8 @@ class _Table:
             if (group := KINDS.get(stems(values["kind"]))) is None:
                 self.sheet.fault(record, "kind", say("Use source, reservoir or zone."))
             return group
+        if values["name"] in self.today:
+            return self.today[values["name"]][0]
         note = say(
             "Where no kind is given, a place with households is a zone, one with a capacity a reservoir, and any "
             "other a source."
@@ -134,9 +148,8 @@ class _Table:
         return feed if feed in self.places or plain(feed) not in NO_VALUE else None
 
     def _valve(self, name: str, record: Record) -> None:
-        settings = {key: record.values[column] for column, key in VALVE_KEYS.items() if column in record.values}
         if (feed := self._feed_text(record)) is not None:
-            self._add("valves", {"from": self._known(feed) or feed, "to": name} | settings, record)
+            self._add("valves", {"from": self._known(feed) or feed, "to": name} | _settings(record), record)
         elif "fed_from" in self.sheet.columns or self.places[name][0] == "sources":
             for column in [column for column in ("min_m3h", "max_m3h", "loss") if record.values.get(column)]:
                 self.sheet.fault(
@@ -147,21 +160,38 @@ class _Table:
                     ),
                 )
 
+    def _feed_without_a_column(self) -> None:
+        choices = self.sheet.feed_choices | (
+            {"keep": say("Keep the feeds as they are")}
+            if self.today
+            else {"one-source": say("Feed every place from one source; I can change that afterwards")}
+        )
+        text = say("No column is known to say what feeds each place. Add one headed “fed_from”, or choose below.")
+        match self.sheet.ask("fed_from", text, choices):
+            case "keep":
+                self._keep_feeds()
+            case "one-source":
+                self._feed_from_one_source()
+
+    def _keep_feeds(self) -> None:
+        ends = [(v["from"], v["to"]) for v in self.valves_today if v["from"] in self.places and v["to"] in self.places]
+        feeds = Counter(name for _feed, name in ends)
+        for feed, name in ends:
+            record = self.places[name][1]
+            if feeds[name] > 1 and set(VALVE_KEYS) & set(self.sheet.columns):
+                self.sheet.fault(
+                    record, None, say("This place has several feeds. Add a column “fed_from” to say which.")
+                )
+            self._add("valves", {"from": feed, "to": name} | _settings(record), record)
+
     def _feed_from_one_source(self) -> None:
-        text = say("No column says what feeds each place. Add a column “fed_from”, or start with one source for all.")
-        if self.sheet.ask(
-            "fed_from", text, {"one-source": say("Feed every place from one source; I can change that afterwards")}
-        ):
-            if not self.network["sources"]:
-                self._add("sources", {"name": ONE_SOURCE}, None)
-            source = self.network["sources"][0]["name"]
-            self.sheet.warnings.append(say("Every place is fed straight from %(name)s, as you answered.", name=source))
-            for name, (group, record) in self.places.items():
-                if group != "sources":
-                    settings = {
-                        key: record.values[column] for column, key in VALVE_KEYS.items() if column in record.values
-                    }
-                    self._add("valves", {"from": source, "to": name} | settings, record)
+        if not self.network["sources"]:
+            self._add("sources", {"name": ONE_SOURCE}, None)
+        source = self.network["sources"][0]["name"]
+        self.sheet.warnings.append(say("Every place is fed straight from %(name)s, as you answered.", name=source))
+        for name, (group, record) in self.places.items():
+            if group != "sources":
+                self._add("valves", {"from": source, "to": name} | _settings(record), record)
 
     def _known(self, name: str) -> str | None:
         alike = self.alike.get(plain(name), [])
@@ -178,7 +208,7 @@ class _Table:
                 key = str(rest[0]) if rest else None
                 column = COLUMN_OF.get(key or "", key)
                 was_told = record.values.get(column or "", 0) is None or (
-                    key == "from" and plain(record.values["fed_from"]) in self.faulty
+                    key == "from" and plain(record.values.get("fed_from", "")) in self.faulty
                 )
                 if not was_told:
                     self.sheet.fault(record, column, fault.remedy)
@@ -188,3 +218,7 @@ class _Table:
                 self.sheet.faults.append(Fault((), say("The table has no zone. Add a row of the kind “zone”.")))
             case _:
                 self.sheet.faults.append(Fault((), fault.remedy))
+
+
+def _settings(record: Record) -> dict[str, Any]:
+    return {key: record.values[column] for column, key in VALVE_KEYS.items() if column in record.values}

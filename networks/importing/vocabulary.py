@@ -67,7 +67,8 @@ HEADINGS = by_stems(
         "kind": "kind,type,tipo,category,categoria,clase,classe",
         "fed_from": "fed,feed,feeder,fed from,supplied,from,upstream,source,abastecido,abastecida,alimentado,"
         "alimentada,alimentacao,"
-        "alimentacion,origem,origen,montante,suministrado,abastecido desde,alimentado desde,se abastece,fonte,fuente",
+        "alimentacion,origem,origen,montante,suministrado,abastecido desde,alimentado desde,se abastece,fonte,fuente,"
+        "comes from,vem,recebe,viene,recibe",
         "capacity_m3": "capacity,capacidade,capacidad,volume,volumen,storage,reservoir capacity,"
         "capacidade reservatorio,capacidad tanque",
         "initial_m3": "initial,inicial," + pairs("initial,starting,inicial", "volume,volumen"),

@@ -17,8 +17,7 @@ from planner.accounts.access import API_NAMESPACE, READERS
 from planner.accounts.models import User
 from planner.runs.state import TooManyRunsError
 from solver.documents import MAX_BYTES, read_document
-from solver.faults import Fault, InputError, printable
-from solver.messages import say
+from solver.faults import Fault, InputError, fault_at, remedy_for
 
 Id = Annotated[int, Path(ge=0, lt=2**63)]
 
@@ -80,13 +79,14 @@ def refuse(status: int, detail: str, faults: Iterable[Fault] = ()) -> HttpRespon
 
 
 def _bad_input(request: HttpRequest, error: Any) -> HttpResponse:
-    return refuse(422, _("Nothing was stored. Correct these faults and send it again."), error.faults)
+    return refuse(422, _("Nothing was done. Correct these faults and send it again."), error.faults)
 
 
 def _bad_parameters(request: HttpRequest, error: Any) -> HttpResponse:
-    faults = [
-        Fault((printable(str(found["loc"][-1])),), say("%(reason)s.", reason=found["msg"])) for found in error.errors
-    ]
+    faults = []
+    for found in error.errors:
+        given = read_document(request.body or b"{}") if found["loc"][0] == "body" else request.GET.dict()
+        faults.append(fault_at(given, (str(found["loc"][-1]),), remedy_for(found["type"], found.get("ctx", {}))))
     return _bad_input(request, InputError(faults))
 
 

@@ -13,6 +13,7 @@ from ninja import Field, Router, Schema
 from ninja.errors import HttpError
 from ninja.pagination import paginate
 from pydantic import AwareDatetime, BeforeValidator, ConfigDict
+from pydantic_core import PydanticCustomError
 
 from networks import layout
 from networks.models import Network
@@ -68,7 +69,7 @@ def _iso_time(text: Any) -> datetime:
     try:
         return datetime.fromisoformat(text)
     except (TypeError, ValueError):
-        raise ValueError("write it like 2027-03-01T06:00:00-03:00") from None
+        raise PydanticCustomError("offset_time", "not ISO 8601") from None
 
 
 class PublishIn(Schema):

@@ -1,6 +1,5 @@
-"""What a manager fills in to publish, and what they should know before they do."""
+"""What a manager fills in to publish."""
 
-from datetime import timedelta
 from typing import Any
 
 from django import forms
@@ -10,15 +9,12 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from networks.models import Network
-from networks.wording import moment_text, number, sentence
 from planner.fields import NumberField, date_field, time_field
 from planner.publishing import adoption
-from planner.publishing.models import Publication, PublishedZone
-from planner.publishing.versions import all_terms, terms
+from planner.publishing.cautions import cautions
+from planner.publishing.models import Publication
 from planner.studies.rationing.schedule import Schedule
-from solver.messages import say
 
-SHORT_NOTICE = timedelta(hours=48)
 MAX_DAYS = 370
 PRINTABLE = r"\A[^\x00-\x08\x0b\x0c\x0e-\x1f\x7f]*\Z"
 
@@ -101,37 +97,4 @@ class PublishForm(forms.Form):
 
     def cautions(self) -> list[str]:
         """For a valid form."""
-        new, schedule, found = self.publication(""), self.schedule, []
-        if (notice := new.starts_at - timezone.now()) < timedelta(0):
-            found.append(gettext("The start has already passed, so residents get no notice at all."))
-        elif notice < SHORT_NOTICE:
-            hours = number(notice // timedelta(hours=1))
-            found.append(
-                gettext("Residents get only %(hours)s hours' notice; 48 would let them fill their tanks.")
-                % {"hours": hours}
-            )
-        if new.start != schedule.start and schedule.scenario.locks:
-            found.append(gettext("The plan was made for another start, and its repairs and locks move with it."))
-        if new.cycles > 1 and any(
-            s.stock_m3 is not None or isinstance(s.daily_m3, tuple) for s in schedule.network.sources
-        ):
-            found.append(
-                gettext("A source has a stock or a changing yield, and each cycle draws as much as the first.")
-            )
-        for term in terms(Publication.objects.filter(network_id=new.network_id or 0)):
-            if term.is_current_or_coming and term.until > new.starts_at:
-                values = {"version": term.publication.version, "moment": moment_text(new.starts_at)}
-                found.append(gettext("This replaces version %(version)s from %(moment)s.") % values)
-        if shared := _zones_published_elsewhere(schedule, new.network_id):
-            found.append(
-                sentence(
-                    say("Another network's timetable also has %(zones)s, so residents will find two.", zones=shared)
-                )
-            )
-        return found + [sentence(warning) for warning in schedule.result.about("warning")]
-
-
-def _zones_published_elsewhere(schedule: Schedule, network_id: int | None) -> list[str]:
-    others = [t.publication for t in all_terms() if t.is_current_or_coming and t.publication.network_id != network_id]
-    names = set(PublishedZone.objects.filter(publication__in=others).values_list("name", flat=True))
-    return [zone.name for zone in schedule.network.zones if zone.name in names]
+        return list(cautions(self.schedule, self.publication("")))

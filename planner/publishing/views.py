@@ -5,6 +5,7 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from networks.downloads import attachment
@@ -57,7 +58,8 @@ def show(request: HttpRequest, publication_id: int) -> HttpResponse:
 def withdraw(request: HttpRequest, publication_id: int) -> HttpResponse:
     publication = get_object_or_404(Publication, pk=publication_id)
     if request.method != "POST":
-        return render(request, "publishing/withdraw.html", {"publication": publication})
+        context = {"publication": publication, "has_started": publication.starts_at <= timezone.now()}
+        return render(request, "publishing/withdraw.html", context)
     versions.withdraw(publication)
     return redirect(publication)
 

@@ -1,5 +1,6 @@
 """Why no plan exists: a small set of rules at odds, and changes that are shown to give a plan."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 from math import ceil, floor, log10
 from typing import get_args
@@ -21,6 +22,8 @@ Changes = dict[Rule, float | None]
 MOST_CONFLICTS = 4
 MOST_ALTERNATIVES = 3
 TRIAL_SECONDS = 1.0
+LEAPS = (0, 8, 64, 512)  # Along the round values.
+NEAR = 0.1
 
 
 def explain_conflicts(problem: Problem, deadline: Deadline) -> list[Remark]:
@@ -42,13 +45,18 @@ def explain_conflicts(problem: Problem, deadline: Deadline) -> list[Remark]:
         if not _is_impossible(eased(problem, gone | dict.fromkeys(options[0])), deadline, by_shift=True):
             break
     if not mends:
-        mends = [
+        mends = _mends(
             say(
                 "No single change was shown to give a plan in the time allowed. Ease the first rule above and "
                 "solve again."
             )
-        ]
-    return [*(Remark.on("conflict", m) for m in conflicts), *(Remark.on("mend", m) for m in mends)]
+        )
+    return [*(Remark.on("conflict", m) for m in conflicts), *mends]
+
+
+def _mends(*sentences: Message, may_be_milder: bool = False) -> list[Remark]:
+    doubt = say("A milder change may be enough: the search could not tell in time.")
+    return [*(Remark.on("mend", sentence) for sentence in sentences), *[Remark.on("proof", doubt)] * may_be_milder]
 
 
 def _conflict(problem: Problem, gone: Changes, deadline: Deadline) -> list[Rule]:
@@ -89,55 +97,76 @@ def _options(problem: Problem, conflict: list[Rule]) -> list[list[Rule]]:
             kin = [
                 r for r in rules_of(problem) if r.kind == kind and (kind != "lock" or r.subject(problem) in subjects)
             ]
+            if kind == "minimum" and len(group) > 1 and len({rule.value(problem) for rule in kin}) == 1:
+                options[-1] = kin  # A shortage is shared by all who have the same promise.
             wider += [kin] * (kin not in options)
     return options + wider
 
 
 def _alternatives(
     problem: Problem, lifted: list[list[Rule]], options: list[list[Rule]], deadline: Deadline
-) -> list[Message]:
+) -> list[Remark]:
     gone: Changes = {rule: None for group in lifted for rule in group}
     mends: list[Message] = []
-    kinds = set()
+    kinds, may_be_milder = set(), False
     for group in options:
         # A miss here loses a whole piece of advice, so this trial gets longer.
         if group[0].kind in kinds or not _has_plan(eased(problem, gone | dict.fromkeys(group)), deadline, patience=3):
             continue
-        changes, sentences = gone | dict.fromkeys(group), []
+        changes, sentences, is_rough = gone | dict.fromkeys(group), [], False
         for part in (*lifted, group):
-            value = _smallest_change(problem, changes, part, deadline.part(0.6))
+            value, is_open = _smallest_change(problem, changes, part, deadline.part(0.6))
+            is_rough |= is_open
             changes |= dict.fromkeys(part, value)
             sentences.append(rule_wording.changed(problem, part, value) if _can_be_put(part, value) else None)
         if None in sentences:
             continue
+        may_be_milder |= is_rough
         if lifted:
-            return [say("These changes together give a plan:"), *filter(None, sentences)]
+            return _mends(say("These changes together give a plan:"), *filter(None, sentences), may_be_milder=is_rough)
         mends += filter(None, sentences)
         kinds.add(group[0].kind)
         if len(mends) == MOST_ALTERNATIVES:
             break
-    if len(mends) > 1:
-        return [say("Any one of these changes gives a plan:"), *mends]
-    return [say("This change gives a plan:"), *mends] if mends else []
+    heading = say("Any one of these changes gives a plan:") if len(mends) > 1 else say("This change gives a plan:")
+    return _mends(heading, *mends, may_be_milder=may_be_milder) if mends else []
 
 
 def _can_be_put(group: list[Rule], value: float | None) -> bool:
     return value is not None or group[0].kind in ("lock", "repeatable", "dry")
 
 
-def _smallest_change(problem: Problem, changes: Changes, group: list[Rule], deadline: Deadline) -> float | None:
-    """The round value nearest the present one that is seen to give a plan; None to lift the rule."""
-    values = _round_values(problem, group)
-    found = _first(values, lambda value: _has_plan(eased(problem, changes | dict.fromkeys(group, value)), deadline))
-    return 0 if found is None and group[0].kind in FLOORS else found
+def _smallest_change(
+    problem: Problem, changes: Changes, group: list[Rule], deadline: Deadline
+) -> tuple[float | None, bool]:
+    """The round value nearest the present one that is seen to give a plan, or None to lift the rule.
+
+    Also whether a much milder one is still open. A trial can miss a plan that exists, so trials start
+    at the mildest value that the totals allow, where a miss costs least.
+    """
+    values, proving = _round_values(problem, group), deadline.part(0.4)
+
+    def changed(index: int) -> Problem:
+        return eased(problem, changes | dict.fromkeys(group, values[index]))
+
+    def works(index: int) -> bool:
+        return _has_plan(changed(index), deadline)
+
+    possible = low = _first(0, len(values), lambda index: not _is_impossible(changed(index), proving, by_shift=False))
+    found = len(values)
+    for index in (possible + leap for leap in LEAPS if possible + leap < len(values)):
+        if works(index):
+            found = index
+            break
+        low = index + 1
+    if (found := _first(low, found, works)) == len(values):
+        return 0 if group[0].kind in FLOORS else None, deadline.passed and possible < found
+    is_far = abs(values[found] - values[possible]) > NEAR * values[possible]
+    return values[found], is_far and not _is_impossible(changed(found - 1), deadline, by_shift=True)
 
 
-def _first(values: list[float], works: Callable[[float], bool]) -> float | None:
-    low, high = 0, len(values)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if works(values[middle]) else (middle + 1, high)
-    return values[high] if high < len(values) else None
+def _first(low: int, high: int, works: Callable[[int], bool]) -> int:
+    return bisect_left(range(high), True, lo=low, key=works)
 
 
 def _round_values(problem: Problem, group: list[Rule]) -> list[float]:

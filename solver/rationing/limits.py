@@ -20,6 +20,7 @@ from solver.rationing.totals import TotalsModel
 from solver.rationing.town import Floats, Town
 
 EASING = 0.1
+TIE = 1e-3
 MOST_TRIED = 12
 MOST_TOLD = 3
 EASED: dict[Kind, str] = {
@@ -59,7 +60,7 @@ def explain_limits(plan: Plan, ideal: Floats | None, deadline: Deadline) -> list
     def gain(rules: list[Rule], at_most: bool) -> Gain:
         changed = eased(problem, {rule: _eased_value(problem, rule) for rule in rules})
         used = _ideal_use(changed, deadline) if at_most else _retuned_use(plan, changed, deadline)
-        return _gain(plan, ideal if at_most else retuned, used)
+        return _gain(plan, ideal if at_most else retuned, used, at_most)
 
     for at_most in (True,) if by_totals else (False, True):
         gains = [(gain([rule], at_most), rule) for rule in tight if not deadline.passed]
@@ -126,13 +127,14 @@ def _retuned_use(plan: Plan, problem: Problem, deadline: Deadline) -> Floats | N
     return None if retuned is None else retuned.used
 
 
-def _gain(plan: Plan, before: Floats | None, after: Floats | None) -> Gain:
+def _gain(plan: Plan, before: Floats | None, after: Floats | None, at_most: bool) -> Gain:
     if before is None or after is None:
         return Gain(0, 0)
-    town, worst = plan.town, int(np.argmin(plan.levels))
-    # Once eased, another zone may be the worst off; its level is what counts.
-    litres = town.problem.network.zones[worst].litres_per_person_day * float(town.priority[worst])
-    was, would_be = (litres * float((used / town.full_claim).min()) for used in (before, after))
+    town, shares = plan.town, plan.used / plan.town.demand
+    # Zones that tie differ in their demand. Once eased, another zone may be the worst off; its share is what counts.
+    tied = np.flatnonzero(shares < shares.min() + TIE)
+    litres = (max if at_most else min)(town.problem.network.zones[zone].litres_per_person_day for zone in tied)
+    was, would_be = (litres * float((used / town.demand).min()) for used in (before, after))
     more_m3 = float(after.sum() - before.sum()) * town.unit_m3 / town.problem.scenario.days
     return Gain(would_be - was, more_m3)
 

@@ -34,7 +34,7 @@ class Search:
         self.town, self.seed, self._changed = town, seed, changed
         self.turn_s = 0.3 + town.valves * town.shifts / 4000
         self.ideal: Totals | None = None  # The best that the totals allow.
-        self.phase = say("Working out what is possible")
+        self._phase: Message | None = say("Working out what is possible")
         self.best = Incumbent(goal := goal_of(town, seed), changed)
         self._is_city = town.valves > CITY_VALVES
         self._is_tiny = self.best.scope.choices <= FEW_CHOICES
@@ -44,13 +44,21 @@ class Search:
     def is_impossible(self) -> bool:
         return self.best.plan is None and self.proof.bound == -inf
 
+    @property
+    def phase(self) -> Message:
+        if self._phase:
+            return self._phase
+        if self.best.plan is None:
+            return say("Looking for a first plan")
+        return say("Looking for a better plan, or proof that there is none")
+
     def run(self, deadline: Deadline) -> None:
         ideal = self.ideal = self.proof.start(deadline.part(0.7))
         if ideal is None:
             return
         improver = Improver(self.best, self.proof, ideal)
         unproven = deadline.or_when(lambda: self.proof.is_optimal or self.is_impossible)
-        self._enter(say("Looking for a first plan"))
+        self._enter(None)
         improver.keep_all_open(unproven.part(0.5))
         first_plans = unproven.within(6 * self.turn_s)
         for _ in range(
@@ -62,7 +70,6 @@ class Search:
                 or not improver.rotate_at_bound(first_plans)
             ):
                 break
-        self._enter(say("Looking for a better plan, or proof that there is none"))
         self._take_turns(improver, unproven)
 
     def _take_turns(self, improver: Improver, deadline: Deadline) -> None:
@@ -112,6 +119,6 @@ class Search:
         if self.best.plan.operations and can_be_proven and proof.is_optimal:
             proof.break_ties(deadline)
 
-    def _enter(self, phase: Message) -> None:
-        self.phase = phase
+    def _enter(self, phase: Message | None) -> None:
+        self._phase = phase
         self._changed()

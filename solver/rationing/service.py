@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from math import ceil
 
-from solver.messages import Message, say
+from solver.messages import Message, Value, say
 from solver.rationing import times
 from solver.rationing.problem import Problem, Scenario, Zone
 from solver.rationing.result import Interval, Service, Setting
@@ -61,7 +61,20 @@ def supply_sentence(litres: Mapping[str, float], shares: Mapping[str, float]) ->
             least=least,
             most=most,
         )
-    worst = min(shares, key=shares.__getitem__)
+    worst, *tied = (name for name, share in shares.items() if round(round(100 * share, 3)) == min(percents))
+    if tied:
+        values: dict[str, Value] = {"least": least, "most": most, "zones": [worst, *tied], "percent": min(percents)}
+        if least == most:
+            return say(
+                "Every zone gets %(least)s litres per person a day. %(zones)s are worst off, with %(percent)s%% of "
+                "their demand.",
+                **values,
+            )
+        return say(
+            "Zones get %(least)s to %(most)s litres per person a day. %(zones)s are worst off, with %(percent)s%% of "
+            "their demand.",
+            **values,
+        )
     if least == most:
         return say(
             "Every zone gets %(litres)s litres per person a day. %(zone)s is worst off, with %(percent)s%% of "

@@ -12,7 +12,7 @@ from solver.rationing.cautions import cautions
 from solver.rationing.clock import Timing, clock_times
 from solver.rationing.conflicts import explain_conflicts
 from solver.rationing.fair_proof import FairProof
-from solver.rationing.limits import explain_limits
+from solver.rationing.limits import TIE, explain_limits
 from solver.rationing.plan import Plan
 from solver.rationing.problem import Problem
 from solver.rationing.result import Remark, Result, Setting
@@ -160,8 +160,9 @@ class _Solve:
                 return [say("No plan is fairer."), say("An equally fair plan with fewer valve operations may exist.")]
             if proof.settled:
                 return [say("No plan gives the worst-off zone more; some of the others might still do better.")]
-            worst = self.problem.network.zones[int(np.argmin(plan.levels))]
-            room = (proof.bound - float(plan.levels.min())) * worst.priority * worst.litres_per_person_day
+            least = float(plan.levels.min())
+            tied = [self.problem.network.zones[zone] for zone in np.flatnonzero(plan.levels < least + TIE)]
+            room = (proof.bound - least) * max(zone.priority * zone.litres_per_person_day for zone in tied)
             return [
                 say(
                     "This is the best plan found. A better one may exist, with at most %(litres)s more litres "

@@ -96,6 +96,7 @@
 #block(sticky: true, small[
   #box(width: 5mm, mark((timed: false, zone: true))) #box(width: 5mm, mark((timed: false, zone: false))) #words.open #h(4mm) · #words.closed
   #if data.clock.len() > 0 [#h(4mm) #box(width: 5mm, mark((timed: true))) #words.timed]
+  #h(4mm) #words.midnight
 ])
 #for part in data.timetables { block(breakable: part.rows.len() > 30, timetable(part)) }
 

@@ -208,3 +208,12 @@ def test_the_pages_print_and_publish_a_run_that_came_as_a_file(admin):
     assert submit(admin, f"/runs/{run.pk}/publish/", reason="Drought", start_date=START[:10]).status_code == 302
     assert admin.get(f"/runs/{run.pk}/").status_code == 200
     assert admin.post(f"/runs/{run.pk}/next/").status_code == 404
+
+
+def test_a_bad_parameter_has_its_value_and_a_plain_remedy():
+    assert publish(solved(village()), start="2027-03-01T06:00").json()["faults"][0]["text"] == (
+        'start = "2027-03-01T06:00": Use a date and time with its offset, such as 2027-03-01T06:00:00-03:00.'
+    )
+    assert (
+        post(bearer("admin"), "/runs?seed=-1", village()).json()["faults"][0]["text"] == 'seed = "-1": Use 0 or more.'
+    )

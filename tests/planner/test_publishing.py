@@ -10,6 +10,7 @@ from icalendar import Calendar
 from networks.models import Place
 from planner.accounts.models import Utility
 from planner.publishing.models import Publication
+from planner.runs.models import Run
 from tests.towns import lock, village
 from tests.web import finish_latest, pdf_text, run_of, typed
 
@@ -204,3 +205,31 @@ def test_a_zone_keeps_its_address_when_renamed_and_speaks_the_residents_language
     publish(manager, finish_latest())
     assert "Água em Summit" in Client().get(f"{url}calendar.ics?lang=pt-br").text
     assert "Próxima agua el jueves a las 18:00." in Client().get(f"{url}?lang=es").text
+
+
+def cautions_for(client, run, **changes):
+    url = f"/runs/{run.pk}/publish/"
+    return " ".join(client.post(url, typed(client.get(url)) | {"reason": "Dry"} | changes).context["cautions"])
+
+
+def test_a_longer_wait_across_a_change_of_version_is_told(manager, run):
+    publish(manager, run, cycles=3)
+    assert "Across" not in cautions_for(manager, run, start_date="2027-01-02")
+    # Hill's last turn ends on the 1st at 18:00, and the new version's first comes 12 hours after its start.
+    told = cautions_for(manager, run, start_date="2027-01-02", start_time="16:00")
+    assert "the wait in Hill is up to 34 hours" in told
+
+
+def test_a_plan_that_counts_on_fuller_reservoirs_than_the_last_leaves_is_told(manager, planner):
+    run = run_of(planner, village(tank={"initial_m3": 200}, days=4, start="2026-12-31T06:00"))
+    publish(manager, run)
+    assert "more water in Tank than version 1 leaves" in cautions_for(manager, run, start_date="2027-01-04")
+
+
+def test_a_moved_plan_names_the_repair_that_it_would_run_through(manager, planner, run):
+    valve = run.origin["valves"][1]
+    Run.objects.update(origin=run.origin | {"repairs": [[valve, 1, 1]]})
+    assert "Tank → Hill would be open during its repair, Thu 31 Dec 06:00–18:00" in cautions_for(
+        manager, run, start_date="2026-12-30"
+    )
+    assert "its repair," not in cautions_for(manager, run, start_date="2026-12-29")

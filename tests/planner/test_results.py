@@ -7,6 +7,8 @@ import pytest
 from openpyxl import load_workbook
 
 from benchmarks import catende
+from planner.publishing.sheets import crew_turns
+from planner.studies.rationing.schedule import Schedule
 from solver.rationing.reading import read_problem
 from tests.towns import solved, village
 from tests.web import pdf_text, run_of
@@ -119,3 +121,18 @@ def test_any_shape_of_plan_can_be_shown_and_printed(planner, days, shifts):
     run = run_of(planner, problem)
     assert planner.get(run.get_absolute_url()).text.count('aria-label="open"') == 2 * days * shifts
     assert "Valve timetable" in pdf_text(download(planner, run, "schedule.pdf"))[1]
+
+
+def test_operations_are_the_lines_of_the_crews_sheet_after_the_first_settings(planner):
+    fixed = {"throttle": False, "max_m3h": 30}
+    schedule = Schedule(run_of(planner, village(to_hill=fixed, to_vale=fixed)))
+    assert schedule.operations == len(crew_turns(schedule)) - len(schedule.valves) > schedule.result.operations
+    assert not schedule.has_no_turns
+
+
+def test_a_shift_after_midnight_is_marked_and_a_plan_without_turns_says_so(planner):
+    run = run_of(planner, village(start="2026-12-31T14:00"))
+    page = planner.get(run.get_absolute_url()).text
+    assert (page.count(">02:00⁺¹<"), page.count(">14:00<")) == (2, 2)
+    assert "This plan has no turns" in page
+    assert "on the next date" in " ".join(pdf_text(planner.get(f"/runs/{run.pk}/files/schedule.pdf").content))

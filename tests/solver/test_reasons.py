@@ -1,6 +1,11 @@
 import pytest
 
 from benchmarks import catende, invented
+from solver.monitor import Deadline
+from solver.rationing import conflicts
+from solver.rationing.reading import read_problem
+from solver.rationing.rules import Rule
+from solver.rationing.service import supply_sentence
 from tests.towns import lock, said, solved, village
 
 
@@ -87,3 +92,27 @@ def test_none_found_in_time_is_not_called_impossible():
 )
 def test_what_limits_a_plan(changes, sentence):
     assert sentence in said(solved(village(**changes)), "limit")
+
+
+def test_advice_stays_near_the_least_change_when_trials_miss_plans(monkeypatch):
+    real, misses = conflicts._has_plan, iter([True])
+    monkeypatch.setattr(conflicts, "_has_plan", lambda *a, **k: not next(misses, False) and real(*a, **k))
+    floor = {"min_litres_per_person_day": 150}
+    problem = read_problem(village(hill=floor, vale=floor))
+    value, _ = conflicts._smallest_change(problem, {}, [Rule("daily")], Deadline.after(30))
+    assert 300 <= value <= 308
+
+
+def test_the_gain_of_the_worst_off_is_a_ceiling_when_a_priority_zone_is_nearly_full():
+    def town(daily_m3):
+        return village(hill={"priority": 2}, source={"daily_m3": daily_m3})
+
+    before, after = solved(town(350)), solved(town(385))
+    gained = after.zones["Vale"].litres_per_person_day - before.zones["Vale"].litres_per_person_day
+    assert gained == pytest.approx(28.3, abs=0.1)
+    assert "up to 28.4 more litres" in said(before, "limit")
+
+
+def test_zones_that_tie_are_all_named_as_worst_off():
+    sentence = supply_sentence({"A": 54, "B": 54.001, "C": 108}, {"A": 0.27, "B": 0.270005, "C": 0.54})
+    assert "A, B are worst off, with 27% of their demand." in str(sentence)

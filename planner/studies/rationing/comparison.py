@@ -143,5 +143,5 @@ def _timetable(schedules: list[Schedule]) -> dict[str, Any]:
     days = [
         day_text(day) if is_aligned else _("Day %(number)s") % {"number": n} for n, day in enumerate(longest.days, 1)
     ]
-    shifts = [f"{start:%H:%M}" if is_aligned else str(n % per_day + 1) for n, start in enumerate(longest.shift_starts)]
+    shifts = [label if is_aligned else str(n % per_day + 1) for n, label in enumerate(longest.shift_labels)]
     return {"days": days, "shifts": shifts, "per_day": per_day, "valves": valves}

@@ -28,7 +28,9 @@ class ScenarioFields(forms.Form):
     start_date = date_field(_("First day"))
     start_time = time_field(_("First shift starts"))
     days = NumberField(_("Days"))
-    shifts_per_day = NumberField(_("Shifts per day"), help_text=_("Valves are turned only between shifts."))
+    shifts_per_day = NumberField(
+        _("Shifts per day"), help_text=_("A valve that can be throttled is turned only between shifts.")
+    )
     goal = forms.ChoiceField(label=_("Goal"), choices=Scenario.Goal.choices, widget=forms.RadioSelect)
     is_automatic = forms.BooleanField(
         label=_("Choose the four factors for me"),

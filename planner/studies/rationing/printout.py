@@ -102,9 +102,7 @@ def _timetables(schedule: Schedule) -> list[dict[str, Any]]:
             for row in schedule.valves
         ]
         days = [day_text(day) for day in schedule.days[first : first + across]]
-        tables.append(
-            {"days": days, "shifts": [f"{start:%H:%M}" for start in schedule.shift_starts[shifts]], "rows": rows}
-        )
+        tables.append({"days": days, "shifts": schedule.shift_labels[shifts], "rows": rows})
     return tables
 
 
@@ -144,6 +142,7 @@ def _words(schedule: Schedule) -> dict[str, str]:
         "open": _("open"),
         "closed": _("closed"),
         "timed": _("open for part of the shift; see the opening times"),
+        "midnight": schedule.midnight_key,
         "supply": _("When water comes"),
         "clock": _("Opening times of valves that cannot be throttled"),
         "reservoirs": _("Reservoirs"),

@@ -19,6 +19,8 @@ from solver.rationing.problem import FORMAT, Problem, Valve, Zone
 from solver.rationing.result import Interval, Result, Service, Setting
 from solver.rationing.service import headline
 
+NEXT_DATE = "⁺¹"
+
 
 @dataclass(frozen=True)
 class ValveRow:
@@ -103,6 +105,20 @@ class Schedule:
         return [self.at(hours) for hours in self.shift_starts_h]
 
     @cached_property
+    def shift_labels(self) -> list[str]:
+        """For a grid of days, where a shift after midnight stands under the date on which its day began."""
+        per_day = self.scenario.shifts_per_day
+        return [
+            f"{start:%H:%M}{NEXT_DATE * (start.date() > self.days[shift // per_day].date())}"
+            for shift, start in enumerate(self.shift_starts)
+        ]
+
+    @property
+    def midnight_key(self) -> str:
+        has_any = any(label.endswith(NEXT_DATE) for label in self.shift_labels)
+        return _("%(mark)s is after midnight, on the next date") % {"mark": NEXT_DATE} if has_any else ""
+
+    @cached_property
     def level_times(self) -> list[datetime]:
         """The plan's start and the end of each shift: the moments for which volumes are known."""
         return [self.start, *(self.at(hours + self.scenario.hours) for hours in self.shift_starts_h)]
@@ -153,6 +169,33 @@ class Schedule:
     @cached_property
     def supply(self) -> dict[str, list[Interval]]:
         return times.supply_times(self.problem, self.result.valves)
+
+    @property
+    def operations(self) -> int:
+        """Every turn of a valve by the clock. The result counts only those between two shifts."""
+        end_h, count = 24.0 * self.scenario.days, 0
+        for openings in (row.openings for row in self.valves if row.openings):
+            starts_open, ends_open = openings[0][0] < times.TOUCHING_H, openings[-1][1] > end_h - times.TOUCHING_H
+            count += 2 * len(openings) - starts_open - ends_open
+            count += self.scenario.repeatable and starts_open != ends_open
+        return count
+
+    @property
+    def has_no_turns(self) -> bool:
+        """Water is short, and only throttling shares it out."""
+        feeds = [row for row in self.valves if row.is_to_zone]
+        is_short = any(service.share < 0.99 for _zone, service in self.zones)
+        return is_short and all(all(row.is_open) and row.valve.throttle and not row.valve.min_m3h for row in feeds)
+
+    def repairs(self) -> list[tuple[int, Span]]:
+        """Each valve's place in the problem, and a shift for which it is shut."""
+        places = {pk: index for index, pk in enumerate(self.run.origin.get("valves", ()))}
+        starts_h = [
+            (places[pk], self.shift_starts_h[(day - 1) * self.scenario.shifts_per_day + shift - 1])
+            for pk, day, shift in self.run.origin.get("repairs", ())
+            if pk in places
+        ]
+        return [(index, (self.at(start), self.at(start + self.scenario.hours))) for index, start in starts_h]
 
     def openings_by_shift(self, row: ValveRow) -> dict[int, list[Interval]]:
         pieces = defaultdict(list)
@@ -232,7 +275,7 @@ class Schedule:
         result = self.result
         return [
             (_("Water delivered"), _("%(volume)s m³") % {"volume": number(self.delivered_m3, 0)}),
-            (_("Valve operations"), number(result.operations or 0)),
+            (_("Valve operations"), number(self.operations)),
             (_("Uniformity (1 is equal shares)"), "–" if result.uniformity is None else number(result.uniformity, 2)),
             (
                 _("Tanker loads short of basic need"),
