@@ -89,6 +89,7 @@ class Problem(Titled):
     pump: Pump = Pump()
     measure: Literal["spread", "from_highest_house"] = "spread"
     weights: Weights = RESIDENTS_VIEW
+    may_empty_tank: StrictBool = False  # The paper's model lets a turn draw more than the tank holds.
     trade_off: StrictBool = False  # Whether to solve the paper's ten weight sets as well.
     currency: Currency = "$"
     houses: Annotated[tuple[House, ...], Field(min_length=1, max_length=MAX_HOUSES)]
@@ -148,8 +149,5 @@ def read_problem(data: Any) -> Problem:
 
 def _findings(problem: Problem) -> Iterator[Finding]:
     yield from repeats((("houses", index, "name"), house.name) for index, house in enumerate(problem.houses))
-    for index, house in enumerate(problem.houses):
-        if (house.manifold or 1) > problem.manifolds:
-            yield ("houses", index, "manifold"), say("Use %(limit)s or less.", limit=problem.manifolds)
     if not any(value for _, value in problem.weights):
         yield ("weights", "pressure"), say("Give at least one weight above 0.")

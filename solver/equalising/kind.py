@@ -29,13 +29,18 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
     started_at, before = monotonic(), _today(problem)
     limit_s = monitor.time_limit_s or (TRADE_OFF_SECONDS if problem.trade_off else 0.9 * DEFAULT_SECONDS)
     deadline = Deadline.after(limit_s).or_when(monitor.wants_stop)
-    first, short, is_proven = best_supply(Village(problem, problem.weights), deadline.part(0.5))
+    first, short, is_proven = best_supply(Village(problem, problem.weights), deadline.part(0.25))
+    if short:  # If the tank is what fails, the design is still worth seeing, and says so.
+        problem = problem.model_copy(update={"may_empty_tank": True})
+        first, short, is_proven = best_supply(Village(problem, problem.weights), deadline.part(0.4))
     if short:
         status, answer = "infeasible" if is_proven else "unknown", wording.shortages(problem, short, is_proven)
         return Result(
             status=status, answer=sentences(answer), before=before, unsupplied=short, seconds=monotonic() - started_at
         )
-    starts, found_at = [first, (before.houses, before.pump_head_m)], [(1e9, 0.0)]
+    starts, found_at = [first], [(1e9, 0.0)]
+    if len(before.pump_head_m) == problem.manifolds:
+        starts.append((before.houses, before.pump_head_m))
 
     def search(weights: Weights, phase: Message, share: float, is_main: bool = False) -> Solved:
         def tell(design: Design) -> None:
@@ -79,6 +84,8 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
 
 def _today(problem: Problem) -> Design:
     """A house whose manifold is not known is taken to be on the one with the fewest residents so far."""
+    count = max(problem.manifolds, *(house.manifold or 0 for house in problem.houses))
+    problem = problem.model_copy(update={"manifolds": count})  # The study may ask about fewer than there are.
     loads = [
         sum(house.residents for house in problem.houses if house.manifold == j + 1) for j in range(problem.manifolds)
     ]

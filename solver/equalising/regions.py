@@ -124,7 +124,9 @@ def _root(village: Village) -> tuple[Floats, Floats]:
     count, reach_m = village.manifolds, village.full_m + village.most_head_m
     tops = (reach_m.min(), reach_m.max()) if village.is_spread else (reach_m[village.highest],) * 2
     low = [0.0] * 2 * count + [village.floor_m] * 2
-    high = [float(village.people)] * count + [village.most_head_m] * count + [max(village.floor_m, top) for top in tops]
+    high = (
+        [float(village.most_load)] * count + [village.most_head_m] * count + [max(village.floor_m, top) for top in tops]
+    )
     return _tightened(village, np.array([low]), np.array([high]))
 
 

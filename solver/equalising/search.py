@@ -126,7 +126,7 @@ class Search:
         problem, today = self._problem, [house.manifold for house in self._problem.houses]
         if not all(value for _, value in self._village.weights) and not deadline.passed:
             order = _closest(problem, self._best.houses)
-            known = [None if manifold is None else order.index(manifold) + 1 for manifold in today]
+            known = [order.index(manifold) + 1 if manifold in order else None for manifold in today]
             if layout := Model(self._village, whole_region(self._village)).break_ties(
                 self._best.objective, known, deadline
             ):

@@ -14,7 +14,7 @@ SHORT_M = 1e-6
 
 def best_supply(village: Village, deadline: Deadline) -> tuple[Layout, list[Shortage], bool]:
     """The layout that leaves the least lacking, who lacks what in it, and whether some lack is proven."""
-    spare_m = village.full_m + village.most_head_m - village.floor_m
+    spare_m = np.minimum(village.full_m + village.most_head_m - village.floor_m, village.most_fall_m)
     manifolds = min(
         (_filled(village, spare_m, share) for share in (np.inf, 1.0)), key=lambda m: _lacks_m(village, spare_m, m).sum()
     )

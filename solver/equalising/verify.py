@@ -76,7 +76,14 @@ def cost_of(problem: Problem, house: Connection) -> float:
     )
 
 
+def emptying(problem: Problem, design: Design) -> list[int]:
+    """The manifolds whose turn draws more than the tank holds."""
+    return [n for n, fall_m in enumerate(design.drawdown_m, 1) if fall_m > problem.tank.level_m + TOLERANCE_M]
+
+
 def keeps_the_rules(problem: Problem, design: Design) -> bool:
+    if emptying(problem, design) and not problem.may_empty_tank:
+        return False
     return all(0 <= head <= problem.pump.max_head_m for head in design.pump_head_m) and all(
         house.pressure_m >= problem.min_pressure_m - TOLERANCE_M and 0 <= house.tube_m <= problem.tube.max_length_m
         for house in design.houses

@@ -23,6 +23,8 @@ class Village:
         self.full_m = tank.ground_m + tank.level_m - elevations_m - friction / (diameters_mm / 1000) ** 4.75 * lengths_m
         self.throttle = friction / (tube.diameter_mm / 1000) ** 4.75  # Metres lost in a metre of tube.
         self.fall_m = FOUR_OVER_PI * each_m3 / tank.diameter_m**2  # Of the tank, for each resident.
+        self.most_fall_m = np.inf if problem.may_empty_tank else tank.level_m
+        self.most_load = int(min(self.people, self.most_fall_m / self.fall_m + 1e-9))  # Residents on a manifold.
         self.highest, self.is_spread = int(elevations_m.argmax()), problem.measure == "spread"
         self.floor_m, self.most_head_m, self.most_tube_m = problem.min_pressure_m, pump.max_head_m, tube.max_length_m
 

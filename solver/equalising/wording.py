@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import pi
 
 from solver.equalising.files import Design, Problem, Result, Shortage, Solved
-from solver.equalising.verify import TOLERANCE_M, flow_m3h
+from solver.equalising.verify import TOLERANCE_M, emptying, flow_m3h
 from solver.messages import Message, say
 
 FAST_MS = 5.0
@@ -14,6 +14,8 @@ NAMED = 5
 
 
 def outcome(problem: Problem, design: Design) -> Message:
+    if emptying(problem, design):
+        return say("The tank would run empty during a turn, so this design does not work as it stands.")
     pressures = [house.pressure_m for house in design.houses]
     if round(min(pressures), 1) == round(max(pressures), 1):
         cost, pressure = round(design.installation_cost), round(min(pressures), 1)
@@ -34,11 +36,15 @@ def outcome(problem: Problem, design: Design) -> Message:
 
 def answer(problem: Problem, weighted: Solved, cheapest: Solved) -> Iterator[Message]:
     yield outcome(problem, weighted)
+    if emptying(problem, weighted):
+        return
     if weighted.is_optimal:
         yield say("No design is better for these weights.")
     else:
         gap = 100 * (1 - weighted.bound / weighted.objective)
         yield say("A design up to %(percent)s%% better for these weights may exist.", percent=max(0.1, round(gap, 1)))
+    if emptying(problem, cheapest):
+        return
     if not cheapest.installation_cost:
         yield say(
             "The choice of manifolds alone gives every house its %(pressure)s m, for nothing.",
@@ -85,11 +91,11 @@ def warnings(problem: Problem, design: Design) -> Iterator[Message]:
             "%(names)s.",
             names=slow,
         )
-    if (fall_m := max(design.drawdown_m)) > problem.tank.level_m:
+    if emptying(problem, design):
         yield say(
             "The tank would run empty: one turn draws %(fall)s m and it holds %(level)s m. The pressures shown late "
             "in the turn cannot be had. Add a manifold, or refill the tank during the turn.",
-            fall=round(fall_m, 1),
+            fall=round(max(design.drawdown_m), 1),
             level=problem.tank.level_m,
         )
     highest, chosen = max(zip(problem.houses, design.houses, strict=True), key=lambda pair: pair[0].elevation_m)
@@ -102,7 +108,8 @@ def warnings(problem: Problem, design: Design) -> Iterator[Message]:
 
 
 def dry(problem: Problem, design: Design) -> list[str]:
-    return [house.name for house in design.houses if house.pressure_m < problem.min_pressure_m - TOLERANCE_M]
+    least_m, emptied = problem.min_pressure_m - TOLERANCE_M, emptying(problem, design)
+    return [house.name for house in design.houses if house.pressure_m < least_m or house.manifold in emptied]
 
 
 def describe(problem: Problem, result: Result) -> str:

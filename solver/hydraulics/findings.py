@@ -34,5 +34,14 @@ def cut_off(names: list[str]) -> Message:
     return say("These junctions are cut off from every source, so they have no pressure: %(names)s.", names=names)
 
 
-def below_zero() -> Message:
-    return say("Some pressures are below zero. Real pipes draw in air there, so water may not pass those points.")
+def below_zero(names: list[str]) -> Message:
+    return say(
+        "Pressure falls below zero at these junctions: %(names)s. Real pipes draw in air there, so water may not pass.",
+        names=names,
+    )
+
+
+def overrun(names: list[str]) -> Message:
+    return say(
+        "More water passes these pumps than their curves allow, so pressures then are doubtful: %(names)s.", names=names
+    )

@@ -57,8 +57,9 @@ def _first_pressures(pipes: Pipes, engine: Engine, warnings: list[Message]) -> l
     if not np.all(np.abs(pressures) < ABSURD_M):
         warnings.append(say("The pressures are absurd, so they are not shown. Check the units and the diameters."))
         return []
-    if len(pressures) and pressures.min() < 0:
-        warnings.append(findings.below_zero())
+    is_negative = (state.head_m < engine.elevation_m) & engine.is_junction & is_fed
+    if negative := [name for name, node in engine.nodes.items() if is_negative[node]]:
+        warnings.append(findings.below_zero(negative))
     return list(pressures)
 
 

@@ -1,11 +1,12 @@
 """What a simulation adds up to: supply, leaks, pressures and the indices, checked moment by moment."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import TypeVar
 
 import numpy as np
 
+from solver.hydraulics import findings
 from solver.hydraulics.engine import Engine, Flags, Floats, State, UnsolvedError
 from solver.hydraulics.measures import Service
 from solver.hydraulics.pipes import Pipes
@@ -14,6 +15,7 @@ from solver.messages import Message, say
 
 Found = TypeVar("Found")
 IMBALANCE = 2e-3  # Of all the water that moves.
+OVERRUN_M = 0.05
 TRICKLE_M3H = 0.05  # EPANET lets about this much through closed links.
 
 
@@ -49,6 +51,8 @@ class Tally:
         self.low_h, self.cut_off_h = np.zeros(count), np.zeros(count)
         self.lowest_m, self.highest_m = np.full(count, np.inf), np.full(count, -np.inf)  # While connected.
         self.pump_kwh = np.zeros(len(engine.pumps))  # Given to the water.
+        self.pump_peak_m3h, self.pump_peak_lift_m = np.zeros((2, len(engine.pumps)))  # At each one's largest flow.
+        self._is_overrun = np.zeros(len(engine.pumps), dtype=bool)
         self.last: State | None = None
         self._invented_m3 = 0.0
         self._empty_m3 = np.array([engine.tank_range_m3(node)[0] for node in engine.tanks])
@@ -118,6 +122,20 @@ class Tally:
         assert self.last is not None
         return float((self.last.head_m - self.engine.elevation_m)[self.engine.nodes[tank]])
 
+    def overrun_pumps(self) -> list[str]:
+        """Those driven past the end of their curve, where EPANET lets them lose head like a pipe."""
+        overrun = set(self.engine.pumps[self._is_overrun].tolist())
+        return [name for name, link in self.engine.links.items() if link in overrun]
+
+    def below_zero(self, junctions: Iterable[str]) -> Message | None:
+        names = [name for name in junctions if self.lowest_m[self.engine.nodes[name]] < -0.5]
+        return findings.below_zero(names) if names else None
+
+    def doubts(self) -> list[Message | None]:
+        """Where EPANET has left what is physically possible."""
+        overrun = self.overrun_pumps()
+        return [self.invented_water(), findings.overrun(overrun) if overrun else None]
+
     def invented_water(self) -> Message | None:
         """EPANET can go on drawing from a tank that is within a second of empty, for a whole step."""
         if self._invented_m3 <= 0.01 * self.delivered_m3.sum() + 1e-6:
@@ -164,3 +182,7 @@ class Tally:
         pumped = state.flow_m3h[engine.pumps] * lift_m * hours
         self.supplied_power += float(given_m3h @ np.where(is_fed, state.head_m, 0)) * hours + float(pumped.sum())
         self.pump_kwh += GRAVITY_KN_M3 * np.maximum(pumped, 0) / 3600
+        flows_m3h = state.flow_m3h[engine.pumps]
+        self._is_overrun |= (flows_m3h > TRICKLE_M3H) & (lift_m < -OVERRUN_M)
+        self.pump_peak_lift_m = np.where(flows_m3h > self.pump_peak_m3h, lift_m, self.pump_peak_lift_m)
+        self.pump_peak_m3h = np.maximum(self.pump_peak_m3h, flows_m3h)

@@ -1,19 +1,20 @@
 """Put the leaks, the factors' values and the devices into the user's file."""
 
-from collections.abc import Iterable
-
 from solver.hydraulics.works import Works
-from solver.leakage.files import Device, Leaks, Problem, Setup
+from solver.leakage.files import Device, Leaks, Placement, Problem, Setup
 
 NO_FLOW_M3H = 0.01
 SHUT_OFF = 1.33334  # EPANET's head at no flow, over that of the design point.
 
 
-def built(problem: Problem, leaks: Leaks, setup: Setup, devices: Iterable[Device]) -> str:
+def built(problem: Problem, leaks: Leaks, setup: Setup, placement: Placement) -> str:
     """The text that a placement is checked on, and that is exported."""
     works = groundwork(problem, leaks, setup)
-    for device in devices:
+    for device in placement.devices:
         add_device(works, device)
+    if any((pressure_m or 0) <= 0 for pressure_m in placement.lowest_m):
+        # Or leaks would draw water in. Only EPANET 2.3 knows the option, so it is left out where it changes nothing.
+        works.inp.assign("OPTIONS", "BACKFLOW ALLOWED", "NO")
     return works.inp.text()
 
 
@@ -42,10 +43,14 @@ def new_diameters_mm(problem: Problem, setup: Setup) -> dict[str, float]:
     experiment, found = problem.experiment, {}
     for pipe in [problem.pipes.links[name] for name in experiment.pipes] or problem.pipes.pipes:
         wanted_mm = setup.diameter_mm or pipe.diameter_mm * (setup.diameter_percent or 100) / 100
-        found[pipe.id] = (
-            min(experiment.sizes_mm, key=lambda size: abs(size - wanted_mm)) if setup.is_commercial else wanted_mm
-        )
+        size_mm = min(experiment.sizes_mm, key=lambda size: abs(size - wanted_mm)) if setup.is_commercial else wanted_mm
+        if abs(size_mm - pipe.diameter_mm) > 0.01:
+            found[pipe.id] = size_mm
     return found
+
+
+def shut_off_m(booster: Device) -> float:
+    return booster.setting_m * (SHUT_OFF if booster.flow_m3h > NO_FLOW_M3H else 1)
 
 
 def is_branched(problem: Problem) -> bool:

@@ -115,5 +115,6 @@ def _with_todays_limits(today: Simulation) -> Case:
         final_levels_m=levels,
         today_m=dict(zip(names, today.lowest_m.tolist(), strict=True)),
         cut_off_h={name: hours for name, hours in zip(names, today.cut_off_h.tolist(), strict=True) if hours},
+        overrun_pumps=frozenset(today.tally.overrun_pumps()),
         invents_water=bool(today.tally.invented_water()),
     )

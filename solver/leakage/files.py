@@ -121,6 +121,8 @@ class Device(Record):
     setting_m: float  # A valve's outlet pressure, or a booster's head at `flow_m3h`.
     flow_m3h: float
     kwh_day: float = 0.0
+    duty_m3h: float | None = None  # A booster's largest flow, and its head then. The setting only fixes its curve.
+    duty_head_m: float | None = None
 
 
 class Placement(Record):
@@ -214,7 +216,10 @@ def _experiment_findings(problem: Problem, experiment: Experiment) -> Iterator[F
     for name, values in experiment.factors.items():
         if values.high <= values.low:
             yield ("experiment", name, "high"), say("Use a number above %(limit)s.", limit=values.low)
-        if values.low < least.get(name, values.low):
+        if name == "min_pressure_m" and values.low < least[name]:
+            remedy = say("Use %(limit)s or more, or lower the study's own pressure floor.", limit=least[name])
+            yield ("experiment", name, "low"), remedy
+        elif values.low < least.get(name, values.low):
             yield ("experiment", name, "low"), say("Use %(limit)s or more.", limit=least[name])
     if experiment.diameter_mm and experiment.diameter_percent:
         yield (

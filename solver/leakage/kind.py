@@ -40,7 +40,7 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         found, confirmed = experiment(
             case,
             deadline.part(0.85),
-            lambda run, runs: tell(say("Experiment: run %(run)s of %(runs)s", run=run, runs=runs)),
+            lambda run, runs: tell(say("Experiment: trial %(run)s of %(runs)s", run=run, runs=runs)),
         )
         case = replace(case, setup=confirmed[0]) if confirmed else case
     placed = place(case, deadline, placing)

@@ -29,6 +29,7 @@ class Case:
     final_levels_m: dict[str, float] = field(default_factory=dict)  # The least for each tank.
     today_m: dict[str, float] = field(default_factory=dict)  # Each junction's lowest, while it is connected.
     cut_off_h: dict[str, float] = field(default_factory=dict)  # Of the junctions that are cut off for a time today.
+    overrun_pumps: frozenset[str] = frozenset()  # Today.
     invents_water: bool = False  # Whether EPANET draws from an empty tank today.
 
     @property
@@ -115,6 +116,7 @@ class Simulation:
             np.all(self.lowest_m >= case.floors_m() - TOLERANCE_M)
             and np.all(self.highest_m[case.served()] <= case.ceiling_m + TOLERANCE_M)
             and np.all((self.cut_off_h <= case.most_off_h())[case.served()])
+            and case.overrun_pumps.issuperset(tally.overrun_pumps())
             and (case.invents_water or not tally.invented_water())
             and np.all(tally.lowest_m[suctions] >= -TOLERANCE_M)
             and all(tally.final_level_m(name) >= level - TOLERANCE_M for name, level in case.final_levels_m.items())
@@ -124,7 +126,11 @@ class Simulation:
         tally, engine = self.tally, self.tally.engine
         head_m = abs(tally.pressure_mh[engine.ends[link]] - tally.pressure_mh[engine.starts[link]]) / tally.hours
         kwh = float(tally.pump_kwh[engine.pumps == link].sum()) * 24 / tally.hours / self.case.problem.pump_efficiency
-        return device.model_copy(update={"head_m": round(float(head_m), 4), "kwh_day": round(kwh, 2)})
+        measured = {"head_m": round(float(head_m), 4), "kwh_day": round(kwh, 2)}
+        for pump in np.flatnonzero(engine.pumps == link):
+            measured["duty_m3h"] = round(float(tally.pump_peak_m3h[pump]), 3)
+            measured["duty_head_m"] = round(float(tally.pump_peak_lift_m[pump] or head_m), 3)
+        return device.model_copy(update=measured)
 
 
 def checked(case: Case, devices: Sequence[Device]) -> Placement | None:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from solver.leakage.building import new_diameters_mm
 from solver.leakage.calibration import todays_setup
-from solver.leakage.files import Placement, Problem, Result
+from solver.leakage.files import Placement, Problem, Result, Setup
 from solver.leakage.placing import Placed
 from solver.leakage.verify import Simulation
 from solver.messages import Message, say
@@ -12,10 +13,13 @@ POOR_FIT = 0.9
 NEAR_M = 0.01
 
 
+def _adds_leaks(problem: Problem) -> bool:
+    return problem.loss_model.kind == "leaks" and not problem.loss_model.in_demands and not problem.pipes.has_leaks
+
+
 def unsolved(problem: Problem, reason: Message) -> Iterator[Message]:
     yield reason
-    model = problem.loss_model
-    if model.kind == "leaks" and not model.in_demands and not problem.pipes.has_leaks:
+    if _adds_leaks(problem):
         yield say(
             "The leaks were added to the file's demands, which can empty a tank. If those demands include the losses, "
             "say so and run again."
@@ -54,8 +58,17 @@ def answer(problem: Problem, result: Result, before: Placement, after: Placement
         valves=len(after.devices) - boosters,
         boosters=boosters,
     )
+    yield from _other_works(problem, result.setup or todays_setup(problem))
     if result.status == "optimal":
         yield say("No placement does better with this many devices.")
+
+
+def _other_works(problem: Problem, setup: Setup) -> Iterator[Message]:
+    if relaid := new_diameters_mm(problem, setup):
+        length_m = round(sum(problem.pipes.links[name].length_m for name in relaid))
+        yield say("It also needs %(length)s m of pipe laid in other sizes.", length=length_m)
+    if setup.source_rise_m:
+        yield say("It also needs the source's level changed by %(rise)s m.", rise=round(setup.source_rise_m, 1))
 
 
 def refusal(problem: Problem, placed: Placed) -> Iterator[Message]:
@@ -97,7 +110,7 @@ def about_today(today: Simulation) -> Iterator[Message | None]:
             "%(names)s.",
             names=names,
         )
-    yield today.tally.invented_water()
+    yield from today.tally.doubts()
 
 
 def warnings(problem: Problem, result: Result, before: Placement, is_confirmed: bool) -> Iterator[Message]:
@@ -123,21 +136,24 @@ def warnings(problem: Problem, result: Result, before: Placement, is_confirmed: 
                 "again without raising such junctions to the floor.",
                 pressure=round(lowest_m, 1),
             )
+        if _adds_leaks(problem):
+            yield say("That is with the leaks added to the file's demands. If those include the losses, say so.")
     if found := result.experiment:
         if not is_confirmed:
             yield say(
-                "No run of the experiment holds the band with the devices allowed, so the factors are left as they "
+                "No trial of the experiment holds the band with the devices allowed, so the factors are left as they "
                 "are today."
             )
         elif result.setup and result.setup.model_copy(update={"is_commercial": False}) == todays_setup(problem):
-            yield say("No run of the experiment does better than leaving the factors as they are today.")
+            yield say("No trial of the experiment does better than leaving the factors as they are today.")
         if found.r_squared is None:
             yield say(
-                "Too few runs of the experiment gave a result to fit a surface. Narrow the ranges, or allow more time."
+                "Too few trials of the experiment gave a result to fit a surface. Narrow the ranges, or allow "
+                "more time."
             )
         elif found.r_squared < POOR_FIT:
             yield say(
-                "The surface fits the runs poorly (R² = %(fit)s). Trust the simulated runs, not the charts.",
+                "The surface fits the trials poorly (R² = %(fit)s). Trust the simulated trials, not the charts.",
                 fit=round(found.r_squared, 2),
             )
 

@@ -45,7 +45,7 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         return Result(
             status="simulated",
             answer=sentences(_answer(tally, len(short))),
-            warnings=sentences([*_cut_off(tally), tally.invented_water()]),
+            warnings=sentences([*_cut_off(tally), *tally.doubts()]),
             leaked_m3=round(float(tally.leaked_m3.sum()), 3),
             short=short,
             film=film,
@@ -93,7 +93,7 @@ def _answer(tally: Tally, short: int) -> Iterator[Message]:
         yield say("The lowest pressure is %(pressure)s m, at junction %(junction)s.", **lowest)  # type: ignore[arg-type]
 
 
-def _cut_off(tally: Tally) -> Iterator[Message]:
+def _cut_off(tally: Tally) -> Iterator[Message | None]:
     engine = tally.engine
     always = [name for name, node in engine.nodes.items() if tally.cut_off_h[node] >= tally.hours - 1e-6]
     if always:
@@ -106,8 +106,7 @@ def _cut_off(tally: Tally) -> Iterator[Message]:
         yield say(
             "A closed link or an empty tank cuts these junctions off for part of the time: %(names)s.", names=at_times
         )
-    if (tally.lowest_m[engine.is_junction] < -0.5).any():
-        yield findings.below_zero()
+    yield tally.below_zero(node.id for node in engine.pipes.junctions)
 
 
 def describe(problem: Problem, result: Result) -> str:

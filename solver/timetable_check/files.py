@@ -84,6 +84,10 @@ class JunctionOutcome(Record):
     dry_h: float
 
     @property
+    def is_short(self) -> bool:
+        return self.low_h > 0 and self.low_h >= min(BRIEF_H, self.open_h / 2)
+
+    @property
     def stays_dry(self) -> bool:
         return self.open_h > 0 and self.dry_h >= 0.99 * self.open_h
 
@@ -107,7 +111,7 @@ class Result(Outcome, Service):
     @property
     def short(self) -> list[JunctionOutcome]:
         """The worst first."""
-        found = [j for j in self.junctions if j.low_h > 0 and j.low_h >= min(BRIEF_H, j.open_h / 2)]
+        found = [j for j in self.junctions if j.is_short]
         return sorted(found, key=lambda junction: (junction.share or 0, junction.min_pressure_m or 0))
 
 

@@ -28,6 +28,7 @@ class Households:
         self._most_m3h = [draw.most_m3h for draw in model.draws]
         self._asked_m3h = np.full(len(rows), -1.0)
         self._got_m3, self._while_closed_m3, self._open_h, self._low_h, self._dry_h = np.zeros((5, len(rows)))
+        self._lowest_kept_m = np.full(len(rows), np.inf)  # While it had the pressure required.
         self._lowest_m, self._highest_m = np.full(len(rows), np.inf), np.full(len(rows), -np.inf)
 
     def ask(self, hour: float) -> None:
@@ -54,7 +55,11 @@ class Households:
         self._got_m3 += got_m3
         self._while_closed_m3 += got_m3 * ~is_open
         self._open_h += step_h * is_open
-        self._low_h += step_h * (is_open & (pressure_m < self._required_m - 0.005))
+        is_low = pressure_m < self._required_m - 0.005
+        self._low_h += step_h * (is_open & is_low)
+        self._lowest_kept_m = np.where(
+            is_open & ~is_low, np.minimum(self._lowest_kept_m, pressure_m), self._lowest_kept_m
+        )
         self._dry_h += step_h * (is_open & (pressure_m < DRY_M))
         self._lowest_m = np.where(is_open, np.minimum(self._lowest_m, pressure_m), self._lowest_m)
         self._highest_m = np.where(is_open, np.maximum(self._highest_m, pressure_m), self._highest_m)
@@ -68,6 +73,15 @@ class Households:
         ]
 
     def junctions(self) -> list[JunctionOutcome]:
+        """A dip too brief to make a junction short does not set its lowest pressure either."""
+        return [
+            j.model_copy(update={"min_pressure_m": round(float(kept_m), 2)})
+            if np.isfinite(kept_m) and not j.is_short
+            else j
+            for j, kept_m in zip(self._outcomes(), self._lowest_kept_m, strict=True)
+        ]
+
+    def _outcomes(self) -> list[JunctionOutcome]:
         return [
             JunctionOutcome(
                 id=name,

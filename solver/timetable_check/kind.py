@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.hydraulics import findings
 from solver.hydraulics.engine import Engine, State, UnsolvedError
 from solver.hydraulics.filming import Camera
 from solver.hydraulics.measures import percent_met
@@ -89,7 +88,7 @@ def _simulate(problem: Problem, model: Model, engine: Engine, watch: Watch) -> R
         supplied_fraction=sum(min(z.delivered_m3, z.planned_m3) for z in zones) / planned_m3 if planned_m3 else None,
         seconds=watch.seconds,
     )
-    warnings = [*_warnings(problem, result, tally), *model.warnings, tally.invented_water()]
+    warnings = [*_warnings(problem, result, tally), *model.warnings, *tally.doubts()]
     return result.model_copy(update={"answer": sentences(_answer(problem, result)), "warnings": sentences(warnings)})
 
 
@@ -104,13 +103,17 @@ def _answer(problem: Problem, result: Result) -> Iterator[Message]:
     yield say("The pipes deliver %(percent)s%% of the planned water.", percent=percent_met(result.supplied_fraction))
     if dry := [junction for junction in result.short if junction.stays_dry]:
         yield say(
-            "Junctions that stay dry while their zone is open: %(count)s, in %(zones)s.",
-            count=len(dry),
+            "In %(zones)s, these junctions stay dry while their zone is open: %(names)s.",
             zones=_zones_of(dry),
+            names=[junction.id for junction in dry],
         )
     if low := [junction for junction in result.short if not junction.stays_dry]:
-        values = {"required": problem.required_pressure_m, "count": len(low)}
-        yield say("Junctions that fall below %(required)s m: %(count)s, in %(zones)s.", zones=_zones_of(low), **values)
+        yield say(
+            "In %(zones)s, these junctions fall below %(required)s m: %(names)s.",
+            zones=_zones_of(low),
+            required=problem.required_pressure_m,
+            names=[junction.id for junction in low],
+        )
     if not result.short:
         yield say(
             "Every junction has %(required)s m or more while its zone is open.", required=problem.required_pressure_m
@@ -119,7 +122,7 @@ def _answer(problem: Problem, result: Result) -> Iterator[Message]:
         yield say("Reservoirs that run empty: %(names)s.", names=empty)
 
 
-def _warnings(problem: Problem, result: Result, tally: Tally) -> Iterator[Message]:
+def _warnings(problem: Problem, result: Result, tally: Tally) -> Iterator[Message | None]:
     if problem.unchecked:
         yield say(
             "These zones were not checked, since they or their valves are not linked to the pipes: %(names)s.",
@@ -141,12 +144,14 @@ def _warnings(problem: Problem, result: Result, tally: Tally) -> Iterator[Messag
         yield say(
             "Junctions outside the checked zones drew %(volume)s m³, by the file's own demands.", volume=round(drawn_m3)
         )
-    if (tally.lowest_m[[tally.engine.nodes[name] for name in _passed_through(problem)]] < -0.5).any():
-        yield findings.below_zero()
-
-
-def _passed_through(problem: Problem) -> list[str]:
-    return [node.id for node in problem.pipes.junctions if len(problem.pipes.at[node.id]) > 1]
+    yield tally.below_zero(node.id for node in problem.pipes.junctions if len(problem.pipes.at[node.id]) > 1)
+    short = {junction.id for junction in result.short}
+    if brief := [junction.id for junction in result.junctions if junction.low_h and junction.id not in short]:
+        yield say(
+            "These junctions lack pressure for under half an hour in all, as when a reservoir starts empty, and that "
+            "is left out of the figures: %(names)s.",
+            names=brief,
+        )
 
 
 def describe(problem: Problem, result: Result) -> str:

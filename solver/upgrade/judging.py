@@ -6,10 +6,12 @@ from contextlib import suppress
 import numpy as np
 
 from solver.hydraulics.engine import TRIALS, Engine, Floats, State, UnsolvedError
+from solver.hydraulics.tally import TRICKLE_M3H
 from solver.upgrade import building
 from solver.upgrade.choices import Choices, Genes
 from solver.upgrade.files import Design
 from solver.upgrade.scoring import score
+from solver.upgrade.verify import Allowances
 
 COST, SCORE, VIOLATION, SHORTFALL = range(4)  # The columns of a verdict.
 UNUSABLE = 1e9
@@ -18,8 +20,7 @@ Moment = tuple[float, Floats, Floats, Floats, Floats, Floats]
 
 
 class Judge:
-    def __init__(self, choices: Choices, final_levels_m: dict[str, float]) -> None:
-        """`final_levels_m` are the least with which the existing tanks may end the day."""
+    def __init__(self, choices: Choices, allowed: Allowances) -> None:
         self.choices, self.problem = choices, choices.problem
         works = building.groundwork(self.problem)
         works.coarsen_patterns()
@@ -39,8 +40,9 @@ class Judge:
         self._has_roughness = any(size.roughness for size in self.problem.catalogue)
         self._roughness = [engine.roughness(link) for link in self.links]
         self._suctions = [engine.nodes[options[0].at] for options in choices.boosters]
-        self._old_tanks = [engine.nodes[name] for name in final_levels_m]
-        self._final_heads_m = engine.elevation_m[self._old_tanks] + list(final_levels_m.values())
+        self._old_tanks = [engine.nodes[name] for name in allowed.final_levels_m]
+        self._final_heads_m = engine.elevation_m[self._old_tanks] + list(allowed.final_levels_m.values())
+        self._must_lift = ~np.isin(engine.pumps, [engine.links.get(name, -1) for name in allowed.overrun_pumps])
         self._hours, self._margin_m = self.problem.hours, 0.0
         self._set: Genes = np.full(len(choices.options), -1, dtype=np.int16)
         self._wanted_m3h: Floats | None = None
@@ -166,6 +168,8 @@ class Judge:
             is_built = designs[:, len(self.links) :][:, : len(self._suctions)] > 0
             suctions_m = lowest(pressures, engine.is_junction)[:, self._suctions]
             violation += (np.maximum(-suctions_m, 0) * is_built).sum(axis=1)
+        if len(engine.pumps):
+            violation += np.maximum(-lowest(lifts, (pumped > TRICKLE_M3H) & self._must_lift), 0).sum(axis=1)
         if self._old_tanks:
             final_heads_m = heads[np.append(firsts[1:], len(heads)) - 1][:, self._old_tanks]
             violation += np.maximum(self._final_heads_m - LEVEL_TOLERANCE_M - final_heads_m, 0).sum(axis=1)

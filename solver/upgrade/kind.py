@@ -40,8 +40,8 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         choices = Choices(problem)
     except UnsolvedError as error:
         return Result(status="unknown", answer=sentences([error.reason]), today=today, hours=problem.hours)
-    final_levels_m = verify.final_levels_m(problem, today_tally)
-    judge, shown = Judge(choices, final_levels_m), _designs_shown(problem)
+    allowed = verify.allowances(problem, today_tally)
+    judge, shown = Judge(choices, allowed), _designs_shown(problem)
     limit_s = monitor.time_limit_s or (MAX_SECONDS if problem.evaluations else DEFAULT_SECONDS)
     checking_s = min(0.3 * limit_s, shown * len(problem.levels) * _simulation_s(problem))
     with judge.engine:
@@ -52,9 +52,7 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         _search(trials, np.random.default_rng(monitor.seed))
     search_s = trials.seconds
     monitor.report(Progress(phase=say("Simulating each design again"), seconds=monotonic() - started_at))
-    designs = _checked(
-        trials, shown, final_levels_m, ends_at=inf if problem.evaluations else started_at + 1.15 * limit_s
-    )
+    designs = _checked(trials, shown, allowed, ends_at=inf if problem.evaluations else started_at + 1.15 * limit_s)
     front = [design for design in designs if problem.levels[-1] in design.best_at]
     result = Result(
         status="feasible" if front else "unknown",
@@ -66,8 +64,9 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         evaluations=trials.count,
         search_seconds=search_s,
     )
-    answer = wording.answer(problem, result) if front else wording.none_found(problem, _nearest(trials))
-    said = {"answer": sentences(answer), "warnings": sentences(wording.warnings(problem, result))}
+    answer = wording.answer(problem, result) if front else wording.none_found(problem, _nearest(trials), allowed)
+    doubts = today_tally.doubts() if today_tally else []
+    said = {"answer": sentences(answer), "warnings": sentences([*wording.warnings(problem, result), *doubts])}
     return result.model_copy(update=said | {"seconds": monotonic() - started_at})
 
 
@@ -114,7 +113,7 @@ def _designs_shown(problem: Problem) -> int:
     return max(10, min(MOST_SHOWN, by_size, int(8 / _simulation_s(problem))) // len(problem.levels))
 
 
-def _checked(trials: Trials, shown: int, final_levels_m: dict[str, float], ends_at: float) -> list[Design]:
+def _checked(trials: Trials, shown: int, allowed: verify.Allowances, ends_at: float) -> list[Design]:
     problem, sound = trials.judge.problem, dict[bytes, Design | None]()
 
     def check(genes: np.ndarray) -> Design | None:
@@ -122,7 +121,7 @@ def _checked(trials: Trials, shown: int, final_levels_m: dict[str, float], ends_
             sound[key], bill = None, trials.choices.bill(genes)
             with suppress(UnsolvedError):
                 design = verify.design_of(problem, bill, tally := verify.simulate(problem, bill))
-                sound[key] = design if verify.keeps_the_rules(problem, design, tally, final_levels_m) else None
+                sound[key] = design if verify.keeps_the_rules(problem, design, tally, allowed) else None
         return sound[key]
 
     check(trials.choices.cheapest)  # The search's coarser day can find fault even with today's network.

@@ -1,5 +1,7 @@
 """Simulate a design from scratch, from the text that would be exported. It shares no arithmetic with the search."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from solver.hydraulics.engine import Engine, Floats
@@ -22,13 +24,22 @@ def simulate(problem: Problem, bill: Bill) -> Tally:
         return persistently(engine, lambda: Tally(engine, problem.required_pressure_m).whole())
 
 
-def final_levels_m(problem: Problem, today: Tally | None) -> dict[str, float]:
+@dataclass(frozen=True)
+class Allowances:
+    """A design need only be no worse than today's network."""
+
+    final_levels_m: dict[str, float]  # The least for each existing tank.
+    overrun_pumps: set[str]
+
+
+def allowances(problem: Problem, today: Tally | None) -> Allowances:
     """An existing tank must end the day as it began, or at least no lower than it does today."""
     starts = {name: levels[0] for name, levels in problem.pipes.tank_levels_m.items()}
-    return {name: min(level, today.final_level_m(name)) if today else level for name, level in starts.items()}
+    levels = {name: min(level, today.final_level_m(name)) if today else level for name, level in starts.items()}
+    return Allowances(levels, set(today.overrun_pumps() if today else ()))
 
 
-def keeps_the_rules(problem: Problem, design: Design, tally: Tally, final_levels: dict[str, float]) -> bool:
+def keeps_the_rules(problem: Problem, design: Design, tally: Tally, allowed: Allowances) -> bool:
     nodes = tally.engine.nodes
     suctions = [nodes[booster.at] for booster in design.boosters if problem.pipes.nodes[booster.at].kind == "junction"]
     return bool(
@@ -36,9 +47,14 @@ def keeps_the_rules(problem: Problem, design: Design, tally: Tally, final_levels
         and design.uniformity is not None
         and tally.highest_m[tally.is_customer].max() <= (problem.max_pressure_m or np.inf) + TOLERANCE_M
         and np.all(tally.lowest_m[suctions] >= -TOLERANCE_M)
-        and all(tally.final_level_m(name) >= level - LEVEL_TOLERANCE_M for name, level in final_levels.items())
-        and not tally.invented_water()
+        and not drains_a_tank(tally, allowed)
+        and allowed.overrun_pumps.issuperset(tally.overrun_pumps())
     )
+
+
+def drains_a_tank(tally: Tally, allowed: Allowances) -> bool:
+    lower = (tally.final_level_m(name) < level - LEVEL_TOLERANCE_M for name, level in allowed.final_levels_m.items())
+    return any(lower) or bool(tally.invented_water())
 
 
 def design_of(problem: Problem, bill: Bill, tally: Tally) -> Design:

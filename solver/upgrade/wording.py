@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from solver.hydraulics import findings
 from solver.hydraulics.measures import percent_met
 from solver.hydraulics.tally import Tally
-from solver.messages import Message, say
-from solver.upgrade.files import Boosters, Problem, Result, Tanks
+from solver.messages import Message, Value, say
+from solver.upgrade.files import Boosters, Design, Problem, Result, Tanks
+from solver.upgrade.verify import Allowances, drains_a_tank
 
 
 def impossibility(problem: Problem) -> Message | None:
@@ -48,9 +49,11 @@ def none_serves_all(problem: Problem) -> Message:
 def answer(problem: Problem, result: Result) -> Iterator[Message]:
     full, last = [design for design in result.front if design.serves_all], result.knee
     yield cheapest(problem, full[0].cost) if full else none_serves_all(problem)
-    if len(full) > 1:
+    if problem.budget is not None:
+        yield _within_budget(problem, result.best_for(problem.budget))
+    elif len(full) > 1:
         yield say(
-            "For %(currency)s %(cost)s, resilience rises from %(low)s to %(high)s.",
+            "For %(currency)s %(cost)s, resilience is %(high)s instead of %(low)s.",
             currency=problem.currency,
             cost=round(last.cost),
             low=round(full[0].resilience or 0, 3),
@@ -65,7 +68,22 @@ def answer(problem: Problem, result: Result) -> Iterator[Message]:
         )
 
 
-def none_found(problem: Problem, nearest: Tally | None) -> Iterator[Message]:
+def _within_budget(problem: Problem, best: Design | None) -> Message:
+    budget: dict[str, Value] = {"currency": problem.currency, "budget": round(problem.budget or 0)}
+    if best is None:
+        return say("No design found costs %(currency)s %(budget)s or less.", **budget)
+    if best.serves_all:
+        resilience = round(best.resilience or 0, 3)
+        return say("Within %(currency)s %(budget)s, resilience can be %(resilience)s.", resilience=resilience, **budget)
+    return say(
+        "Within %(currency)s %(budget)s, %(percent)s%% of demand can be met, with a lowest pressure of %(pressure)s m.",
+        percent=percent_met(best.supplied_fraction or 0),
+        pressure=round(best.min_pressure_m or 0, 1),
+        **budget,
+    )
+
+
+def none_found(problem: Problem, nearest: Tally | None, allowed: Allowances) -> Iterator[Message]:
     yield say("No design was found that keeps every rule.")
     if nearest is None:
         return
@@ -83,8 +101,10 @@ def none_found(problem: Problem, nearest: Tally | None) -> Iterator[Message]:
         yield say(
             "The nearest reaches %(pressure)s m. Raise the highest pressure allowed.", pressure=round(highest_m, 1)
         )
+    elif drains_a_tank(nearest, allowed):
+        yield say("The nearest drains a tank. Allow larger tanks, larger sizes or more pipes.")
     else:
-        yield say("The nearest drains a tank, or leaves a booster without water to draw. Choose other sites.")
+        yield say("The nearest drives a pump past its curve, or leaves a booster no water to draw. Choose other sites.")
 
 
 def warnings(problem: Problem, result: Result) -> Iterator[Message]:

@@ -93,7 +93,9 @@ def test_the_example_gives_its_designs_and_a_work_list(planner):
 
 
 def test_one_action_tries_the_ten_weight_sets(planner):
-    planner.post(URL, typed(submit(planner, URL, pasted=TABLE)))
+    filled = typed(submit(planner, URL, pasted=TABLE))
+    assert not filled["name"]  # These are no longer the example's houses.
+    planner.post(URL, filled | {"name": "Two houses"})
     planner.post(f"/runs/{finish_latest().pk}/trade-off/")
     run = finish_latest()
     assert [design["is_optimal"] for design in run.result["trade_off"]] == [True] * 10

@@ -52,7 +52,9 @@ def test_the_example_is_matched_by_name_and_its_check_finds_the_hill(admin, scen
     plan = finish_latest()
     admin.post(f"/runs/{plan.pk}/check/")
     check = finish_latest()
-    assert "stay dry while their zone is open: 1, in Canaã" in admin.get(plan.get_absolute_url()).text
+    assert (
+        "In Canaã, these junctions stay dry while their zone is open: Hill3." in admin.get(plan.get_absolute_url()).text
+    )
     for zone in check.result["zones"]:
         assert (zone["delivered_m3"] == pytest.approx(zone["planned_m3"], rel=0.02)) == (zone["name"] != "Canaã")
     assert "Hill3" in admin.get(check.get_absolute_url()).text

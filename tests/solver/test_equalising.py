@@ -136,11 +136,37 @@ def test_the_check_refuses_a_dry_house():
 
 def test_faults_between_values():
     problem = pair(weights=dict.fromkeys(WEIGHTS, 0))
-    problem["houses"][1] |= {"name": "Low", "manifold": 3}
+    problem["houses"][1] |= {"name": "Low"}
     with pytest.raises(InputError) as refusal:
         read_problem(problem)
     assert [fault.path for fault in refusal.value.faults] == [
         ("houses", 1, "name"),
-        ("houses", 1, "manifold"),
         ("weights", "pressure"),
     ]
+
+
+def test_fewer_manifolds_than_today_can_be_tried():
+    problem = pair(manifolds=1)
+    problem["houses"][1]["manifold"] = 2
+    result = outcome(problem)
+    assert [[house.manifold for house in design.houses] for design in (result.before, result.weighted)] == [
+        [1, 2],
+        [1, 1],
+    ]
+
+
+def test_no_turn_empties_the_tank_if_that_can_be_helped():
+    def village(**keys):
+        tank = {"ground_m": 220, "level_m": 2.9, "diameter_m": 2.2}  # As high as Colina Verde's, and shallower.
+        return villages.colina_verde((0.4, 0.2, 0.4), tank=tank, **keys)
+
+    papers, result = outcome(village(may_empty_tank=True)), outcome(village())
+    assert max(papers.weighted.drawdown_m) > 2.9 >= max(result.weighted.drawdown_m)
+    assert (result.status, "run empty" in said(result.warnings)) == ("optimal", False)
+
+
+def test_a_tank_that_must_run_empty_is_the_answer():
+    problem = pair(high_m=5, tank={"ground_m": 15, "level_m": 0.5, "diameter_m": 1.273**0.5})
+    result = outcome(problem)
+    assert said(result.answer) == "The tank would run empty during a turn, so this design does not work as it stands."
+    assert wording.dry(read_problem(problem), result.weighted) == ["Low", "High"]

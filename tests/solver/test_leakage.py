@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 from benchmarks import leakages, upgrades
 from solver.faults import InputError
 from solver.hydraulics.decoding import decode
+from solver.hydraulics.engine import Engine
+from solver.hydraulics.parsing import parse
 from solver.leakage import surface
 from solver.leakage.building import built
 from solver.leakage.files import read_problem
@@ -40,7 +42,7 @@ def leaky(inp, **keys):
 
 
 def exported(problem, result):
-    return built(read_problem(problem), result.leaks, result.setup, result.devices)
+    return built(read_problem(problem), result.leaks, result.setup, result.after)
 
 
 @pytest.mark.parametrize(("devices", "percent"), [(4, 25.973), (5, 24.326), (6, 23.906)])
@@ -266,3 +268,26 @@ def test_a_ceiling_on_many_loops_is_held_with_fewer_devices_than_the_walk():
     inp = decode((PUBLIC / "Pescara_PES.inp").read_bytes())[0]
     result = outcome(leaky(inp, loss_model=model, min_pressure_m=15, max_pressure_m=40, max_devices=4))
     assert (result.after.holds, result.baseline.holds, len(result.baseline.devices)) == (True, True, 6)
+
+
+def test_a_boosters_duty_is_what_it_really_pumps():
+    result = outcome(leaky(STREET, min_pressure_m=15))
+    (booster,) = result.devices
+    assert booster.kwh_day == pytest.approx(24 * 9.81 * booster.duty_m3h / 3600 * booster.duty_head_m / 0.75, abs=0.02)
+
+
+def test_the_export_lets_no_leak_draw_water_in():
+    problem = leaky(street("[JUNCTIONS]", "Top 70 0", "[PIPES]", "Stub High Top 900 80 120"), min_pressure_m=1)
+    result = outcome(problem | {"max_devices": 0})
+    with Engine(parse(exported(problem, result))) as engine:
+        engine.solve()
+        assert engine.outflows_m3h()[engine.nodes["Top"]] == pytest.approx(0, abs=1e-3)
+    assert "BACKFLOW" not in exported(leakages.hanoi(), outcome(leakages.hanoi()))
+
+
+def test_pipes_that_the_experiment_changes_are_in_the_answer():
+    factors = {"diameter_percent": {"low": 110, "high": 200}, "source_rise_m": {"low": 2, "high": 4}}
+    problem = leaky(STREET, min_pressure_m=8, max_devices=0, experiment=factors | {"sizes_mm": [100, 200]})
+    answer = said(outcome(problem).answer)
+    assert "m of pipe laid in other sizes" in answer
+    assert "source's level changed by 2" in answer

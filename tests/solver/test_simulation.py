@@ -204,3 +204,17 @@ def test_a_failure_to_converge_names_the_empty_tanks():
     with Engine(parse(street(*tanks))) as engine:
         engine.solve()
         assert "empty then: Dry." in str(engine.unsolved(0).reason)
+
+
+def test_a_dip_while_an_empty_reservoir_fills_is_in_no_figure_but_is_told():
+    empty = [{"name": "Tank", "tank": "Tower", "capacity_m3": 200}]
+    problem = check(TOWN, fill={"rate_m3h": 60}, reservoirs=empty)
+    problem["valves"][1]["times_h"] = [[0, 8]]
+    result = outcome(problem)
+    assert (result.short, result.min_pressure_m >= 10) == ([], True)
+    assert "for under half an hour" in said(result.warnings)
+
+
+def test_a_pump_driven_past_its_curve_is_told():
+    inp = street("[PUMPS]", "Lift Dam Low HEAD C", "[CURVES]", "C 1 5", **{"Main Dam Low 1000 150 120": ""})
+    assert "than their curves allow, so pressures then are doubtful: Lift." in said(simulated(inp).warnings)

@@ -64,16 +64,17 @@ def test_a_seed_with_a_number_of_evaluations_repeats_exactly():
 )
 def test_the_quick_judge_agrees_with_a_fresh_simulation(problem):
     choices = Choices(read_problem(problem | {"allow_deficits": True}))
-    judge, designs = Judge(choices, {}), np.random.default_rng(0).integers(0, choices.tops + 1, (25, len(choices.tops)))
+    judge, designs = (
+        Judge(choices, verify.allowances(choices.problem, None)),
+        np.random.default_rng(0).integers(0, choices.tops + 1, (25, len(choices.tops))),
+    )
     designs[:10] = np.maximum(designs[:10], choices.tops - 1)
     with judge.engine:
         verdicts = judge.verdicts(designs.astype(np.int16), lambda: False)
-    assert not verdicts[:, VIOLATION].any()
     for genes, verdict in zip(designs, verdicts, strict=True):
-        bill = choices.bill(genes)
-        assert verify.design_of(choices.problem, bill, verify.simulate(choices.problem, bill)).score == pytest.approx(
-            verdict[SCORE], abs=2e-3
-        )
+        tally = verify.simulate(choices.problem, bill := choices.bill(genes))
+        assert verify.design_of(choices.problem, bill, tally).score == pytest.approx(verdict[SCORE], abs=2e-3)
+        assert bool(verdict[VIOLATION]) == bool(tally.overrun_pumps())
 
 
 def test_keeping_a_pipe_costs_nothing():
@@ -144,3 +145,16 @@ def test_faults_are_reported_together():
         "tanks.sites[0]",
         "max_pressure_m",
     ]
+
+
+def test_no_design_drives_a_pump_past_its_curve():
+    pumped = """[JUNCTIONS]\nOut 0\nTown 0 4\n[RESERVOIRS]\nDam 60\nLake 30\n[PIPES]\nMain Out Town 3000 50 120
+        Spill Town Lake 50 200 120\n[PUMPS]\nLift Dam Out HEAD C\n[CURVES]\nC 3 10\n[OPTIONS]\nUNITS LPS"""
+    sizes = [{"diameter_mm": size, "cost_per_m": size} for size in (60, 300)]
+    result = outcome(lane(pumped, candidates=["Main"], catalogue=sizes, required_pressure_m=29.99))
+    assert result.front
+    assert 300 not in [design.diameters_mm["Main"] for design in result.front]
+
+
+def test_the_answer_says_what_the_budget_buys():
+    assert "Within $ 1, 9" in said(outcome(lane(required_pressure_m=7, allow_deficits=True, budget=1)).answer)

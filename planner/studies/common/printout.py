@@ -1,5 +1,6 @@
 """A report as a PDF."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -53,12 +54,13 @@ def _section(section: Section) -> dict[str, Any]:
 
 
 def _maps(shown: PipeMap) -> list[dict[str, Any]]:
+    """Proposed works are drawn on the first map only, since the second is today's."""
     layers = shown.layers[:MAPS_PRINTED]
     return [
         {
             "title": layer.label + (f" · {shown.times[shown.first_time]}" if len(layer.frames) > 1 else ""),
-            "svg": map_svg(shown, layer),
+            "svg": map_svg(replace(shown, marks=()) if index else shown, layer),
             "small": False,
         }
-        for layer in layers
+        for index, layer in enumerate(layers)
     ]

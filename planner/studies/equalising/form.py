@@ -155,5 +155,7 @@ class EqualisingForm(ProblemForm):
         else:
             for column in HOUSE_COLUMNS:
                 data.setlist(f"houses-{column.key}", [column.text(house.get(column.key)) for house in houses])
-            count = gettext("Houses read: %(count)s. Look them over, then run the study.") % {"count": len(houses)}
-            self.read_notes = [count, *map(sentence, warnings)]
+            if data.get("name") == self.proposed("")["name"]:
+                data["name"] = ""
+            count = gettext("Houses read: %(count)s. Look them over, and check the name, the tank and the prices.")
+            self.read_notes = [count % {"count": len(houses)}, *map(sentence, warnings)]

@@ -77,7 +77,7 @@ def _comparison(problem: Problem, before: Design, designs: dict[str, tuple[str, 
         *([designs[own][0], *_summary(problem, designs[own][1])] for own in keys),
     ]
     text = []
-    if unknown := sum(house.manifold is None for house in problem.houses):
+    if len(before.drawdown_m) > 1 and (unknown := sum(house.manifold is None for house in problem.houses)):
         text.append(
             _("Today's manifold is unknown for %(count)s of the houses. “Today” supposes that they are shared evenly.")
             % {"count": number(unknown)}

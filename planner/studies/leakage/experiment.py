@@ -35,13 +35,13 @@ def experiment_sections(plan: Experiment, found: Findings, setup: Setup) -> list
             "devices allowed."
         )
     ]
-    tables = [_table(found, found.runs, [number(n) for n in range(1, len(found.runs) + 1)], fold=_("Every run"))]
+    tables = [_table(found, found.runs, [number(n) for n in range(1, len(found.runs) + 1)], fold=_("Every trial"))]
     if found.r_squared is not None:
         text.append(
             _(
-                "A quadratic surface fits the %(runs)s runs with R² = %(fit)s. Its lowest point predicts "
-                "%(percent)s%%; below, that point and the best run are rounded to commercial sizes and simulated "
-                "again."
+                "A quadratic surface fits the %(runs)s trials with R² = %(fit)s. Within their reach, its lowest point "
+                "predicts %(percent)s%%. Below, that point and the best trial are rounded to commercial sizes, which "
+                "may lie beyond that reach, and simulated again."
             )
             % {"runs": len(found.runs), "fit": number(found.r_squared, 3), "percent": figure(found.optimum_percent, 2)}
         )
@@ -78,7 +78,7 @@ def experiment_sections(plan: Experiment, found: Findings, setup: Setup) -> list
                     _("Contours of loss (%)"),
                     [
                         _(
-                            "Paler is less loss. Dots are simulated runs; the corners lie beyond them, so trust "
+                            "Paler is less loss. Dots are simulated trials; the corners lie beyond them, so trust "
                             "those less."
                         )
                     ],
@@ -90,7 +90,7 @@ def experiment_sections(plan: Experiment, found: Findings, setup: Setup) -> list
 
 def _table(found: Findings, trials: list[Trial], labels: list[str], fold: str = "") -> Table:
     headings = [
-        _("Run"),
+        _("Trial"),
         *map(factor_name, found.factors),
         _("Predicted (%)"),
         _("Simulated (%)"),

@@ -54,7 +54,7 @@ class LeakageForm(ProblemForm):
     experiment__pipes = IdsField(_("Pipes whose diameter varies"), _("Leave this blank for all."))
     experiment__sizes_mm = NumbersField(_("Commercial sizes"), "mm")
     experiment__rule = forms.ChoiceField(
-        label=_("In each run, place devices by"),
+        label=_("In each trial, place devices by"),
         choices=[("best", _("The best placement found")), ("walk", _("The paper's walk"))],
     )
 

@@ -13,6 +13,7 @@ from planner.studies.common.chart import Chart, Series
 from planner.studies.common.report import Report, Section, Table, figure, told
 from planner.studies.leakage.experiment import experiment_sections
 from planner.studies.leakage.saved_water import scenarios_for
+from solver.leakage.building import new_diameters_mm, shut_off_m
 from solver.leakage.files import Device, Placement, Problem, Result, Setup
 
 
@@ -21,19 +22,22 @@ def report(run: Run, choices: QueryDict) -> Report:
     before, after, setup = result.before, result.after, result.setup
     if not (before and after and setup):
         return told(result)
-    sections = [_devices(problem, before, after, setup), _comparison(result, before, after)]
-    if saves := (result.saved_m3_day or 0) > 0.5:
+    sections = [
+        _devices(problem, before, after, setup),
+        *_new_pipes(problem, setup),
+        _comparison(result, before, after),
+    ]
+    if (saved_m3 := result.saved_m3_day or 0) > 0.5:
         about = _("See what the saved water does to a timetable. The scenario itself is not changed.")
         sections.append(Section(_("Less rationing"), [about], controls="leakage/_saved_water.html", is_printed=False))
     if result.experiment:
-        experiment = experiment_sections(problem.experiment, result.experiment, setup)
-        sections = [experiment[0], *sections, *experiment[1:]]
+        sections += experiment_sections(problem.experiment, result.experiment, setup)
     return replace(
         told(result),
         figures=[
             (_("Losses today"), figure(before.loss_percent, 1, "%")),
             (_("Losses after"), figure(after.loss_percent, 1, "%")),
-            (_("Saved each day"), figure(result.saved_m3_day if saves else 0, 0, "m³")),
+            (_("Saved each day") if saved_m3 > -0.5 else _("More lost each day"), figure(abs(saved_m3), 0, "m³")),
             (_("People it could supply"), figure(result.people)),
         ],
         sections=sections,
@@ -63,7 +67,23 @@ def report(run: Run, choices: QueryDict) -> Report:
 def _setting(device: Device) -> str:
     if device.kind == "prv":
         return _("Outlet at %(pressure)s m") % {"pressure": number(device.setting_m, 2)}
-    return _("%(flow)s m³/h at %(head)s m") % {"flow": number(device.flow_m3h, 1), "head": number(device.setting_m, 2)}
+    is_measured = device.duty_m3h is not None
+    return _("Up to %(flow)s m³/h, at %(head)s m; %(shut_off)s m at no flow") % {
+        "flow": figure(device.duty_m3h if is_measured else device.flow_m3h, 1),
+        "head": figure(device.duty_head_m if is_measured else device.setting_m, 2),
+        "shut_off": number(shut_off_m(device), 1),
+    }
+
+
+def _new_pipes(problem: Problem, setup: Setup) -> list[Section]:
+    rows = [
+        [name, figure(pipe.length_m), figure(pipe.diameter_mm), figure(diameter_mm)]
+        for name, diameter_mm in new_diameters_mm(problem, setup).items()
+        for pipe in [problem.pipes.links[name]]
+    ]
+    table = Table([_("Pipe"), _("Length (m)"), _("Today (mm)"), _("After (mm)")], rows)
+    text = [_("The experiment chose these sizes. They are not priced.")]
+    return [Section(_("Pipes to lay again"), text, tables=[table])] * bool(rows)
 
 
 def _devices(problem: Problem, before: Placement, after: Placement, setup: Setup) -> Section:
@@ -93,7 +113,7 @@ def _devices(problem: Problem, before: Placement, after: Placement, setup: Setup
         ]
         for device in after.devices
     ]
-    headings = [_("Device"), _("Where"), _("Setting"), _("Head added or removed (m)"), _("Energy (kWh a day)")]
+    headings = [_("Device"), _("Where"), _("Setting"), _("Mean head added or removed (m)"), _("Energy (kWh a day)")]
     return Section(
         _("Devices"),
         map=PipeMap(problem.pipes, layers, marks=marks),
@@ -122,7 +142,7 @@ def _comparison(result: Result, before: Placement, after: Placement) -> Section:
         _("Loss (%)"),
         _("Lost (m³ a day)"),
         _("Pressures (m)"),
-        _("In the band"),
+        _("Within the rules"),
         _("Pumping (kWh a day)"),
     ]
     held = [step for step in result.curve if step.loss_percent is not None]
@@ -130,7 +150,7 @@ def _comparison(result: Result, before: Placement, after: Placement) -> Section:
         Series(_("Best found"), [step.devices for step in held], [step.loss_percent for step in held], "line and dots"),
         Series(_("Today"), [0], [before.loss_percent], "dots", INK, "x", 12),
     ]
-    if result.baseline and 0 < len(result.baseline.devices) <= 2 * len(result.curve):
+    if result.baseline and result.baseline.holds and 0 < len(result.baseline.devices) <= 2 * len(result.curve):
         series.append(
             Series(
                 _("The paper's walk"),
@@ -153,8 +173,9 @@ def _comparison(result: Result, before: Placement, after: Placement) -> Section:
     )
     text = [
         _(
-            "Where the line has no point, the band was not held. The paper's walk goes outward from the source, and "
-            "adds a device wherever pressure leaves the band."
+            "Where the line has no point, pressures could not be kept between the floor and the ceiling. The paper's "
+            "walk is the simple rule of Silva et al.: go outward from the source, and add a device wherever pressure "
+            "leaves that band. With loops or tanks it often fails."
         )
     ]
     return Section(_("Loss against the number of devices"), text, charts=[chart], tables=[Table(headings, rows), steps])

@@ -16,6 +16,7 @@ from planner.studies.rationing.draft import Draft
 from planner.studies.rationing.models import Scenario
 from solver.faults import InputError
 from solver.leakage.files import FORMAT, Result
+from solver.rationing.problem import FORMAT as RATIONING
 from solver.schema import NAME_CHARACTERS
 
 
@@ -46,6 +47,9 @@ def with_saved_water(request: HttpRequest, run_id: int) -> HttpResponse:
     draft.scenario.notes = _("From run %(number)s.") % {"number": run.pk} + " " + note
     draft.save()
     messages.success(request, draft.scenario.notes)
+    if earlier := Run.listed().filter(format=RATIONING, origin_id=scenario.pk, has_plan=True).order_by("id").last():
+        values = {"number": earlier.pk, "outcome": earlier.outcome}
+        messages.info(request, _("With today's losses (run %(number)s): %(outcome)s") % values)
     try:
         return redirect(draft.solve(user_of(request)))
     except InputError:

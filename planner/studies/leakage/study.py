@@ -20,7 +20,8 @@ EXAMPLE = gettext_noop("Ten nodes (invented elevations)")
 def _inp(run: Run, choices: QueryDict) -> bytes:
     result = Result.model_validate(run.result)
     assert result.setup is not None
-    return built(Problem.model_validate(run.problem), result.leaks, result.setup, result.devices).encode()
+    assert result.after is not None
+    return built(Problem.model_validate(run.problem), result.leaks, result.setup, result.after).encode()
 
 
 LEAKAGE = reported_study(

@@ -36,7 +36,7 @@ def report(run: Run, choices: QueryDict) -> Report:
         },
         method=[
             _(
-                "The search (NSGA-II) tried %(count)s designs in EPANET, pressure-driven. It cannot prove that no "
+                "The search tried %(count)s designs in EPANET, pressure-driven. It cannot prove that no "
                 "better one exists. Each design shown was then simulated again from its own file."
             )
             % {"count": number(result.evaluations)},
@@ -80,12 +80,17 @@ def _chart(series: list[Series], currency: str) -> Chart:
 
 
 def _front(designs: Designs) -> Section:
-    series, today = [], designs.result.today
+    series, notes, today = [], list[str](), designs.result.today
     for level in reversed(designs.problem.levels):
         own = sorted(
             ((d.cost, n, d) for n, d in enumerate(designs.all, 1) if level in d.best_at), key=lambda row: row[:2]
         )
         colour, symbol = LOOKS[level]
+        if not own:
+            notes.append(_("%(level)s: no design was found.") % {"level": _level_name(level)})
+        elif all(design.level < level for _cost, _number, design in own):
+            notes.append(_("%(level)s: nothing better was found.") % {"level": _level_name(level)})
+            continue
         for serves_all in (True, False):
             if rows := [(number_, design) for _cost, number_, design in own if design.serves_all == serves_all]:
                 series.append(
@@ -114,7 +119,8 @@ def _front(designs: Designs) -> Section:
     )
     return Section(
         _("What each sum buys"),
-        [_("Each point is the best design found for its cost; higher is better.")]
+        [_("Each point is the best design found for its cost. Its score weighs equal supply and spare pressure.")]
+        + notes
         + [_("A hollow point leaves some junctions short, so its resilience is not counted.")]
         * designs.problem.allow_deficits,
         charts=[_chart(series, designs.problem.currency)],
