@@ -106,8 +106,8 @@ def about_today(today: Simulation) -> Iterator[Message | None]:
     nodes = today.case.problem.pipes.nodes
     if names := [name for name in today.case.cut_off_h if nodes[name].demand_m3h > 0]:
         yield say(
-            "These junctions are cut off for part of the day, and the band applies only while they are connected: "
-            "%(names)s.",
+            "Today these junctions are cut off for part of the day, and the band applies only while they are "
+            "connected: %(names)s.",
             names=names,
         )
     yield from today.tally.doubts()
@@ -137,7 +137,10 @@ def warnings(problem: Problem, result: Result, before: Placement, is_confirmed: 
                 pressure=round(lowest_m, 1),
             )
         if _adds_leaks(problem):
-            yield say("That is with the leaks added to the file's demands. If those include the losses, say so.")
+            yield say(
+                "The leaks were added to the file's demands, which lowers pressures. If those demands include the "
+                "losses, say so and run again."
+            )
     if found := result.experiment:
         if not is_confirmed:
             yield say(

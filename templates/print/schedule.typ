@@ -33,7 +33,10 @@
       table.cell(rowspan: 2, stroke: (bottom: 0.7pt), strong(words.valve)),
       table.cell(rowspan: 2, stroke: (bottom: 0.7pt), strong[m³/h]),
       ..part.days.map(day => table.cell(colspan: per-day, text(size: 7.5pt, strong(day)))),
-      ..part.shifts.map(shift => text(size: if part.shifts.len() > 21 { 5.5pt } else if part.shifts.len() > 14 { 6pt } else { 8pt }, shift)),
+      ..part.shifts.map(shift => table.cell(align: top + center, {
+        set par(leading: 1.5pt)
+        text(size: if part.shifts.len() > 21 { 5.5pt } else if part.shifts.len() > 14 { 6pt } else { 8pt }, shift)
+      })),
     ),
     ..part.rows.map(row => (
       pad(left: row.depth * 1.8mm, [#(if row.zone { strong(row.name) } else { row.name }) #small(row.feed)]),

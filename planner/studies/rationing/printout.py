@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from networks.wording import day_text, moment_text, number, sentence
 from planner.printing import pdf
-from planner.studies.rationing.schedule import Balance, Schedule, rate_text, whole
+from planner.studies.rationing.schedule import NEXT_DATE, Balance, Schedule, rate_text, whole
 
 SHIFTS_ACROSS = 24
 ZONES_IN_SUMMARY = 10
@@ -102,7 +102,8 @@ def _timetables(schedule: Schedule) -> list[dict[str, Any]]:
             for row in schedule.valves
         ]
         days = [day_text(day) for day in schedule.days[first : first + across]]
-        tables.append({"days": days, "shifts": schedule.shift_labels[shifts], "rows": rows})
+        labels = [label.replace(NEXT_DATE, f"\n{NEXT_DATE}") for label in schedule.shift_labels[shifts]]
+        tables.append({"days": days, "shifts": labels, "rows": rows})
     return tables
 
 
