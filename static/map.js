@@ -47,6 +47,8 @@ for (const root of document.querySelectorAll(".pipe-map")) {
 
   const base = lines(links, GREY, junctions.length > 1500 ? 1 : 1.6);
   const middles = dots(links.filter((link) => !symbols[link.kind]), { size: 4, opacity: 0 });
+  // Only a dragged box needs markers. The points of an unseen line can be clicked too, and cost nothing to draw.
+  if (!part("pick")) Object.assign(middles, { mode: "lines", line: { width: 0 } });
   const fittings = [...nodes, ...links].filter((item) => symbols[item.kind]);
   const fixed = dots(fittings, { symbol: fittings.map((item) => symbols[item.kind]), size: 11, color: INK });
 

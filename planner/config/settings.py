@@ -77,6 +77,7 @@ DATABASES: dict[str, dict[str, Any]] = {
     else {
         "ENGINE": "django.db.backends.sqlite3",
         "NAME": DATA_DIR / "tandeo.sqlite3",
+        "CONN_MAX_AGE": 60,  # Opening the file costs more than a resident's page.
         # A transaction that starts as a reader fails at once, not after the timeout, if it has to write.
         "OPTIONS": {"init_command": "PRAGMA journal_mode=WAL", "transaction_mode": "IMMEDIATE", "timeout": 20},
     }

@@ -8,7 +8,8 @@ from hashlib import sha256
 
 from django.core.cache import cache
 from django.core.paginator import Paginator
-from django.db.models import Count, Max
+from django.db import connection
+from django.db.models import Max
 from django.forms import model_to_dict
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -111,7 +112,9 @@ def find_zone(request: HttpRequest) -> HttpResponse:
 
 def zone_page(request: HttpRequest, place_id: int) -> HttpResponse:
     """A whole town may ask at once. The key holds all that the page depends on, so it is never stale."""
-    published = Publication.objects.aggregate(Max("published_at"), Count("id"), Count("withdrawn_at"))
+    with connection.cursor() as cursor:  # Building this query through the ORM is a third of the page's cost.
+        cursor.execute(f"SELECT MAX(published_at), COUNT(*), COUNT(withdrawn_at) FROM {Publication._meta.db_table}")
+        published = cursor.fetchone()
     utility = model_to_dict(request.utility)  # type: ignore[attr-defined]
     depends_on = request.build_absolute_uri(), get_language(), f"{timezone.now():%F %R}", utility, published
     return HttpResponse(

@@ -8,7 +8,7 @@ from solver.hydraulics.engine import Engine, Flags, State
 from solver.hydraulics.measures import Film
 
 MAX_FRAMES = 200
-MAX_VALUES = 250_000  # Frames times junctions, so that a city's page stays quick.
+MAX_VALUES = 125_000  # Frames times junctions, so that a city's page stays quick.
 TANK_POINTS = 500
 STEPS_H = (0.25, 0.5, 1, 2, 3, 4, 6, 8, 12, *(24 * days for days in (1, 2, 4, 8, 16)))
 
