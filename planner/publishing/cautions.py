@@ -52,8 +52,9 @@ def cautions(schedule: Schedule, new: Publication) -> Iterator[str]:
 def _clashes_with_repairs(schedule: Schedule, new: Publication) -> list[str]:
     """A repair keeps its date, wherever the plan is moved."""
     shut: dict[int, list[Span]] = defaultdict(list)
-    for valve, span in sorted(schedule.repairs()):
-        shut[valve].append(span)
+    for valve, shift in sorted(schedule.repairs):
+        start_h = schedule.shift_starts_h[shift]
+        shut[valve].append((schedule.at(start_h), schedule.at(start_h + schedule.scenario.hours)))
     moved = published_schedule(new)
     return [
         _("%(valve)s would be open during its repair, %(span)s. Solve again for this start.")

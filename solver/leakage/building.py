@@ -8,7 +8,7 @@ SHUT_OFF = 1.33334  # EPANET's head at no flow, over that of the design point.
 
 
 def built(problem: Problem, leaks: Leaks, setup: Setup, placement: Placement) -> str:
-    """The text that a placement is checked on, and that is exported."""
+    """The text that is exported. The check builds the same, and sets the last option in the engine."""
     works = groundwork(problem, leaks, setup)
     for device in placement.devices:
         add_device(works, device)

@@ -145,8 +145,7 @@ def _warnings(problem: Problem, result: Result, tally: Tally) -> Iterator[Messag
             "Junctions outside the checked zones drew %(volume)s m³, by the file's own demands.", volume=round(drawn_m3)
         )
     yield tally.below_zero(node.id for node in problem.pipes.junctions if len(problem.pipes.at[node.id]) > 1)
-    short = {junction.id for junction in result.short}
-    if brief := [junction.id for junction in result.junctions if junction.low_h and junction.id not in short]:
+    if brief := [junction.id for junction in result.junctions if junction.low_h and not junction.is_short]:
         yield say(
             "These junctions lack pressure for under half an hour in all, as when a reservoir starts empty, and that "
             "is left out of the figures: %(names)s.",

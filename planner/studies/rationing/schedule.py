@@ -187,15 +187,15 @@ class Schedule:
         is_short = any(service.share < 0.99 for _zone, service in self.zones)
         return is_short and all(all(row.is_open) and row.valve.throttle and not row.valve.min_m3h for row in feeds)
 
-    def repairs(self) -> list[tuple[int, Span]]:
+    @cached_property
+    def repairs(self) -> set[tuple[int, int]]:
         """Each valve's place in the problem, and a shift for which it is shut."""
         places = {pk: index for index, pk in enumerate(self.run.origin.get("valves", ()))}
-        starts_h = [
-            (places[pk], self.shift_starts_h[(day - 1) * self.scenario.shifts_per_day + shift - 1])
+        return {
+            (places[pk], (day - 1) * self.scenario.shifts_per_day + shift - 1)
             for pk, day, shift in self.run.origin.get("repairs", ())
             if pk in places
-        ]
-        return [(index, (self.at(start), self.at(start + self.scenario.hours))) for index, start in starts_h]
+        }
 
     def openings_by_shift(self, row: ValveRow) -> dict[int, list[Interval]]:
         pieces = defaultdict(list)

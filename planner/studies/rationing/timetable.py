@@ -20,7 +20,6 @@ def timetable_rows(schedule: Schedule) -> Iterator[dict[str, Any]]:
     scenario, origin, rows = schedule.scenario, schedule.run.origin, schedule.valves
     per_day = scenario.shifts_per_day
     locks = {(lock.ends, scenario.shift_index(lock)): lock.open for lock in scenario.locks}
-    repairs = {(valve, (day - 1) * per_day + shift - 1) for valve, day, shift in origin.get("repairs", ())}
     words = {True: escape(_("open")), False: escape(_("closed"))}
     locked, repair = escape(_("locked")), escape(_("repair"))
     for position, row in enumerate(rows):
@@ -29,7 +28,7 @@ def timetable_rows(schedule: Schedule) -> Iterator[dict[str, Any]]:
         cells = []
         for shift, is_open in enumerate(row.is_open):
             classes, word, extra = cell_classes(is_open, shift, per_day), words[is_open], ""
-            if (valve_id, shift) in repairs:
+            if (row.index, shift) in schedule.repairs:
                 classes, word = f"{classes} repair", repair
             elif (row.valve.ends, shift) in locks:
                 word, extra = (
