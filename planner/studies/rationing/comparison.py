@@ -144,4 +144,5 @@ def _timetable(schedules: list[Schedule]) -> dict[str, Any]:
         day_text(day) if is_aligned else _("Day %(number)s") % {"number": n} for n, day in enumerate(longest.days, 1)
     ]
     shifts = [label if is_aligned else str(n % per_day + 1) for n, label in enumerate(longest.shift_labels)]
-    return {"days": days, "shifts": shifts, "per_day": per_day, "valves": valves}
+    midnight_key = longest.midnight_key if is_aligned else ""
+    return {"days": days, "shifts": shifts, "per_day": per_day, "valves": valves, "midnight_key": midnight_key}
