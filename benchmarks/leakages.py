@@ -4,7 +4,7 @@ from importlib.resources import files
 
 from benchmarks import upgrades
 from benchmarks.catende import Document
-from solver.hydraulics.parsing import parse
+from solver.hydraulics.files.parsing import parse
 
 # The paper's ranges of diameter and source head. Its floors and ceilings overlap, so these are narrower.
 FACTORS = {

@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks import leakages, pages, upgrades, villages
 from benchmarks.catende import Document
-from solver.hydraulics.decoding import decode
+from solver.hydraulics.files.decoding import decode
 from solver.kinds import solver_for
 from solver.monitor import Monitor
 from solver.upgrade import verify

@@ -24,7 +24,7 @@ from networks.pipes.views import FAULTS_SHOWN, import_pipes
 from networks.views import change_lines
 from networks.wording import fault_text
 from solver.faults import InputError, printable
-from solver.hydraulics.decoding import is_epanet
+from solver.hydraulics.files.decoding import is_epanet
 from solver.rationing.problem import Problem
 from solver.schema import NAME_CHARACTERS
 

@@ -7,8 +7,8 @@ from django.db.models import F, Q
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from solver.hydraulics.decoding import decode
-from solver.hydraulics.pipes import Pipes, pipes_in
+from solver.hydraulics.files.decoding import decode
+from solver.hydraulics.files.pipes import Pipes, pipes_in
 from solver.schema import NAME_CHARACTERS
 
 

@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import pytest
 
-from solver.hydraulics.parsing import parse
+from solver.hydraulics.files.parsing import parse
 from solver.kinds import solver_for
 from solver.monitor import Monitor
 from tests.towns import REFERENCE

@@ -10,7 +10,7 @@ from networks.importing.subjects import PLACES, Subject
 from networks.importing.table import read_sheets
 from networks.importing.workbook import WORKBOOK_MARKS, Rows, read_workbook
 from solver.documents import read_document
-from solver.hydraulics.decoding import declared_encoding, is_epanet
+from solver.hydraulics.files.decoding import declared_encoding, is_epanet
 from solver.messages import Message, say
 from solver.rationing.reading import read_problem
 

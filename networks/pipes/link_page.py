@@ -18,7 +18,7 @@ from networks.pipes.linking import Links
 from networks.pipes.maps import DISTINCT, Band, Layer, Marks, PipeMap, in_order
 from networks.wording import sentence
 from solver.faults import printable
-from solver.hydraulics.pipes import Pipes
+from solver.hydraulics.files.pipes import Pipes
 from solver.messages import say
 
 

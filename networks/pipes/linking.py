@@ -10,7 +10,7 @@ from django.db import transaction
 from networks.importing.vocabulary import plain
 from networks.layout import Layout
 from networks.models import Network, PipeNetwork, PlaceLink, ValveLink
-from solver.hydraulics.pipes import Link, Node, Pipes
+from solver.hydraulics.files.pipes import Link, Node, Pipes
 from solver.timetable_check.sides import junctions_behind
 
 # Words that say what a thing is, or join two names, in the three languages.

@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 
 from networks.scripts import plotly_url
 from networks.wording import number
-from solver.hydraulics.pipes import Pipes
-from solver.hydraulics.positions import Point, bends, positions
+from solver.hydraulics.files.pipes import Pipes
+from solver.hydraulics.files.positions import Point, bends, positions
 
 Frame = Sequence[float | None]  # By junction, in the order of the file.
 RED, AMBER, SKY, BLUE, NAVY = "#b2182b", "#ef8a00", "#74add1", "#1f6fb2", "#1b1b5e"

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from solver.faults import Fault, InputError
-from solver.hydraulics.decoding import decode, refusal
+from solver.hydraulics.files.decoding import decode, refusal
 from solver.hydraulics.findings import Inspection
 from solver.launch import command_for
 from solver.messages import say

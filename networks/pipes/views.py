@@ -17,9 +17,9 @@ from networks.pipes.maps import PipeMap, elevation_layer
 from networks.pipes.reading import read_pipe_file
 from networks.wording import fault_text, number
 from solver.faults import InputError, printable
-from solver.hydraulics.decoding import ENCODINGS, MAX_BYTES
+from solver.hydraulics.files.decoding import ENCODINGS, MAX_BYTES
+from solver.hydraulics.files.pipes import Pipes, pipes_in
 from solver.hydraulics.findings import Inspection
-from solver.hydraulics.pipes import Pipes, pipes_in
 from solver.schema import NAME_CHARACTERS
 
 FAULTS_SHOWN = 200

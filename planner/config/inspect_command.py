@@ -10,7 +10,7 @@ from networks.importing.reading import AmbiguousError
 from networks.pipes.reading import read_pipe_file
 from planner.config.solve_command import read_bytes, refuse
 from solver.faults import InputError
-from solver.hydraulics.decoding import is_epanet
+from solver.hydraulics.files.decoding import is_epanet
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 
 from solver.documents import MAX_BYTES, read_document
 from solver.faults import Fault, InputError, fault_at
-from solver.hydraulics.decoding import decode
+from solver.hydraulics.files.decoding import decode
 from solver.kinds import format_of, solver_for
 from solver.messages import say
 from solver.monitor import DEFAULT_SECONDS, MAX_SECONDS, MAX_SEED, Monitor, Progress

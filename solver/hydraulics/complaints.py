@@ -3,8 +3,8 @@
 import re
 
 from solver.faults import Fault, printable
-from solver.hydraulics.inp import LINKS, NODES, Inp
-from solver.hydraulics.parsing import line_fault
+from solver.hydraulics.files.inp import LINKS, NODES, Inp
+from solver.hydraulics.files.parsing import line_fault
 from solver.messages import Message, say
 
 _ERROR = re.compile(r"Error (\d+): ([^\n]*)\n(?=([^\n]*))")

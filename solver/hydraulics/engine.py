@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from solver.faults import InputError
 from solver.hydraulics.complaints import faults_in
 from solver.hydraulics.engine_input import engine_input
-from solver.hydraulics.inp import Inp
-from solver.hydraulics.pipes import Pipes
+from solver.hydraulics.files.inp import Inp
+from solver.hydraulics.files.pipes import Pipes
 from solver.messages import say
 
 Floats = NDArray[np.float64]

@@ -1,6 +1,6 @@
 """The text that EPANET is given: only what hydraulics needs, with each row's line number as its comment."""
 
-from solver.hydraulics.pipes import Pipes
+from solver.hydraulics.files.pipes import Pipes
 
 SECTIONS = (
     *("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "DEMANDS", "STATUS", "PATTERNS", "CURVES"),

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from solver.hydraulics.pipes import Pipes
+from solver.hydraulics.files.pipes import Pipes
 from solver.messages import Message, say
 
 

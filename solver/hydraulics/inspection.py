@@ -8,9 +8,9 @@ from pydantic import TypeAdapter
 from solver.faults import Fault, InputError
 from solver.hydraulics import findings
 from solver.hydraulics.engine import Engine, UnsolvedError
+from solver.hydraulics.files.pipes import Pipes, pipes_in
+from solver.hydraulics.files.positions import stated_positions
 from solver.hydraulics.findings import Inspection
-from solver.hydraulics.pipes import Pipes, pipes_in
-from solver.hydraulics.positions import stated_positions
 from solver.hydraulics.tally import Tally, persistently
 from solver.messages import Message, say
 

@@ -9,7 +9,7 @@ from pydantic_core import PydanticCustomError
 
 from solver.faults import InputError, Path
 from solver.hydraulics import findings
-from solver.hydraulics.pipes import Pipes, pipes_in
+from solver.hydraulics.files.pipes import Pipes, pipes_in
 from solver.messages import say
 from solver.schema import Finding, Name, Number, Titled, read_checked
 

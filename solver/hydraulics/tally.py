@@ -8,9 +8,9 @@ import numpy as np
 
 from solver.hydraulics import findings
 from solver.hydraulics.engine import Engine, Flags, Floats, State, UnsolvedError
+from solver.hydraulics.files.pipes import Pipes
+from solver.hydraulics.files.units import GRAVITY_KN_M3
 from solver.hydraulics.measures import Service
-from solver.hydraulics.pipes import Pipes
-from solver.hydraulics.units import GRAVITY_KN_M3
 from solver.messages import Message, say
 
 Found = TypeVar("Found")

@@ -1,6 +1,6 @@
 """Put the leaks, the factors' values and the devices into the user's file."""
 
-from solver.hydraulics.works import Works
+from solver.hydraulics.files.works import Works
 from solver.leakage.files import Device, Leaks, Placement, Problem, Setup
 
 NO_FLOW_M3H = 0.01

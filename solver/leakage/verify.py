@@ -8,7 +8,7 @@ from time import monotonic
 import numpy as np
 
 from solver.hydraulics.engine import ACCURACY, TRIALS, Engine, Flags, UnsolvedError
-from solver.hydraulics.parsing import parse
+from solver.hydraulics.files.parsing import parse
 from solver.hydraulics.tally import Tally, persistently
 from solver.leakage import building
 from solver.leakage.files import PAPERS_COEFFICIENT, Device, Leaks, Placement, Problem, Setup

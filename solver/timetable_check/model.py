@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from math import pi
 
-from solver.hydraulics.inp import Inp, Row, cell, clock
-from solver.hydraulics.works import Works
+from solver.hydraulics.files.inp import Inp, Row, cell, clock
+from solver.hydraulics.files.works import Works
 from solver.messages import Message, say
 from solver.timetable_check.files import Problem, Reservoir, Valve, Zone
 from solver.timetable_check.sides import downstream_nodes

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from solver.hydraulics.pipes import Link, Pipes
+from solver.hydraulics.files.pipes import Link, Pipes
 
 Ends = tuple[str, str]  # The places that a valve joins.
 

@@ -2,7 +2,7 @@
 
 from math import pi, sqrt
 
-from solver.hydraulics.works import Works
+from solver.hydraulics.files.works import Works
 from solver.upgrade.files import Bill, Booster, Problem, Tank
 
 TANK_DEPTH_M = 4.0

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.hydraulics.engine import Engine, State, UnsolvedError
-from solver.hydraulics.pipes import Link
+from solver.hydraulics.files.pipes import Link
 from solver.hydraulics.tally import persistently
 from solver.upgrade.files import BOOSTERS, PIPES, TANKS, Bill, Booster, NewPipe, Problem, Tank
 

@@ -6,10 +6,10 @@ from typing import Annotated, Any, Final, Literal
 from pydantic import Field, StrictBool
 
 from solver.faults import Path
+from solver.hydraulics.files.pipes import Link
+from solver.hydraulics.files.units import GRAVITY_KN_M3
 from solver.hydraulics.measures import Service
-from solver.hydraulics.pipes import Link
 from solver.hydraulics.problem import Id, PipeProblem, Pressure, read_pipe_problem, unknown_ids
-from solver.hydraulics.units import GRAVITY_KN_M3
 from solver.messages import say
 from solver.schema import Amount, Count, Currency, Finding, Number, Outcome, Part, Positive, Record, repeats
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from solver.hydraulics.engine import Engine, Floats, State, UnsolvedError
-from solver.hydraulics.pipes import Pipes, pipes_in
+from solver.hydraulics.files.pipes import Pipes, pipes_in
 from solver.hydraulics.tracing import worth_of_head
 from solver.upgrade.choices import peak
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.hydraulics.engine import Engine, Floats
-from solver.hydraulics.parsing import parse
+from solver.hydraulics.files.parsing import parse
 from solver.hydraulics.tally import Tally, persistently
 from solver.upgrade.building import built
 from solver.upgrade.files import Bill, Design, Problem

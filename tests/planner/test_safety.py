@@ -15,7 +15,7 @@ from benchmarks import invented, leakages, upgrades, villages
 from benchmarks.cluster import COMPOSE, tandeo
 from planner.accounts import tokens
 from planner.accounts.models import User, Utility
-from solver.hydraulics.parsing import parse
+from solver.hydraulics.files.parsing import parse
 from tests.pipes import street
 from tests.towns import village
 from tests.web import bearer, crawl, finish_latest, pdf_text, run_of

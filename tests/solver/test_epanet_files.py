@@ -6,13 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver.faults import InputError
-from solver.hydraulics.decoding import decode
 from solver.hydraulics.engine import Engine
+from solver.hydraulics.files.decoding import decode
+from solver.hydraulics.files.parsing import parse
+from solver.hydraulics.files.pipes import pipes_in
+from solver.hydraulics.files.positions import positions
+from solver.hydraulics.files.units import SI_FLOWS_M3H, US_FLOWS_M3H
 from solver.hydraulics.inspection import inspect
-from solver.hydraulics.parsing import parse
-from solver.hydraulics.pipes import pipes_in
-from solver.hydraulics.positions import positions
-from solver.hydraulics.units import SI_FLOWS_M3H, US_FLOWS_M3H
 from tests.pipes import HANOI, PUBLIC, STREET, needs_reference, simulated, street
 
 SOURCES = list(csv.DictReader((PUBLIC / "sources.csv").read_text().splitlines())) if PUBLIC.is_dir() else []

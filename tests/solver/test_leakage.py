@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from benchmarks import leakages, upgrades
 from solver.faults import InputError
-from solver.hydraulics.decoding import decode
 from solver.hydraulics.engine import Engine
-from solver.hydraulics.parsing import parse
+from solver.hydraulics.files.decoding import decode
+from solver.hydraulics.files.parsing import parse
 from solver.leakage import surface
 from solver.leakage.building import built
 from solver.leakage.files import read_problem

@@ -3,7 +3,7 @@ import pytest
 from solver.faults import InputError
 from solver.hydraulics import engine
 from solver.hydraulics.engine import Engine
-from solver.hydraulics.parsing import parse
+from solver.hydraulics.files.parsing import parse
 from solver.timetable_check.files import read_problem
 from solver.timetable_check.model import build
 from solver.timetable_check.sides import junctions_behind

@@ -14,7 +14,7 @@ from networks.wording import fault_text, sentence
 from planner.fields import NumberField
 from planner.studies.common.fields import IdsField, RowsField
 from solver.faults import Fault, InputError
-from solver.hydraulics.pipes import Pipes, pipes_in
+from solver.hydraulics.files.pipes import Pipes, pipes_in
 from solver.monitor import MAX_SECONDS, MAX_SEED
 from solver.schema import NAME_CHARACTERS
 

@@ -12,7 +12,7 @@ from planner.charts import BLUE, PINK
 from planner.fields import NumberField
 from planner.studies.common.fields import IdsField, NumbersField, yes_no
 from planner.studies.common.form import Document, Group, ProblemForm, time_limit_field
-from solver.hydraulics.pipes import pipes_in
+from solver.hydraulics.files.pipes import pipes_in
 from solver.leakage.files import DEFAULT_SECONDS, Problem
 
 FACTORS: dict[str, tuple[Text, str]] = {

@@ -11,8 +11,8 @@ from planner.runs.models import Run
 from planner.studies.common.chart import Chart, Series
 from planner.studies.common.films import film_layers, worst_moment
 from planner.studies.common.report import Report, Section, Table, figure, percent, service_figures, told
+from solver.hydraulics.files.pipes import pipes_in
 from solver.hydraulics.measures import Film
-from solver.hydraulics.pipes import pipes_in
 from solver.simulation.files import Result
 
 TANKS_CHARTED = 24

@@ -8,7 +8,7 @@ from planner.studies.common.form import Document, Group, ProblemForm
 from planner.studies.common.kind import reported_study
 from planner.studies.simulation.examples import load_examples, translate_examples
 from planner.studies.simulation.report import report
-from solver.hydraulics.pipes import pipes_in
+from solver.hydraulics.files.pipes import pipes_in
 from solver.hydraulics.problem import SIMULATION_S
 from solver.simulation.files import FORMAT, USUAL_MAX_HOURS, read_problem
 

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from solver.faults import Fault, InputError, printable
-from solver.hydraulics.decoding import MAX_BYTES, refusal
-from solver.hydraulics.inp import ID_BYTES, LINKS, NODES, SECTIONS, Inp, Row
+from solver.hydraulics.files.decoding import MAX_BYTES, refusal
+from solver.hydraulics.files.inp import ID_BYTES, LINKS, NODES, SECTIONS, Inp, Row
 from solver.messages import Message, say
 
 MAX_NODES = 20_000

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from solver.hydraulics.inp import Inp, Row
-from solver.hydraulics.parsing import parse
+from solver.hydraulics.files.inp import Inp, Row
+from solver.hydraulics.files.parsing import parse
 
 PLACEHOLDER_MM = 1.0  # Design benchmarks mark a pipe that is yet to be sized with a diameter near 0.
 DEFAULT_REQUIRED_M = 10.0

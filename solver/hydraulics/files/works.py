@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from math import ceil
 from statistics import fmean
 
-from solver.hydraulics.inp import LINKS, NODES, Row, clock
-from solver.hydraulics.pipes import Pipes
+from solver.hydraulics.files.inp import LINKS, NODES, Row, clock
+from solver.hydraulics.files.pipes import Pipes
 
 STUB_M = 0.1
 SMOOTH = {"D-W": 0.01, "C-M": 0.01}  # Else Hazen-Williams.

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from solver.hydraulics.units import Units
+from solver.hydraulics.files.units import Units
 from solver.messages import Message
 
 # In an order in which nothing is used before it is defined.

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.hydraulics.pipes import Pipes
+from solver.hydraulics.files.pipes import Pipes
 
 Point = tuple[float, float]
 PIVOTS = 30

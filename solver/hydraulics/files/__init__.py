@@ -1,0 +1,1 @@
+"""Read and rewrite EPANET input files. Nothing here needs the engine."""
