@@ -2,20 +2,14 @@
 
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from networks.wording import editable, parse_number, sentence
+from display.numbers import editable, parse_number
+from display.sentences import Text, sentence
 from solver.faults import Fault
-
-if TYPE_CHECKING:
-    from django.utils.functional import _StrOrPromise
-
-    Text = _StrOrPromise
-else:
-    Text = str
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from html import escape
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
+from display.numbers import number
 from networks.branches import branch_order
 from networks.layout import Layout, Row
-from networks.wording import number
 
 BOX_WIDTH, BOX_HEIGHT, LINE, INDENT, MARGIN = 186, 34, 42, 30, 8
 DEEPEST, NAME_CHARACTERS, SIDE_ROOM = 10, 25, 44

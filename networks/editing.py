@@ -7,12 +7,13 @@ from typing import Annotated, Any
 from django.utils.translation import gettext as _
 from pydantic import BaseModel, Field
 
+from display.numbers import number
+from display.sentences import sentence
 from networks import advice
 from networks.changes import label
 from networks.columns import COLUMNS
 from networks.diagram import diagram
 from networks.layout import GROUPS, Layout, Row, without_ids
-from networks.wording import number, sentence
 from solver.faults import Fault, InputError
 from solver.rationing.problem import MAX_VALVES
 from solver.rationing.reading import read_network

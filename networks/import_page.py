@@ -12,6 +12,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
+from display.sentences import fault_text
 from networks import layout
 from networks.changes import changes_between
 from networks.columns import COLUMNS, GROUP_LABELS
@@ -22,7 +23,6 @@ from networks.layout import Layout
 from networks.models import Network
 from networks.pipes.views import FAULTS_SHOWN, import_pipes
 from networks.views import change_lines
-from networks.wording import fault_text
 from solver.faults import InputError, printable
 from solver.hydraulics.files.decoding import is_epanet
 from solver.rationing.problem import Problem

@@ -12,13 +12,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from pydantic import ValidationError
 
+from display.downloads import attachment
+from display.spreadsheets import as_csv, as_xlsx
 from networks import exporting, layout
 from networks.changes import change_text
 from networks.columns import COLUMNS, GROUP_LABELS
-from networks.downloads import attachment
 from networks.editing import EDITED, Copy, Review, merged
 from networks.models import Network, PipeNetwork
-from networks.spreadsheets import as_csv, as_xlsx
 from solver.schema import NAME_CHARACTERS
 
 CHANGES_SHOWN = 200

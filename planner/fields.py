@@ -6,7 +6,8 @@ from typing import Any
 from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
 
-from networks.columns import Column, Text
+from display.sentences import Text
+from networks.columns import Column
 
 
 class NumberField(forms.Field):

@@ -22,7 +22,7 @@ Key = tuple[str | None, str, str]  # Context, text, and plural text or nothing.
 def source_texts() -> list[Key]:
     sources = [
         path.read_text("utf-8")
-        for package in ("planner", "networks", "solver")
+        for package in ("planner", "networks", "display", "solver")
         for path in sorted((ROOT / package).rglob("*.py"))
     ]
     for path in sorted((ROOT / "templates").rglob("*.html")):

@@ -5,14 +5,13 @@ import io
 from collections.abc import Iterator
 from itertools import islice
 
+from display.plain_text import FORMULA_STARTS
 from networks.importing.headers import HEADER_SEARCH_ROWS, find_header
 from networks.importing.reading import refusal
 from networks.importing.subjects import Subject
 from networks.importing.workbook import Cell, Rows
 from solver.faults import Fault, InputError
 from solver.messages import say
-
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
 def read_delimited(text: str, subject: Subject) -> Rows:

@@ -4,8 +4,9 @@ import re
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from display.plain_text import plain
 from networks.importing.subjects import Subject
-from networks.importing.vocabulary import SMALL_WORDS, plain, stems
+from networks.importing.vocabulary import SMALL_WORDS, stems
 from networks.importing.workbook import Rows
 
 HEADER_SEARCH_ROWS = 40

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
+from display.numerals import readings
 from networks.importing.reading import Reading, refusal
-from networks.numerals import readings
 from solver.faults import Fault, InputError, printable
 from solver.messages import Message, say
 from solver.rationing.problem import FORMAT, MAX_PLACES

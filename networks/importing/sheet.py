@@ -4,12 +4,13 @@ import unicodedata
 from dataclasses import dataclass, field
 from typing import Any
 
+from display.numerals import readings
+from display.plain_text import plain
 from networks.importing.headers import Heading, find_header, is_unit, read_heading, split_unit
 from networks.importing.reading import AmbiguousError, Answers, Question, refusal
 from networks.importing.subjects import Subject
-from networks.importing.vocabulary import NO_VALUE, TOTAL, YES_NO, plain
+from networks.importing.vocabulary import NO_VALUE, TOTAL, YES_NO
 from networks.importing.workbook import Cell, Rows
-from networks.numerals import readings
 from solver.faults import Fault, InputError, printable
 from solver.messages import Message, say
 from solver.rationing.problem import MAX_PLACES, MAX_VALVES

@@ -3,10 +3,11 @@
 from collections import Counter, defaultdict
 from typing import Any
 
+from display.plain_text import plain
 from networks.importing.reading import Answers, Reading, Today
 from networks.importing.sheet import Record, Sheet, chosen_sheet
 from networks.importing.subjects import PLACES
-from networks.importing.vocabulary import KINDS, NO_VALUE, plain, stems
+from networks.importing.vocabulary import KINDS, NO_VALUE, stems
 from networks.importing.workbook import Rows
 from solver.faults import Fault, InputError
 from solver.messages import say

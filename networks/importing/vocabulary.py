@@ -1,7 +1,8 @@
 """The English, Portuguese and Spanish words of a table, without accents, capitals or small words."""
 
 import re
-import unicodedata
+
+from display.plain_text import plain
 
 SMALL_WORDS = frozenset(
     [
@@ -32,11 +33,6 @@ SMALL_WORDS = frozenset(
         "the",
     ]
 )
-
-
-def plain(text: str) -> str:
-    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if unicodedata.category(c) not in ("Mn", "Cf"))
-    return " ".join(letters.casefold().split())
 
 
 def stems(text: str) -> frozenset[str]:

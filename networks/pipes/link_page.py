@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
+from display.sentences import sentence
 from networks import layout as layouts
 from networks.changes import label
 from networks.layout import Layout
@@ -16,7 +17,6 @@ from networks.models import Network, PipeNetwork
 from networks.pipes.ids import ids_in, ids_text
 from networks.pipes.linking import Links
 from networks.pipes.maps import DISTINCT, Band, Layer, Marks, PipeMap, in_order
-from networks.wording import sentence
 from solver.faults import printable
 from solver.hydraulics.files.pipes import Pipes
 from solver.messages import say

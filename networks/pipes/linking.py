@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from django.db import transaction
 
-from networks.importing.vocabulary import plain
+from display.plain_text import plain
 from networks.layout import Layout
 from networks.models import Network, PipeNetwork, PlaceLink, ValveLink
 from solver.hydraulics.files.pipes import Link, Node, Pipes

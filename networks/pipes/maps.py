@@ -7,8 +7,8 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from networks.scripts import plotly_url
-from networks.wording import number
+from display.numbers import number
+from display.scripts import plotly_url
 from solver.hydraulics.files.pipes import Pipes
 from solver.hydraulics.files.positions import Point, bends, positions
 

@@ -11,11 +11,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from networks.downloads import attachment
+from display.downloads import attachment
+from display.numbers import number
+from display.sentences import fault_text
 from networks.models import PipeNetwork
 from networks.pipes.maps import PipeMap, elevation_layer
 from networks.pipes.reading import read_pipe_file
-from networks.wording import fault_text, number
 from solver.faults import InputError, printable
 from solver.hydraulics.files.decoding import ENCODINGS, MAX_BYTES
 from solver.hydraulics.files.pipes import Pipes, pipes_in

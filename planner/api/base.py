@@ -11,7 +11,7 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 from ninja.parser import Parser
 from ninja.security import HttpBearer
 
-from networks.wording import fault_text, sentence
+from display.sentences import fault_text, sentence
 from planner.accounts import tokens
 from planner.accounts.access import API_NAMESPACE, READERS
 from planner.accounts.models import User

@@ -15,9 +15,10 @@ from ninja.pagination import paginate
 from pydantic import AwareDatetime, BeforeValidator, ConfigDict
 from pydantic_core import PydanticCustomError
 
+from display.dates import moment_text
+from display.sentences import fault_text
 from networks import layout
 from networks.models import Network
-from networks.wording import fault_text, moment_text
 from planner.accounts.access import PUBLISHERS, user_of
 from planner.api.base import Bearer, Id, or_refusal
 from planner.clock import instant, wall_clock

@@ -12,7 +12,7 @@ from ninja import Header, Query, Router, Schema, Status
 from ninja.errors import HttpError
 from ninja.pagination import paginate
 
-from networks.wording import sentence
+from display.sentences import sentence
 from planner.accounts.access import PLANNERS, user_of
 from planner.api.base import Bearer, Id, or_refusal
 from planner.pages import site_url

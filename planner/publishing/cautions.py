@@ -8,7 +8,9 @@ from datetime import timedelta
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from networks.wording import moment_text, number, sentence, span_text
+from display.dates import moment_text, span_text
+from display.numbers import number
+from display.sentences import sentence
 from planner.clock import Span, joined
 from planner.publishing.models import Publication, PublishedZone
 from planner.publishing.sheets import published_schedule

@@ -21,8 +21,8 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from icalendar import Calendar, Event
 
-from networks.importing.vocabulary import plain
-from networks.wording import day_time_text, long_day_text, span_text
+from display.dates import day_time_text, long_day_text, span_text
+from display.plain_text import plain
 from planner.accounts.models import Utility
 from planner.clock import Span
 from planner.pages import site_url

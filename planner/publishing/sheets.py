@@ -9,7 +9,8 @@ from typing import Any
 import segno
 from django.utils.translation import gettext as _
 
-from networks.wording import day_time_text, long_day_text, moment_text, number
+from display.dates import day_time_text, long_day_text, moment_text
+from display.numbers import number
 from planner.accounts.models import Utility
 from planner.printing import pdf
 from planner.publishing.models import Publication

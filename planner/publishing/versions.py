@@ -9,9 +9,9 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from networks.importing.vocabulary import plain
+from display.dates import moment_text
+from display.plain_text import plain
 from networks.models import Network
-from networks.wording import moment_text
 from planner.clock import Span, joined
 from planner.publishing import adoption
 from planner.publishing.models import Publication, PublishedZone

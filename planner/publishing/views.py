@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from networks.downloads import attachment
+from display.downloads import attachment
 from planner.accounts.access import user_of
 from planner.pages import site_url
 from planner.publishing import sheets, versions

@@ -4,7 +4,7 @@ import json
 
 from django.http import HttpResponse, QueryDict
 
-from networks.downloads import attachment
+from display.downloads import attachment
 from planner.runs.models import Run
 from planner.studies.table import STUDIES
 

@@ -3,8 +3,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from display.sentences import sentences
 from networks.models import Network
-from networks.wording import sentences
 from solver.messages import Message
 from solver.schema import NAME_CHARACTERS
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.http import QueryDict
 from django.urls import URLPattern
 
-from networks.columns import Text
+from display.sentences import Text
 from planner.accounts.models import User
 from planner.runs.models import Run
 from planner.studies.common.form import Document as Document

@@ -1,10 +1,10 @@
 from django import template
 
-from networks import wording
+from display import dates, numbers, sentences
 
 register = template.Library()
-register.filter("number", wording.number)
-register.filter("sentence", wording.sentence)
-register.filter("sentences", wording.sentences)
-register.filter("day", wording.day_text)
-register.filter("moment", wording.moment_text)
+register.filter("number", numbers.number)
+register.filter("sentence", sentences.sentence)
+register.filter("sentences", sentences.sentences)
+register.filter("day", dates.day_text)
+register.filter("moment", dates.moment_text)

@@ -11,12 +11,12 @@ from openpyxl import Workbook
 
 from benchmarks import catende
 from benchmarks.live import TANDEO
+from display.spreadsheets import as_csv, as_xlsx
 from networks import exporting
 from networks.importing.files import read_file
 from networks.importing.headers import read_heading
 from networks.importing.reading import AmbiguousError
 from networks.importing.subjects import PLACES
-from networks.spreadsheets import as_csv, as_xlsx
 from solver.faults import InputError
 from solver.rationing.reading import read_network
 from tests.towns import REFERENCE, village

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from networks.wording import editable, number, parse_number
+from display.numbers import editable, number, parse_number
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,8 @@ import io
 
 import pytest
 
+from display.spreadsheets import as_xlsx
 from networks.importing.houses import read_houses
-from networks.spreadsheets import as_xlsx
 from planner.runs.models import Run
 from tests.web import finish_latest, pdf_text, submit, typed
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from html import escape
 from math import ceil, floor, log10
 
+from display.numbers import number
 from networks.pipes.maps import Layer, PipeMap, words
-from networks.wording import number
 from planner.studies.common.chart import SHADES, Chart, Series, Surface
 
 INK, GREY = "#17242e", "#9aa5ad"

@@ -9,7 +9,8 @@ from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
-from networks.columns import Column, Text
+from display.sentences import Text
+from networks.columns import Column
 from networks.pipes.ids import ids_in, ids_text
 from planner.fields import NumberField
 from solver.faults import Path

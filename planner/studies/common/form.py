@@ -8,9 +8,8 @@ from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.utils.translation import gettext_lazy as _
 
-from networks.columns import Text
+from display.sentences import Text, fault_text, sentence
 from networks.pipes.maps import PipeMap
-from networks.wording import fault_text, sentence
 from planner.fields import NumberField
 from planner.studies.common.fields import IdsField, RowsField
 from solver.faults import Fault, InputError

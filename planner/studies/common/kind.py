@@ -7,9 +7,9 @@ from typing import Any
 from django.http import QueryDict
 from django.urls import reverse
 
-from networks.columns import Text
+from display.scripts import plotly_url
+from display.sentences import Text
 from networks.pipes.reading import inspect
-from networks.scripts import plotly_url
 from planner.runs.models import Run
 from planner.studies.common.printout import report_pdf
 from planner.studies.common.report import Report

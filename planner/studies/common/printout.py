@@ -5,8 +5,8 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from display.dates import moment_text
 from networks.pipes.maps import PipeMap
-from networks.wording import moment_text
 from planner.printing import pdf
 from planner.runs.models import Run
 from planner.studies.common.drawing import chart_svg, map_svg

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 from django.utils.translation import gettext as _
 
+from display.numbers import number
+from display.sentences import sentence
 from networks.pipes.maps import PipeMap
-from networks.wording import number, sentence
 from planner.studies.common.chart import Chart
 from solver.hydraulics.measures import Service, percent_met
 from solver.schema import Outcome

@@ -11,11 +11,12 @@ from django.http import QueryDict
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from display.numbers import editable
+from display.sentences import fault_text, sentence
 from networks.columns import LITRES_A_DAY, Column
 from networks.importing.files import MAX_BYTES
 from networks.importing.houses import read_houses
 from networks.importing.reading import AmbiguousError, Question, answers_in
-from networks.wording import editable, fault_text, sentence
 from planner.fields import NumberField
 from planner.studies.common.fields import NumbersField, RowsField, yes_no
 from planner.studies.common.form import Document, Group, ProblemForm, currency_field, time_limit_field

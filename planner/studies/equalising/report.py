@@ -6,7 +6,8 @@ from math import floor
 from django.http import Http404, QueryDict
 from django.utils.translation import gettext as _
 
-from networks.wording import number, sentence
+from display.numbers import number
+from display.sentences import sentence
 from planner.charts import BLUE, INK, ORANGE, PINK
 from planner.runs.models import Run
 from planner.studies.common.chart import Chart, Series

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 from django.utils.translation import gettext as _
 
-from networks.wording import number
+from display.numbers import number
 from planner.charts import BLUE, ORANGE
 from planner.studies.common.chart import Chart, Series, Surface
 from planner.studies.common.report import Section, Table, figure

@@ -6,7 +6,8 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from networks.columns import LITRES_A_DAY, NO_LIMIT, Text
+from display.sentences import Text
+from networks.columns import LITRES_A_DAY, NO_LIMIT
 from networks.pipes.maps import Marks, PipeMap, elevation_layer
 from planner.charts import BLUE, PINK
 from planner.fields import NumberField

@@ -5,8 +5,8 @@ from dataclasses import replace
 from django.http import QueryDict
 from django.utils.translation import gettext as _
 
+from display.numbers import number
 from networks.pipes.maps import Marks, PipeMap, pressure_layer
-from networks.wording import number
 from planner.charts import GREEN, INK, ORANGE, PINK
 from planner.runs.models import Run
 from planner.studies.common.chart import Chart, Series

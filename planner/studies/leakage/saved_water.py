@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from networks.wording import number
+from display.numbers import number
 from planner.accounts.access import user_of
 from planner.runs.models import Run
 from planner.studies.rationing.draft import Draft

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from networks.wording import day_time_text
+from display.dates import day_time_text
 from planner.charts import BLUE, GREY, INK, ORANGE, PALE_BLUE, Figure, as_text, figure, level_line, time_axis
 from planner.studies.rationing.schedule import Schedule
 from solver.rationing.problem import Reservoir

@@ -12,9 +12,10 @@ from django.shortcuts import redirect, render
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
+from display.dates import day_text, moment_text
+from display.numbers import number
 from networks.changes import label
 from networks.columns import Column
-from networks.wording import day_text, moment_text, number
 from planner.studies.rationing.draft import FACTORS, SCENARIO_KEYS
 from planner.studies.rationing.fields import ScenarioFields
 from planner.studies.rationing.form import SCENARIO_COLUMNS

@@ -7,8 +7,9 @@ from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.utils.translation import gettext_lazy as _
 
+from display.sentences import Text
 from networks.changes import label
-from networks.columns import LITRES_A_DAY, M3, NO_LIMIT, Text
+from networks.columns import LITRES_A_DAY, M3, NO_LIMIT
 from networks.layout import Row
 from planner.fields import NumberField, date_field, time_field
 from planner.studies.rationing.models import Repair, Scenario

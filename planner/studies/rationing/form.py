@@ -11,11 +11,12 @@ from django.http import QueryDict
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from display.numbers import editable, number
+from display.sentences import sentence
 from networks.cells import input_cell
 from networks.changes import label
 from networks.columns import COLUMNS, GROUP_LABELS, Column
 from networks.layout import Row
-from networks.wording import editable, number, sentence
 from planner.studies.rationing.draft import CHANGEABLE, FACTORS, Draft
 from planner.studies.rationing.fields import RepairFields, ScenarioFields
 from planner.studies.rationing.models import Scenario

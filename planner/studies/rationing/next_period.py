@@ -5,8 +5,8 @@ from math import floor
 
 from django.utils.translation import gettext as _
 
+from display.dates import day_text
 from networks.models import Network
-from networks.wording import day_text
 from planner.studies.rationing.draft import Draft
 from planner.studies.rationing.models import Scenario
 from planner.studies.rationing.schedule import Schedule

@@ -5,7 +5,9 @@ from typing import Any
 from django.utils.dateformat import format as format_date
 from django.utils.translation import gettext as _
 
-from networks.wording import day_text, moment_text, number, sentence
+from display.dates import day_text, moment_text
+from display.numbers import number
+from display.sentences import sentence
 from planner.printing import pdf
 from planner.studies.rationing.schedule import NEXT_DATE, Balance, Schedule, rate_text, whole
 

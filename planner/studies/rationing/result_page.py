@@ -9,9 +9,10 @@ from django.http import QueryDict
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
+from display.dates import day_text, day_time_text
+from display.numbers import number
+from display.scripts import plotly_url
 from networks.diagram import diagram
-from networks.scripts import plotly_url
-from networks.wording import day_text, day_time_text, number
 from planner.runs.models import Run
 from planner.studies.rationing import charts
 from planner.studies.rationing.fields import RepairFields

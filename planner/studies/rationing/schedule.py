@@ -10,8 +10,10 @@ from django.http import Http404
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from display.dates import moment_text, span_text
+from display.numbers import number
+from display.sentences import sentences
 from networks.branches import branch_order
-from networks.wording import moment_text, number, sentences, span_text
 from planner.clock import Span, hours_after, joined, wall_clock
 from planner.runs.models import Run
 from solver.rationing import times

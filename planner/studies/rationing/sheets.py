@@ -4,8 +4,9 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from networks.spreadsheets import Table, as_csv, as_xlsx
-from networks.wording import day_time_text, sentence
+from display.dates import day_time_text
+from display.sentences import sentence
+from display.spreadsheets import Table, as_csv, as_xlsx
 from planner.studies.rationing.schedule import Balance, Schedule
 
 

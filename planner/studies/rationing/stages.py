@@ -11,9 +11,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from display.scripts import plotly_url
+from display.sentences import fault_text
 from networks.advice import daily_supply_m3, zone_demand_m3
-from networks.scripts import plotly_url
-from networks.wording import fault_text
 from planner.accounts.access import user_of
 from planner.charts import BLUE, GREEN, ORANGE, Figure, figure
 from planner.runs import state

@@ -7,8 +7,9 @@ from datetime import timedelta
 from django.http import QueryDict
 from django.utils.translation import gettext as _
 
+from display.dates import day_text, day_time_text
+from display.numbers import number
 from networks.pipes.maps import PipeMap, elevation_layer, in_order, pressure_layer, share_layer
-from networks.wording import day_text, day_time_text, number
 from planner.charts import BLUE, GREY, ORANGE
 from planner.runs.models import Run
 from planner.studies.common.chart import Chart, Series

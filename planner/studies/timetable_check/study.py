@@ -7,8 +7,8 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from display.sentences import fault_text
 from networks.pipes.linking import Links
-from networks.wording import fault_text
 from planner.accounts.access import PLANNERS, routes, user_of
 from planner.fields import NumberField
 from planner.runs import state

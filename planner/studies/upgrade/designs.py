@@ -6,7 +6,7 @@ from functools import cached_property
 from django.http import Http404, QueryDict
 from django.utils.translation import gettext as _
 
-from networks.wording import parse_number
+from display.numbers import parse_number
 from planner.runs.models import Run
 from planner.studies.common.report import money
 from solver.upgrade.files import Design, Problem, Result

@@ -7,8 +7,8 @@ from django.http import QueryDict
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
+from display.numbers import editable, number
 from networks.pipes.maps import Marks, PipeMap, pressure_layer
-from networks.wording import editable, number
 from planner.charts import BLUE, GREEN, INK, ORANGE, PINK
 from planner.runs.models import Run
 from planner.studies.common.chart import Chart, Series

@@ -13,8 +13,8 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
-from networks.importing.delimited import FORMULA_STARTS
-from networks.numerals import readings
+from display.numerals import readings
+from display.plain_text import FORMULA_STARTS
 
 Table = Sequence[Sequence[Any]]  # The first row holds the headings.
 
