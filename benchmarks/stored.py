@@ -3,8 +3,8 @@
 from networks import layout as layouts
 from networks.importing.reading import Reading
 from networks.models import Network
-from planner.studies.rationing.draft import add_scenario
-from planner.studies.rationing.models import Scenario
+from planner.scenarios.draft import add_scenario
+from planner.scenarios.models import Scenario
 from solver.rationing.problem import Problem
 
 

@@ -8,7 +8,7 @@ from planner.accounts.access import user_of
 from planner.accounts.models import User
 from planner.publishing.versions import all_terms
 from planner.runs.models import Run
-from planner.studies.rationing.views import scenario_overview
+from planner.scenarios.views import scenario_overview
 
 
 def home(request: HttpRequest) -> HttpResponse:
@@ -17,7 +17,7 @@ def home(request: HttpRequest) -> HttpResponse:
         plans = Run.listed().filter(has_plan=True, stages=None).select_related("network")[:20]
         return render(
             request,
-            "plans.html",
+            "plans/latest.html",
             {"plans": plans, "terms": [term for term in all_terms() if term.is_current_or_coming]},
         )
     context = scenario_overview()
@@ -26,4 +26,4 @@ def home(request: HttpRequest) -> HttpResponse:
             "networks": Network.objects.filter(is_archived=False).count(),
             "accounts": User.objects.filter(is_active=True).count(),
         }
-    return render(request, "rationing/scenarios.html", context)
+    return render(request, "scenarios/scenarios.html", context)

@@ -3,7 +3,7 @@
 from planner.accounts.models import OneTimeLink, Token, User, Utility
 from planner.publishing.models import Publication, PublishedZone
 from planner.runs.models import Run
-from planner.studies.rationing.models import Lock, PlaceChange, Repair, Scenario, Stage, Sweep, ValveChange
+from planner.scenarios.models import Lock, PlaceChange, Repair, Scenario, Stage, Sweep, ValveChange
 
 __all__ = [
     "Lock",

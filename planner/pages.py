@@ -6,20 +6,12 @@ from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
 
-from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils import translation
-from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
-
-from planner.runs.state import TooManyRunsError
-
-
-def site_url(request: HttpRequest, path: str) -> str:
-    return settings.PUBLIC_URL + path if settings.PUBLIC_URL else request.build_absolute_uri(path)
 
 
 def health(request: HttpRequest) -> HttpResponse:
@@ -37,13 +29,6 @@ def server_fault(request: HttpRequest) -> HttpResponse:
             detail = _("The database cannot be reached") if is_away else _("Something went wrong")
             return JsonResponse({"detail": detail, "faults": []}, status=503 if is_away else 500)
         return HttpResponse(render_to_string("503.html" if is_away else "500.html"), status=503 if is_away else 500)
-
-
-class LimitMiddleware(MiddlewareMixin):
-    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        if isinstance(error, TooManyRunsError):
-            return render(request, "runs/too_many.html", {"reason": error.reason}, status=429)
-        return None
 
 
 def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:

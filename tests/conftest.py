@@ -4,8 +4,8 @@ from hypothesis import HealthCheck, settings
 
 from planner.accounts.models import User
 from planner.runs import state
-from planner.studies.rationing.models import Scenario
-from planner.studies.table import load_examples_once
+from planner.scenarios.models import Scenario
+from planner.storage.database import load_examples_once
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

@@ -13,9 +13,9 @@ from planner.accounts import links, tokens
 from planner.accounts.models import User, Utility
 from planner.runs import state
 from planner.runs.models import Run
+from planner.scenarios.draft import Draft
+from planner.scenarios.models import Repair, Scenario
 from planner.storage.database import prepare_database
-from planner.studies.rationing.draft import Draft
-from planner.studies.rationing.models import Repair, Scenario
 from solver.messages import say
 from tests.towns import village
 from tests.web import bearer, finish, finish_latest, submit

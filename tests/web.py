@@ -12,8 +12,8 @@ from benchmarks.stored import store_problem
 from planner.accounts import tokens
 from planner.accounts.models import User
 from planner.runs import state
+from planner.runs.kinds import kind_of
 from planner.runs.models import Run
-from planner.studies.table import STUDIES
 from solver.rationing.reading import read_problem
 from tests.pipes import outcome
 from tests.towns import solved
@@ -71,9 +71,9 @@ def finish_latest():
 
 def finish(run, seconds=120):
     """Do a worker's job in this process."""
-    study = STUDIES[run.format]
-    result = (solved if study.gives_timetables else outcome)(run.problem, run.time_limit_s or seconds).document()
-    state.finish(run, result, study.summarise(result), study.has_plan(result))
+    kind = kind_of(run)
+    result = (solved if kind.gives_timetables else outcome)(run.problem, run.time_limit_s or seconds).document()
+    state.finish(run, result, kind.summarise(result), kind.has_plan(result))
     return Run.objects.get(pk=run.pk)
 
 

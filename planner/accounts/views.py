@@ -13,7 +13,7 @@ from planner.accounts import links, tokens
 from planner.accounts.access import user_of
 from planner.accounts.forms import InvitationForm, OwnLanguageForm, OwnPasswordForm, TokenForm, UtilityForm
 from planner.accounts.models import Role, User, Utility
-from planner.pages import site_url
+from planner.addresses import site_url
 
 
 @never_cache

@@ -20,15 +20,15 @@ from display.sentences import fault_text
 from networks import layout
 from networks.models import Network
 from planner.accounts.access import PUBLISHERS, user_of
+from planner.addresses import site_url
 from planner.api.base import Bearer, Id, or_refusal
 from planner.clock import instant, wall_clock
-from planner.pages import site_url
+from planner.plans.schedule import Schedule
 from planner.publishing import versions
 from planner.publishing.form import PublishForm
 from planner.runs.models import Run
-from planner.studies.rationing.draft import Draft
-from planner.studies.rationing.models import Scenario
-from planner.studies.rationing.schedule import Schedule
+from planner.scenarios.draft import Draft
+from planner.scenarios.models import Scenario
 from solver.faults import Fault, InputError, printable
 from solver.messages import say
 

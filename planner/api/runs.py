@@ -14,11 +14,11 @@ from ninja.pagination import paginate
 
 from display.sentences import sentence
 from planner.accounts.access import PLANNERS, user_of
+from planner.addresses import site_url
 from planner.api.base import Bearer, Id, or_refusal
-from planner.pages import site_url
 from planner.runs import files, state
+from planner.runs.kinds import kind_of, run_kinds
 from planner.runs.models import Run
-from planner.studies.table import STUDIES
 from solver.documents import MAX_BYTES, read_document
 from solver.kinds import format_of
 from solver.monitor import MAX_SECONDS, MAX_SEED, Progress
@@ -102,9 +102,9 @@ def start_run(
     else:
         content = request.body
     document = read_document(content)
-    study = STUDIES[format_of(document)]
-    run = study.new_run(study.read(document), user_of(request))
-    study.check_upload(run.problem)
+    kind = run_kinds()[format_of(document)]
+    run = kind.new_run(kind.read(document), user_of(request))
+    kind.check_upload(run.problem)
     run.time_limit_s, run.seed, run.request_key = time_limit_s, seed, key
     stored = state.submit(run, may_repeat=True)
     if stored.problem != run.problem:
@@ -147,6 +147,6 @@ def _file(request: HttpRequest, run_id: int, name: str) -> HttpResponse:
     run = get_object_or_404(Run, pk=run_id)
     if response := files.download(run, name, request.GET):
         return response
-    if name in (*STUDIES[run.format].exports, files.RESULT):
+    if name in (*kind_of(run).exports, files.RESULT):
         raise HttpError(409, _("This run has no such file: %(outcome)s") % {"outcome": run.outcome})
     raise Http404

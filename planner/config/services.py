@@ -15,8 +15,8 @@ from django.db import Error
 from waitress.server import create_server
 
 from planner.accounts.links import first_admin_path
-from planner.config.celery import app
 from planner.runs import solver_process, state, sweeper, tasks
+from planner.runs.broker import app
 from planner.runs.models import Run
 
 

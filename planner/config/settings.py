@@ -51,8 +51,17 @@ MIDDLEWARE = [
     "planner.accounts.access.AccessMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "planner.pages.LimitMiddleware",
+    "planner.runs.middleware.LimitMiddleware",
     "axes.middleware.AxesMiddleware",
+]
+# Every kind of run. They are named here, so that the code that they share imports none of them.
+RUN_KINDS = [
+    "planner.scenarios.kind.SHIFT_PLAN",
+    "planner.studies.simulation.study.SIMULATION",
+    "planner.studies.timetable_check.study.TIMETABLE_CHECK",
+    "planner.studies.upgrade.study.UPGRADE",
+    "planner.studies.leakage.study.LEAKAGE",
+    "planner.studies.equalising.study.EQUALISING",
 ]
 ROOT_URLCONF = "planner.config.urls"
 TEMPLATES = [

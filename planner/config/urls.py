@@ -12,20 +12,20 @@ from networks.pipes.link_page import link_page
 from planner import pages
 from planner.accounts import views as accounts
 from planner.accounts.access import ADMINS, ANYONE, PLANNERS, PUBLISHERS, READERS, routes
-from planner.accounts.welcome import welcome
 from planner.api import urls as api
 from planner.home import home
 from planner.publishing import residents
 from planner.publishing import views as publishing
 from planner.runs import views as runs
+from planner.runs.kinds import run_kinds
+from planner.scenarios.draft import add_scenario
 from planner.studies import views as studies
-from planner.studies.rationing.draft import add_scenario
-from planner.studies.table import STUDIES
+from planner.welcome import welcome
 
 handler500 = pages.server_fault
 urlpatterns = [
     path("api/v1/", api.patterns),
-    *(pattern for study in STUDIES.values() for pattern in study.routes),
+    *(pattern for kind in run_kinds().values() for pattern in kind.routes),
     *routes(
         ANYONE,
         [

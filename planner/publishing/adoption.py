@@ -5,8 +5,8 @@ from django.db.models import Count, Q
 from networks import layout
 from networks.importing.reading import Reading
 from networks.models import Network, Place
+from planner.plans.schedule import Schedule
 from planner.runs.models import Run
-from planner.studies.rationing.schedule import Schedule
 
 
 def networks_with_zones_of(schedule: Schedule) -> list[Network]:

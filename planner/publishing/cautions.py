@@ -12,10 +12,10 @@ from display.dates import moment_text, span_text
 from display.numbers import number
 from display.sentences import sentence
 from planner.clock import Span, joined
+from planner.plans.schedule import Schedule
 from planner.publishing.models import Publication, PublishedZone
 from planner.publishing.sheets import published_schedule
 from planner.publishing.versions import Term, all_terms, supply_spans, terms
-from planner.studies.rationing.schedule import Schedule
 from solver.messages import say
 
 HOUR = timedelta(hours=1)

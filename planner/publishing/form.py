@@ -10,10 +10,10 @@ from django.utils.translation import gettext_lazy as _
 
 from networks.models import Network
 from planner.fields import NumberField, date_field, time_field
+from planner.plans.schedule import Schedule
 from planner.publishing import adoption
 from planner.publishing.cautions import cautions
 from planner.publishing.models import Publication
-from planner.studies.rationing.schedule import Schedule
 
 MAX_DAYS = 370
 PRINTABLE = r"\A[^\x00-\x08\x0b\x0c\x0e-\x1f\x7f]*\Z"

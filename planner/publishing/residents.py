@@ -24,8 +24,8 @@ from icalendar import Calendar, Event
 from display.dates import day_time_text, long_day_text, span_text
 from display.plain_text import plain
 from planner.accounts.models import Utility
+from planner.addresses import site_url
 from planner.clock import Span
-from planner.pages import site_url
 from planner.publishing.models import Publication, PublishedZone
 from planner.publishing.sheets import pressure_text
 from planner.publishing.versions import Term, all_terms, supply_spans, terms

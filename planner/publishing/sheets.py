@@ -12,11 +12,11 @@ from django.utils.translation import gettext as _
 from display.dates import day_time_text, long_day_text, moment_text
 from display.numbers import number
 from planner.accounts.models import Utility
+from planner.plans.printout import page_marks
+from planner.plans.schedule import Schedule
 from planner.printing import pdf
 from planner.publishing.models import Publication
 from planner.publishing.versions import term_of
-from planner.studies.rationing.printout import page_marks
-from planner.studies.rationing.schedule import Schedule
 
 
 @dataclass(frozen=True)

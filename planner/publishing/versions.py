@@ -13,9 +13,9 @@ from display.dates import moment_text
 from display.plain_text import plain
 from networks.models import Network
 from planner.clock import Span, joined
+from planner.plans.schedule import Schedule
 from planner.publishing import adoption
 from planner.publishing.models import Publication, PublishedZone
-from planner.studies.rationing.schedule import Schedule
 from solver.rationing.times import repeated
 
 

@@ -10,12 +10,12 @@ from django.utils.translation import gettext as _
 
 from display.downloads import attachment
 from planner.accounts.access import user_of
-from planner.pages import site_url
+from planner.addresses import site_url
+from planner.plans.printout import schedule_pdf
+from planner.plans.schedule import Schedule, schedule_or_404
 from planner.publishing import sheets, versions
 from planner.publishing.form import PublishForm
 from planner.publishing.models import Publication
-from planner.studies.rationing.printout import schedule_pdf
-from planner.studies.rationing.schedule import Schedule, schedule_or_404
 
 
 def publication_list(request: HttpRequest) -> HttpResponse:

@@ -1,1 +1,1 @@
-"""The life of a run, the same for every study kind."""
+"""The life of a run, the same for every kind."""

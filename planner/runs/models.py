@@ -34,7 +34,7 @@ class Run(models.Model):
 
     network = models.ForeignKey(Network, models.PROTECT, null=True, related_name="runs")
     network_version = models.PositiveIntegerField(null=True)
-    # Where the problem came from, in terms that its study kind defines.
+    # Where the problem came from, in terms that its kind defines.
     origin_id = models.BigIntegerField(null=True, db_index=True)
     origin = models.JSONField(default=dict)
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="runs")

@@ -17,7 +17,7 @@ from django.db.models import F, QuerySet
 from django.db.models.functions import Now
 
 from planner.accounts.models import User
-from planner.config.celery import app
+from planner.runs.broker import app
 from planner.runs.models import Run
 from solver.messages import Message, say
 from solver.monitor import DEFAULT_SECONDS

@@ -10,9 +10,9 @@ from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection
 
 from planner.runs import solver_process, state
+from planner.runs.kinds import kind_of
 from planner.runs.models import Run
 from planner.runs.solver_process import SolverProcess
-from planner.studies.table import STUDIES
 from solver.messages import Message, say
 
 CHECK_EVERY_S = 0.2
@@ -47,15 +47,15 @@ def _watch(run: Run, process: SolverProcess) -> tuple[Ending | None, bool]:
 
     There is nothing to write if the run was cancelled or given to another worker.
     """
-    study = STUDIES[run.format]
-    ends_at = monotonic() + 1.2 * (run.time_limit_s or study.longest_s) + GRACE_S
+    kind = kind_of(run)
+    ends_at = monotonic() + 1.2 * (run.time_limit_s or kind.longest_s) + GRACE_S
     checked_at = beaten_at = monotonic()
     progress: dict[str, Any] | None = None
     has_started = was_stopped = False
     while True:
         message = process.receive(CHECK_EVERY_S)
         if result := message.get("result"):
-            return partial(state.finish, run, result, study.summarise(result), study.has_plan(result)), not was_stopped
+            return partial(state.finish, run, result, kind.summarise(result), kind.has_plan(result)), not was_stopped
         if "refused" in message:
             return partial(state.fail, run, *map(Message.model_validate, message["refused"])), False
         if "ended" in message:

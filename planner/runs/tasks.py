@@ -5,8 +5,8 @@ import threading
 
 from django.db import connections
 
-from planner.config.celery import app
 from planner.runs import state
+from planner.runs.broker import app
 from planner.runs.models import Run
 from planner.runs.supervisor import supervise
 

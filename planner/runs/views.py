@@ -1,4 +1,4 @@
-"""A run's pages: progress while it lasts, then whatever its study kind shows."""
+"""A run's pages: progress while it lasts, then whatever its kind shows."""
 
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
@@ -8,8 +8,8 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from planner.runs import files, state
+from planner.runs.kinds import kind_of
 from planner.runs.models import Run
-from planner.studies.table import STUDIES
 from solver.monitor import Progress
 
 
@@ -20,11 +20,11 @@ def run_list(request: HttpRequest) -> HttpResponse:
 
 def run_page(request: HttpRequest, run_id: int) -> HttpResponse:
     run = get_object_or_404(Run.objects.select_related("network", "author"), pk=run_id)
-    study = STUDIES[run.format]
+    kind = kind_of(run)
     earlier = Run.listed().filter(format=run.format, origin_id=run.origin_id or 0).exclude(pk=run.pk)[:10]
-    context = {"run": run, "study": study, "earlier": earlier, "edit_url": study.edit_url(run)}
+    context = {"run": run, "kind": kind, "earlier": earlier, "edit_url": kind.edit_url(run)}
     if run.state == Run.State.DONE:
-        template, shown = study.result_page(run, request.GET)
+        template, shown = kind.result_page(run, request.GET)
         return render(request, template, context | shown)
     return render(request, "runs/waiting.html" if run.is_active else "runs/ended.html", context | _progress(run))
 
@@ -53,7 +53,7 @@ def download(request: HttpRequest, run_id: int, filename: str) -> HttpResponse:
 
 
 def _progress(run: Run) -> dict[str, object]:
-    seen, draw = Progress.model_validate(run.progress) if run.progress else None, STUDIES[run.format].preview
+    seen, draw = Progress.model_validate(run.progress) if run.progress else None, kind_of(run).preview
     return {
         "run": run,
         "progress": seen,

@@ -7,13 +7,14 @@ from pathlib import Path
 
 from django.conf import settings
 from django.core.management import CommandError, call_command
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 from filelock import FileLock, Timeout
 
+from planner.accounts.models import Utility
+from planner.runs.kinds import run_kinds
 from planner.storage.backup import APPS, applied_migrations, write_backup
-from planner.studies.table import load_examples_once
 
 MIGRATION_LOCK = 0x74616E64  # Any number that no other program on the server uses.
 
@@ -30,6 +31,14 @@ def prepare_database(with_examples: bool = True) -> None:
             call_command("migrate", interactive=False, verbosity=0)
         if with_examples:
             load_examples_once()
+
+
+@transaction.atomic
+def load_examples_once() -> None:
+    Utility.objects.get_or_create(pk=1)
+    if Utility.objects.filter(has_examples=False).update(has_examples=True):
+        for kind in run_kinds().values():
+            kind.load_examples()
 
 
 def keep_backup(before: str) -> Path:

@@ -1,1 +1,1 @@
-"""One folder for each study kind; `table` lists them."""
+"""The engineers' studies, a folder for each."""

@@ -11,8 +11,7 @@ from networks.pipes.views import overview
 from planner.accounts.access import user_of
 from planner.runs import state
 from planner.runs.models import Run
-from planner.studies.study import Study
-from planner.studies.table import STUDIES
+from planner.studies.common.kind import Study, all_studies
 from solver.faults import InputError
 from solver.hydraulics.findings import Inspection
 from solver.schema import NAME_CHARACTERS
@@ -21,7 +20,7 @@ RUNS_LISTED = 10
 
 
 def study_list(request: HttpRequest) -> HttpResponse:
-    studies = [study for study in STUDIES.values() if study.question]
+    studies = [study for study in all_studies() if study.question]
     context = {
         "studies": studies,
         "pipe_networks": PipeNetwork.listed().filter(is_archived=False),
@@ -32,7 +31,7 @@ def study_list(request: HttpRequest) -> HttpResponse:
 
 def pipe_network(request: HttpRequest, pipes_id: int) -> HttpResponse:
     stored = get_object_or_404(PipeNetwork, pk=pipes_id)
-    studies = [study for study in STUDIES.values() if study.starts_from_pipes]
+    studies = [study for study in all_studies() if study.starts_from_pipes]
     runs = Run.listed().filter(format__in=[study.format for study in studies], origin_id=stored.pk)
     context = {
         "stored": stored,
@@ -45,8 +44,8 @@ def pipe_network(request: HttpRequest, pipes_id: int) -> HttpResponse:
 
 def new_study(request: HttpRequest, slug: str) -> HttpResponse:
     """From an earlier run (`?from=`), from a pipe network (`?pipes=`), or from nothing."""
-    study = next((study for study in STUDIES.values() if study.slug == slug), None)
-    if study is None or study.form is None:
+    study = next((study for study in all_studies() if study.slug == slug), None)
+    if study is None:
         raise Http404
     if (start := _start(study, request)) is None:
         return redirect("studies")
@@ -63,7 +62,6 @@ def new_study(request: HttpRequest, slug: str) -> HttpResponse:
 
 def _start(study: Study, request: HttpRequest) -> Run | None:
     """The earlier run, or an unsaved one with proposed values."""
-    assert study.form is not None
     if "from" in request.GET:
         earlier = get_object_or_404(Run, pk=_id(request, "from"), format=study.format)
         with suppress(InputError):  # Keys that are newer than the run get their defaults.

@@ -107,7 +107,7 @@ def test_the_commands_and_health_checks_of_the_compose_file_work(cluster):
 @on_a_server
 def test_a_call_that_arrives_many_times_solves_once(cluster):
     run = cluster.api.start(QUICK)
-    calls = "from planner.config.celery import app\nfor _ in range(9): app.send_task('tandeo.solve', ['quick'])"
+    calls = "from planner.runs.broker import app\nfor _ in range(9): app.send_task('tandeo.solve', ['quick'])"
     assert tandeo(cluster.folder, "shell", "-c", calls, **cluster.settings).returncode == 0
     assert history(cluster, run) == ("done", 1, 0)
 

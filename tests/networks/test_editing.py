@@ -7,7 +7,7 @@ from benchmarks import invented
 from benchmarks.stored import store_problem
 from networks import layout
 from networks.models import Network
-from planner.studies.rationing.draft import Draft
+from planner.scenarios.draft import Draft
 from solver.rationing.reading import read_problem
 from tests.towns import village
 from tests.web import finish_latest, typed

@@ -3,8 +3,8 @@ import pytest
 from benchmarks.stored import store_problem
 from planner.runs import state
 from planner.runs.models import Run
-from planner.studies.rationing.draft import Draft
-from planner.studies.rationing.models import Scenario
+from planner.scenarios.draft import Draft
+from planner.scenarios.models import Scenario
 from solver.rationing.reading import read_problem
 from tests.towns import lock, village
 from tests.web import finish, run_of

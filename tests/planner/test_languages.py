@@ -9,7 +9,7 @@ from networks.models import Place
 from planner.accounts import links
 from planner.accounts.models import User, Utility
 from planner.runs.models import Run
-from planner.studies.rationing.models import Scenario
+from planner.scenarios.models import Scenario
 from tests.towns import village
 from tests.web import pdf_text, run_of, submit, typed
 from tools.catalogues import CATALOGUES, ROOT, key_of, source_texts

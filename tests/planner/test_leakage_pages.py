@@ -3,8 +3,8 @@ import pytest
 from benchmarks.stored import store_problem
 from networks.models import PipeNetwork
 from planner.runs.models import Run
+from planner.scenarios.draft import Draft
 from planner.studies.leakage.saved_water import lower_losses
-from planner.studies.rationing.draft import Draft
 from solver.hydraulics.inspection import inspect
 from solver.rationing.reading import read_problem
 from tests.towns import village

@@ -7,8 +7,8 @@ import pytest
 from openpyxl import load_workbook
 
 from benchmarks import catende
+from planner.plans.schedule import Schedule
 from planner.publishing.sheets import crew_turns
-from planner.studies.rationing.schedule import Schedule
 from solver.rationing.reading import read_problem
 from tests.towns import solved, village
 from tests.web import pdf_text, run_of

@@ -3,10 +3,10 @@ import pytest
 from networks import layout
 from networks.models import Place, Valve
 from planner.runs.models import Run
-from planner.studies.rationing.draft import Draft
-from planner.studies.rationing.examples import example
-from planner.studies.rationing.models import Scenario
-from planner.studies.table import load_examples_once
+from planner.scenarios.draft import Draft
+from planner.scenarios.examples import example
+from planner.scenarios.models import Scenario
+from planner.storage.database import load_examples_once
 from tests.web import finish_latest, submit, typed
 
 

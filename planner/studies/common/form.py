@@ -11,13 +11,13 @@ from django.utils.translation import gettext_lazy as _
 from display.sentences import Text, fault_text, sentence
 from networks.pipes.maps import PipeMap
 from planner.fields import NumberField
+from planner.runs.kinds import Document
 from planner.studies.common.fields import IdsField, RowsField
 from solver.faults import Fault, InputError
 from solver.hydraulics.files.pipes import Pipes, pipes_in
 from solver.monitor import MAX_SECONDS, MAX_SEED
 from solver.schema import NAME_CHARACTERS
 
-Document = dict[str, Any]
 STEP = "__"  # Joins the keys on the way to a value, to give its field's name.
 OF_THE_RUN = ("time_limit_s", "seed")
 

@@ -1,6 +1,7 @@
-"""Put a form and a report together as a study kind."""
+"""Put a form and a report together as a kind of run."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -10,16 +11,31 @@ from django.urls import reverse
 from display.scripts import plotly_url
 from display.sentences import Text
 from networks.pipes.reading import inspect
+from planner.runs.kinds import Document, Export, RunKind, run_kinds
 from planner.runs.models import Run
+from planner.studies.common.form import ProblemForm
 from planner.studies.common.printout import report_pdf
 from planner.studies.common.report import Report
-from planner.studies.study import Document, Export, Study
 from solver.faults import InputError
 from solver.hydraulics.problem import in_the_file
 from solver.messages import Message
 from solver.schema import Titled
 
 Reporter = Callable[[Run, QueryDict], Report]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study(RunKind):
+    """A kind of run that starts from one form."""
+
+    slug: str
+    form: type[ProblemForm]
+    question: Text = ""  # With one, it is offered on the page of studies.
+    starts_from_pipes: bool = False
+
+
+def all_studies() -> list[Study]:
+    return [kind for kind in run_kinds().values() if isinstance(kind, Study)]
 
 
 def reported_study(

@@ -18,8 +18,9 @@ from networks.importing.files import MAX_BYTES
 from networks.importing.houses import read_houses
 from networks.importing.reading import AmbiguousError, Question, answers_in
 from planner.fields import NumberField
+from planner.runs.kinds import Document
 from planner.studies.common.fields import NumbersField, RowsField, yes_no
-from planner.studies.common.form import Document, Group, ProblemForm, currency_field, time_limit_field
+from planner.studies.common.form import Group, ProblemForm, currency_field, time_limit_field
 from solver.documents import read_document
 from solver.equalising.files import RESIDENTS_VIEW, TECHNICAL_VIEW, read_problem
 from solver.faults import InputError

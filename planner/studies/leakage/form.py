@@ -11,8 +11,9 @@ from networks.columns import LITRES_A_DAY, NO_LIMIT
 from networks.pipes.maps import Marks, PipeMap, elevation_layer
 from planner.charts import BLUE, PINK
 from planner.fields import NumberField
+from planner.runs.kinds import Document
 from planner.studies.common.fields import IdsField, NumbersField, yes_no
-from planner.studies.common.form import Document, Group, ProblemForm, time_limit_field
+from planner.studies.common.form import Group, ProblemForm, time_limit_field
 from solver.hydraulics.files.pipes import pipes_in
 from solver.leakage.files import DEFAULT_SECONDS, Problem
 

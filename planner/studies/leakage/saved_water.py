@@ -12,8 +12,8 @@ from django.views.decorators.http import require_POST
 from display.numbers import number
 from planner.accounts.access import user_of
 from planner.runs.models import Run
-from planner.studies.rationing.draft import Draft
-from planner.studies.rationing.models import Scenario
+from planner.scenarios.draft import Draft
+from planner.scenarios.models import Scenario
 from solver.faults import InputError
 from solver.leakage.files import FORMAT, Result
 from solver.rationing.problem import FORMAT as RATIONING

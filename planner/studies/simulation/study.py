@@ -3,8 +3,9 @@
 from django.utils.translation import gettext_lazy as _
 
 from planner.fields import NumberField
+from planner.runs.kinds import Document
 from planner.runs.models import Run
-from planner.studies.common.form import Document, Group, ProblemForm
+from planner.studies.common.form import Group, ProblemForm
 from planner.studies.common.kind import reported_study
 from planner.studies.simulation.examples import load_examples, translate_examples
 from planner.studies.simulation.report import report

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from networks.models import PipeNetwork
 from networks.pipes.linking import Links
-from planner.studies.rationing.schedule import Schedule
+from planner.plans.schedule import Schedule
 from solver.rationing.problem import Zone
 from solver.schema import NAME_CHARACTERS
 from solver.timetable_check.files import FORMAT

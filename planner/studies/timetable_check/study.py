@@ -11,11 +11,11 @@ from display.sentences import fault_text
 from networks.pipes.linking import Links
 from planner.accounts.access import PLANNERS, routes, user_of
 from planner.fields import NumberField
+from planner.plans.schedule import schedule_or_404
 from planner.runs import state
 from planner.runs.models import Run
 from planner.studies.common.form import Group, ProblemForm
 from planner.studies.common.kind import reported_study
-from planner.studies.rationing.schedule import schedule_or_404
 from planner.studies.timetable_check.problem import check_document
 from planner.studies.timetable_check.report import report
 from solver.faults import InputError

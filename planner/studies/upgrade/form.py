@@ -12,8 +12,9 @@ from networks.pipes.maps import Marks, PipeMap, elevation_layer
 from networks.pipes.reading import ask_engine
 from planner.charts import BLUE, GREEN, PINK
 from planner.fields import NumberField
+from planner.runs.kinds import Document
 from planner.studies.common.fields import IdsField, NumbersField, RowsField, yes_no
-from planner.studies.common.form import Document, Group, ProblemForm, currency_field, seed_field, time_limit_field
+from planner.studies.common.form import Group, ProblemForm, currency_field, seed_field, time_limit_field
 from solver.monitor import DEFAULT_SECONDS
 from solver.upgrade.files import Problem
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from planner.studies.rationing.schedule import Schedule, rate_text
+from planner.plans.schedule import Schedule, rate_text
 
 DEEPEST_INDENT = 6
 

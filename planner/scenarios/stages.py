@@ -16,11 +16,11 @@ from display.sentences import fault_text
 from networks.advice import daily_supply_m3, zone_demand_m3
 from planner.accounts.access import user_of
 from planner.charts import BLUE, GREEN, ORANGE, Figure, figure
+from planner.plans.schedule import Schedule
 from planner.runs import state
 from planner.runs.models import Run
-from planner.studies.rationing.draft import Draft
-from planner.studies.rationing.models import Scenario, Stage, Sweep
-from planner.studies.rationing.schedule import Schedule
+from planner.scenarios.draft import Draft
+from planner.scenarios.models import Scenario, Stage, Sweep
 from solver.faults import InputError
 from solver.schema import NAME_CHARACTERS
 
@@ -52,7 +52,7 @@ def new_sweep(request: HttpRequest, scenario_id: int) -> HttpResponse:
         form.add_error(None, " ".join(map(fault_text, error.faults)))
     return render(
         request,
-        "rationing/stages_form.html",
+        "scenarios/stages_form.html",
         {"scenario": draft.scenario, "form": form, "sweeps": draft.scenario.sweeps.all()[:10]},
     )
 
@@ -97,7 +97,7 @@ def show_sweep(request: HttpRequest, sweep_id: int) -> HttpResponse:
         "plotly_url": plotly_url(),
         "figures": _figures([row for row in rows if "least" in row]),
     }
-    return render(request, "rationing/stages.html", context)
+    return render(request, "scenarios/stages.html", context)
 
 
 def _row(stage: Stage) -> dict[str, Any]:

@@ -12,12 +12,12 @@ from django.views.decorators.http import require_POST
 
 from networks.models import Network
 from planner.accounts.access import user_of
+from planner.plans.schedule import Schedule, schedule_or_404
 from planner.runs.models import Run
-from planner.studies.rationing.draft import Draft
-from planner.studies.rationing.form import ScenarioForm
-from planner.studies.rationing.models import Scenario
-from planner.studies.rationing.next_period import next_period
-from planner.studies.rationing.schedule import Schedule, schedule_or_404
+from planner.scenarios.draft import Draft
+from planner.scenarios.form import ScenarioForm
+from planner.scenarios.models import Scenario
+from planner.scenarios.next_period import next_period
 from solver.faults import InputError
 from solver.rationing.factors import Preset
 from solver.rationing.problem import FORMAT
@@ -27,7 +27,7 @@ LOCK_CHANGE = re.compile(r"(\d{1,18})-(\d{1,3})-(\d{1,3})-(open|closed|free)")
 
 
 def scenario_list(request: HttpRequest) -> HttpResponse:
-    return render(request, "rationing/scenarios.html", scenario_overview())
+    return render(request, "scenarios/scenarios.html", scenario_overview())
 
 
 def scenario_overview() -> dict[str, object]:
@@ -76,7 +76,7 @@ def copy(request: HttpRequest, scenario_id: int) -> HttpResponse:
 def delete(request: HttpRequest, scenario_id: int) -> HttpResponse:
     scenario = get_object_or_404(Scenario, pk=scenario_id)
     if request.method != "POST":
-        return render(request, "rationing/delete.html", {"scenario": scenario})
+        return render(request, "scenarios/delete.html", {"scenario": scenario})
     scenario.delete()
     messages.success(request, _("“%(name)s” is deleted. Its runs are kept.") % {"name": scenario.name})
     return redirect("home")
@@ -151,4 +151,4 @@ def _show(request: HttpRequest, form: ScenarioForm) -> HttpResponse:
         "sweeps": scenario.sweeps.all()[:5] if scenario.pk else [],
         "lost": form.draft.lost_parts(),
     }
-    return render(request, "rationing/scenario.html", context)
+    return render(request, "scenarios/scenario.html", context)

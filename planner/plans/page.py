@@ -13,11 +13,11 @@ from display.dates import day_text, day_time_text
 from display.numbers import number
 from display.scripts import plotly_url
 from networks.diagram import diagram
+from planner.plans import charts
+from planner.plans.grid import timetable_rows
+from planner.plans.schedule import Balance, Schedule
 from planner.runs.models import Run
-from planner.studies.rationing import charts
-from planner.studies.rationing.fields import RepairFields
-from planner.studies.rationing.schedule import Balance, Schedule
-from planner.studies.rationing.timetable import timetable_rows
+from planner.scenarios.fields import RepairFields
 from solver.timetable_check.files import FORMAT as CHECK_FORMAT
 
 
@@ -27,7 +27,7 @@ def result_page(run: Run, choices: QueryDict) -> tuple[str, dict[str, Any]]:
     context: dict[str, Any] = {"schedule": schedule, "result": result}
     context |= {topic: result.about(topic) for topic in ("proof", "warning", "conflict", "mend")}
     if not result.has_plan:
-        return "rationing/no_plan.html", context
+        return "plans/no_plan.html", context
     headings, zones = schedule.zone_table()
     reservoirs = schedule.network.reservoirs
     valves = [
@@ -37,7 +37,7 @@ def result_page(run: Run, choices: QueryDict) -> tuple[str, dict[str, Any]]:
     repair = RepairFields(None, valves)
     for name in ("start", "end"):
         repair.fields[name].widget.attrs["data-suggest"] = f"{schedule.start:%Y-%m-%dT%H:%M}"
-    return "rationing/result.html", context | {
+    return "plans/result.html", context | {
         "days": [day_text(day) for day in schedule.days],
         "rows": list(timetable_rows(schedule)),
         "check": Run.listed().filter(format=CHECK_FORMAT, origin_id=run.pk).exclude(state=Run.State.CANCELLED).first(),

@@ -6,8 +6,8 @@ from django.utils.translation import gettext, gettext_noop
 
 from networks import layout
 from networks.models import Network, Revision
-from planner.studies.rationing.draft import Draft
-from planner.studies.rationing.models import Scenario
+from planner.scenarios.draft import Draft
+from planner.scenarios.models import Scenario
 from solver.documents import read_document
 from solver.rationing.problem import Problem
 from solver.rationing.reading import read_problem

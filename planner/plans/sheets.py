@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from display.dates import day_time_text
 from display.sentences import sentence
 from display.spreadsheets import Table, as_csv, as_xlsx
-from planner.studies.rationing.schedule import Balance, Schedule
+from planner.plans.schedule import Balance, Schedule
 
 
 def schedule_csv(schedule: Schedule) -> bytes:

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from display.dates import day_time_text
 from planner.charts import BLUE, GREY, INK, ORANGE, PALE_BLUE, Figure, as_text, figure, level_line, time_axis
-from planner.studies.rationing.schedule import Schedule
+from planner.plans.schedule import Schedule
 from solver.rationing.problem import Reservoir
 
 ZONES_CHARTED = 20  # Plotly takes many seconds over a city's labels, and nobody reads that many bars.

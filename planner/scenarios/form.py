@@ -17,9 +17,9 @@ from networks.cells import input_cell
 from networks.changes import label
 from networks.columns import COLUMNS, GROUP_LABELS, Column
 from networks.layout import Row
-from planner.studies.rationing.draft import CHANGEABLE, FACTORS, Draft
-from planner.studies.rationing.fields import RepairFields, ScenarioFields
-from planner.studies.rationing.models import Scenario
+from planner.scenarios.draft import CHANGEABLE, FACTORS, Draft
+from planner.scenarios.fields import RepairFields, ScenarioFields
+from planner.scenarios.models import Scenario
 from solver.faults import Fault, InputError
 from solver.rationing.factors import Preset, automatic_factors, preset_knobs
 from solver.rationing.problem import Problem

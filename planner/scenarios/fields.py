@@ -12,7 +12,7 @@ from networks.changes import label
 from networks.columns import LITRES_A_DAY, M3, NO_LIMIT
 from networks.layout import Row
 from planner.fields import NumberField, date_field, time_field
-from planner.studies.rationing.models import Repair, Scenario
+from planner.scenarios.models import Repair, Scenario
 from solver.monitor import MAX_SECONDS
 from solver.schema import NAME_CHARACTERS, NOTE_CHARACTERS
 

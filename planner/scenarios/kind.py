@@ -1,4 +1,4 @@
-"""Rationing's entry in the table of study kinds."""
+"""The shift plan as a kind of run."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,15 +7,16 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy
 
 from planner.accounts.access import PLANNERS, READERS, routes
+from planner.plans import comparison
+from planner.plans.page import result_page
+from planner.plans.printout import schedule_pdf
+from planner.plans.schedule import Schedule
+from planner.plans.sheets import schedule_csv, schedule_xlsx
+from planner.runs.kinds import Export, RunKind
 from planner.runs.models import Run
-from planner.studies.rationing import comparison, stages, views
-from planner.studies.rationing.examples import load_examples, translate_examples
-from planner.studies.rationing.models import Scenario
-from planner.studies.rationing.printout import schedule_pdf
-from planner.studies.rationing.result_page import result_page
-from planner.studies.rationing.schedule import Schedule
-from planner.studies.rationing.sheets import schedule_csv, schedule_xlsx
-from planner.studies.study import Export, Study
+from planner.scenarios import stages, views
+from planner.scenarios.examples import load_examples, translate_examples
+from planner.scenarios.models import Scenario
 from solver.messages import Message, say
 from solver.rationing.problem import FORMAT
 from solver.rationing.reading import read_problem
@@ -43,7 +44,7 @@ def _export(write: Callable[[Schedule], bytes]) -> Export:
     return lambda run, choices: write(Schedule(run))
 
 
-RATIONING = Study(
+SHIFT_PLAN = RunKind(
     format=FORMAT,
     title=gettext_lazy("Timetable"),
     read=lambda document: read_problem(document).document(),
@@ -51,7 +52,7 @@ RATIONING = Study(
     gives_timetables=True,
     summarise=_summarise,
     result_page=result_page,
-    preview=lambda preview: render_to_string("rationing/_preview.html", {"preview": preview}),
+    preview=lambda preview: render_to_string("scenarios/_preview.html", {"preview": preview}),
     edit_url=_edit_url,
     exports={
         "schedule.pdf": _export(schedule_pdf),

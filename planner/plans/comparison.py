@@ -16,11 +16,11 @@ from display.dates import day_text, moment_text
 from display.numbers import number
 from networks.changes import label
 from networks.columns import Column
-from planner.studies.rationing.draft import FACTORS, SCENARIO_KEYS
-from planner.studies.rationing.fields import ScenarioFields
-from planner.studies.rationing.form import SCENARIO_COLUMNS
-from planner.studies.rationing.schedule import Schedule, rate_text, schedule_or_404
-from planner.studies.rationing.timetable import cell_classes
+from planner.plans.grid import cell_classes
+from planner.plans.schedule import Schedule, rate_text, schedule_or_404
+from planner.scenarios.draft import FACTORS, SCENARIO_KEYS
+from planner.scenarios.fields import ScenarioFields
+from planner.scenarios.form import SCENARIO_COLUMNS
 
 INPUTS_SHOWN = 300
 
@@ -70,7 +70,7 @@ def compare(request: HttpRequest) -> HttpResponse:
     ]
     return render(
         request,
-        "rationing/comparison.html",
+        "plans/comparison.html",
         {"schedules": schedules, "tables": tables, "timetables": _timetables(schedules)},
     )
 

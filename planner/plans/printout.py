@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 from display.dates import day_text, moment_text
 from display.numbers import number
 from display.sentences import sentence
+from planner.plans.schedule import NEXT_DATE, Balance, Schedule, rate_text, whole
 from planner.printing import pdf
-from planner.studies.rationing.schedule import NEXT_DATE, Balance, Schedule, rate_text, whole
 
 SHIFTS_ACROSS = 24
 ZONES_IN_SUMMARY = 10

@@ -7,9 +7,9 @@ from django.utils.translation import gettext as _
 
 from display.dates import day_text
 from networks.models import Network
-from planner.studies.rationing.draft import Draft
-from planner.studies.rationing.models import Scenario
-from planner.studies.rationing.schedule import Schedule
+from planner.plans.schedule import Schedule
+from planner.scenarios.draft import Draft
+from planner.scenarios.models import Scenario
 from solver.schema import NAME_CHARACTERS
 
 

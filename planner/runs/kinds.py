@@ -1,31 +1,29 @@
-"""What the shared pages and the API need from a study kind."""
+"""What the shared pages, the worker and the API need from a kind of run."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
+from django.conf import settings
 from django.http import QueryDict
 from django.urls import URLPattern
+from django.utils.module_loading import import_string
 
 from display.sentences import Text
 from planner.accounts.models import User
 from planner.runs.models import Run
-from planner.studies.common.form import Document as Document
-from planner.studies.common.form import ProblemForm
 from solver.messages import Message
 from solver.monitor import DEFAULT_SECONDS
 
+Document = dict[str, Any]  # A problem file or a result file.
 Export = Callable[[Run, QueryDict], bytes]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Study:
+class RunKind:
     format: str
     title: Text
-    slug: str = ""
-    question: Text = ""  # With one, it is offered on the page of studies.
-    form: type[ProblemForm] | None = None
-    starts_from_pipes: bool = False  # Then a run's `origin_id` is its pipe network's.
     read: Callable[[Document], Document]  # A problem file, checked and complete in itself. Raises InputError.
     check_upload: Callable[[Document], None] = lambda problem: None  # Slower checks, for a problem from outside.
     lane: Run.Lane
@@ -49,3 +47,14 @@ class Study:
 
     def has_plan(self, result: Document) -> bool:
         return self.gives_timetables and self.has_answer(result)
+
+
+@cache
+def run_kinds() -> dict[str, RunKind]:
+    """By the format of their problem files."""
+    kinds: list[RunKind] = [import_string(path) for path in settings.RUN_KINDS]
+    return {kind.format: kind for kind in kinds}
+
+
+def kind_of(run: Run) -> RunKind:
+    return run_kinds()[run.format]

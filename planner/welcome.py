@@ -10,7 +10,7 @@ from django.utils import translation
 from planner.accounts import links
 from planner.accounts.forms import FirstAdminForm, NewPasswordForm, UtilityForm
 from planner.accounts.models import Role, User, Utility
-from planner.studies.table import STUDIES
+from planner.runs.kinds import run_kinds
 
 
 def welcome(request: HttpRequest, token: str) -> HttpResponse:
@@ -36,8 +36,8 @@ def welcome(request: HttpRequest, token: str) -> HttpResponse:
             user = account.save()
             if utility is not None:
                 with translation.override(utility.save().language):
-                    for study in STUDIES.values():
-                        study.translate_examples()
+                    for kind in run_kinds().values():
+                        kind.translate_examples()
         reset(username=user.username)
         login(request, user, backend="django.contrib.auth.backends.ModelBackend")
         return redirect("home")

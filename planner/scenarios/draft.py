@@ -15,7 +15,7 @@ from networks.models import Network, Place, Valve
 from planner.accounts.models import User
 from planner.runs import state
 from planner.runs.models import Run
-from planner.studies.rationing.models import Lock, PlaceChange, Repair, Scenario, ValveChange
+from planner.scenarios.models import Lock, PlaceChange, Repair, Scenario, ValveChange
 from solver.rationing.problem import FORMAT, MAX_DAYS, MAX_SHIFTS, Problem
 from solver.rationing.reading import read_problem
 

@@ -1,1 +1,0 @@
-"""Scenarios and results of the rationing study."""
