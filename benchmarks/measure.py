@@ -24,14 +24,14 @@ def _tandeo() -> Callable[[Any, float], Outcome]:
 def _plain_milp() -> Callable[[Any, float], Outcome]:
     """A binary for every valve and shift, handed to HiGHS once. It has no proof for the nonlinear goal."""
     from solver.monitor import Deadline
-    from solver.rationing.incumbent import goal_of
-    from solver.rationing.model import ShiftModel
-    from solver.rationing.scope import Scope
-    from solver.rationing.town import Town
+    from solver.rationing.formulation.bounds import SearchBounds
+    from solver.rationing.formulation.shift_model import ShiftModel
+    from solver.rationing.rules import arrays_of
+    from solver.rationing.search.incumbent import goal_of
 
     def run(problem: Any, limit_s: float) -> Outcome:
-        deadline, town = Deadline.after(limit_s), Town.of(problem)
-        goal, model = goal_of(town), ShiftModel(town, Scope.whole(town))
+        deadline, arrays = Deadline.after(limit_s), arrays_of(problem)
+        goal, model = goal_of(arrays), ShiftModel(arrays, SearchBounds.whole(arrays))
         program = goal.aim(model, None, 0)
         outcome = program.solve_whole(deadline, goal.gap)
         if not outcome.solved:

@@ -15,8 +15,8 @@ from networks.columns import COLUMNS
 from networks.diagram import diagram
 from networks.layout import GROUPS, Layout, Row, without_ids
 from solver.faults import Fault, InputError
-from solver.rationing.problem import MAX_VALVES
 from solver.rationing.reading import read_network
+from solver.supply.network import MAX_VALVES
 
 EDITED = {
     "sources": ("name", "daily_m3", "stock_m3", "notes"),

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from pyomo.core import ConcreteModel, Var
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
+from solver.array_types import Floats
 from solver.monitor import Deadline
 
 Variable = Any  # Pyomo ships no type information.
 Terms = Iterable[tuple[Variable, float]]
-Floats = NDArray[np.float64]
 Status = highspy.HighsModelStatus
 HEURISTICS = [f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")]
 INTERIOR_POINT_COLUMNS = 8000  # From about here it beats a cold simplex start.

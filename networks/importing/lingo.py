@@ -7,8 +7,9 @@ from display.numerals import readings
 from networks.importing.reading import Reading, refusal
 from solver.faults import Fault, InputError, printable
 from solver.messages import Message, say
-from solver.rationing.problem import FORMAT, MAX_PLACES
+from solver.rationing.problem import FORMAT
 from solver.rationing.reading import read_problem
+from solver.supply.network import MAX_PLACES
 
 RECORDS = (
     "days",

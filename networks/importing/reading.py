@@ -6,7 +6,8 @@ from typing import Any
 
 from solver.faults import Fault, InputError
 from solver.messages import Message
-from solver.rationing.problem import Network, Problem
+from solver.rationing.problem import Problem
+from solver.supply.network import Network
 
 Answers = Mapping[str, str]  # By the question's key.
 Today = Mapping[str, list[dict[str, Any]]]  # The places and valves of the network that a file updates.

@@ -13,7 +13,7 @@ from networks.importing.vocabulary import NO_VALUE, TOTAL, YES_NO
 from networks.importing.workbook import Cell, Rows
 from solver.faults import Fault, InputError, printable
 from solver.messages import Message, say
-from solver.rationing.problem import MAX_PLACES, MAX_VALVES
+from solver.supply.network import MAX_PLACES, MAX_VALVES
 
 TEXT_KEYS = ("name", "kind", "fed_from", "notes", "valve_notes", "neighbourhoods", "throttle")
 

@@ -11,8 +11,8 @@ from networks.importing.vocabulary import KINDS, NO_VALUE, stems
 from networks.importing.workbook import Rows
 from solver.faults import Fault, InputError
 from solver.messages import say
-from solver.rationing.problem import Reservoir, Source, Zone
 from solver.rationing.reading import read_network
+from solver.supply.network import Reservoir, Source, Zone
 
 PLACE_KEYS = {
     "sources": tuple(Source.model_fields),

@@ -161,7 +161,7 @@ def _checked(run: Run, wishes: PublishIn) -> PublishForm:
     start = wall_clock(wishes.start, time_zone)
     if instant(start, time_zone).timestamp() != wishes.start.timestamp():
         faults.append(Fault(("start",), say("The clocks go back, so this hour comes twice. Choose another."), shown))
-    if wishes.cycles > 1 and not schedule.scenario.repeatable:
+    if wishes.cycles > 1 and not schedule.timetable.repeats:
         faults.append(Fault(("cycles",), say("This plan is not repeatable. Use 1."), str(wishes.cycles)))
     data = wishes.model_dump() | {
         "start_date": start.date(),

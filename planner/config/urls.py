@@ -14,6 +14,7 @@ from planner.accounts import views as accounts
 from planner.accounts.access import ADMINS, ANYONE, PLANNERS, PUBLISHERS, READERS, routes
 from planner.api import urls as api
 from planner.home import home
+from planner.plans.comparison import compare
 from planner.publishing import residents
 from planner.publishing import views as publishing
 from planner.runs import views as runs
@@ -58,6 +59,7 @@ urlpatterns = [
             ("published/<id:publication_id>/<str:sheet>.pdf", publishing.printout, "publication_pdf"),
             ("runs/<id:run_id>/drafts/<str:sheet>.pdf", publishing.draft_printout, "draft_pdf"),
             ("runs/", runs.run_list, "runs"),
+            ("runs/compare/", compare, "compare"),
             ("runs/<id:run_id>/", runs.run_page, "run"),
             ("runs/<id:run_id>/progress/", runs.progress, "run_progress"),
             ("runs/<id:run_id>/files/<str:filename>", runs.download, "run_file"),

@@ -7,46 +7,61 @@ from typing import Any
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from planner.plans.schedule import Schedule, rate_text
+from planner.plans.figures import rate_text
+from planner.plans.schedule import Schedule, ValveRow
 
 DEEPEST_INDENT = 6
 
 
-def cell_classes(is_open: bool, shift: int, per_day: int) -> str:
-    return ("on" if is_open else "off") + " day" * (shift % per_day == 0)
+class Cells:
+    """Its words are translated once for the whole table."""
+
+    def __init__(self, shifts_per_day: int) -> None:
+        self._shifts_per_day = shifts_per_day
+        self._state = {True: escape(_("open")), False: escape(_("closed"))}
+        self._locked, self._repair = escape(_("locked")), escape(_("repair"))
+
+    def of_plan(self, schedule: Schedule, row: ValveRow) -> SafeString:
+        cells = []
+        for shift, is_open in enumerate(row.is_open):
+            classes, label, lock = self._classes(is_open, shift), self._state[is_open], ""
+            if (row.index, shift) in schedule.repairs:
+                classes, label = f"{classes} repair", self._repair
+            elif shift in row.times.locks:
+                label = f"{label}, {self._locked}"
+                lock = ' data-lock="open"' if row.times.locks[shift] else ' data-lock="closed"'
+            if is_open and not row.valve.throttle:
+                times = "<br>".join(map(schedule.clock_text, row.pieces[shift]))
+                cells.append(f'<td class="{classes} timed"{lock}>{times}</td>')
+            else:
+                cells.append(f'<td class="{classes}" aria-label="{label}"{lock}></td>')
+        return SafeString("".join(cells))
+
+    def compared(self, row: ValveRow, first: ValveRow) -> SafeString:
+        """With the shifts marked in which it differs from the first plan."""
+        cells = []
+        for shift, is_open in enumerate(row.is_open):
+            classes, label = self._classes(is_open, shift), self._state[is_open]
+            if shift < len(first.is_open) and is_open != first.is_open[shift]:
+                classes, label = f"{classes} differs", f"{label}, ≠"
+            cells.append(f'<td class="{classes}" aria-label="{label}"></td>')
+        return SafeString("".join(cells))
+
+    def _classes(self, is_open: bool, shift: int) -> str:
+        state = "on" if is_open else "off"
+        return f"{state} day" if shift % self._shifts_per_day == 0 else state
 
 
 def timetable_rows(schedule: Schedule) -> Iterator[dict[str, Any]]:
-    scenario, origin, rows = schedule.scenario, schedule.run.origin, schedule.valves
-    per_day = scenario.shifts_per_day
-    locks = {(lock.ends, scenario.shift_index(lock)): lock.open for lock in scenario.locks}
-    words = {True: escape(_("open")), False: escape(_("closed"))}
-    locked, repair = escape(_("locked")), escape(_("repair"))
+    rows, cells = schedule.valves, Cells(schedule.timetable.shifts.per_day)
+    valve_ids = schedule.run.origin.get("valves")
     for position, row in enumerate(rows):
-        valve_id = origin["valves"][row.index] if "valves" in origin else None
-        pieces = {} if row.valve.throttle else schedule.openings_by_shift(row)
-        cells = []
-        for shift, is_open in enumerate(row.is_open):
-            classes, word, extra = cell_classes(is_open, shift, per_day), words[is_open], ""
-            if (row.index, shift) in schedule.repairs:
-                classes, word = f"{classes} repair", repair
-            elif (row.valve.ends, shift) in locks:
-                word, extra = (
-                    f"{word}, {locked}",
-                    f' data-lock="{"open" if locks[row.valve.ends, shift] else "closed"}"',
-                )
-            if shift in pieces:
-                cells.append(
-                    f'<td class="{classes} timed"{extra}>{"<br>".join(map(schedule.clock_text, pieces[shift]))}</td>'
-                )
-            else:
-                cells.append(f'<td class="{classes}" aria-label="{word}"{extra}></td>')
         yield {
             "row": row,
-            "valve_id": valve_id,
+            "valve_id": valve_ids[row.index] if valve_ids else None,
             "indent": min(row.depth, DEEPEST_INDENT),
             "names_its_feed": row.names_its_feed or row.depth > DEEPEST_INDENT,
             "has_branch": position + 1 < len(rows) and rows[position + 1].depth > row.depth,
-            "rate": rate_text(row.rate_m3h),
-            "cells": SafeString("".join(cells)),
+            "rate": rate_text(row.times.rate_m3h),
+            "cells": cells.of_plan(schedule, row),
         }

@@ -1,5 +1,6 @@
 """The printed schedule: a page for the manager, then everything in full."""
 
+from math import ceil
 from typing import Any
 
 from django.utils.dateformat import format as format_date
@@ -8,45 +9,58 @@ from django.utils.translation import gettext as _
 from display.dates import day_text, moment_text
 from display.numbers import number
 from display.sentences import sentence
-from planner.plans.schedule import NEXT_DATE, Balance, Schedule, rate_text, whole
+from planner.plans.figures import (
+    ZONE_DECIMALS,
+    Balance,
+    balances,
+    key_figures,
+    rate_text,
+    whole,
+    worst_off_first,
+    zone_figures,
+    zone_headings,
+)
+from planner.plans.schedule import NEXT_DATE, Schedule
 from planner.printing import pdf
+from solver.supply.timetable import ZoneSupply
 
 SHIFTS_ACROSS = 24
 ZONES_IN_SUMMARY = 10
 
 
 def schedule_pdf(schedule: Schedule, marks: dict[str, Any] | None = None) -> bytes:
-    headings, zones = schedule.zone_table()
-    zone_rows = [[name, *map(number, figures, Schedule.ZONE_PLACES)] for name, figures in zones]
-    worst = sorted(range(len(zones)), key=lambda i: round(schedule.zones[i][1].share, 3))[:ZONES_IN_SUMMARY]
+    timetable = schedule.timetable
+    worst = worst_off_first(timetable)[:ZONES_IN_SUMMARY]
+    cycles = ""
+    if schedule.cycles > 1:
+        cycles = _("The plan runs %(count)s times, back to back. These pages show the first.") % {
+            "count": schedule.cycles
+        }
     return pdf(
         "schedule.typ",
         {
             **(marks or page_marks(schedule)),
-            "cycles": _("The plan runs %(count)s times, back to back. These pages show the first.")
-            % {"count": schedule.cycles}
-            if schedule.cycles > 1
-            else "",
+            "cycles": cycles,
             "answer": schedule.answer,
-            "warnings": [sentence(warning) for warning in schedule.result.about("warning")],
-            "figures": schedule.key_figures(),
+            "warnings": [sentence(warning) for warning in timetable.warnings],
+            "figures": key_figures(timetable),
             "limits": schedule.limits,
-            "zones": {"headings": [_("Zone"), *headings], "rows": zone_rows, "summary": [zone_rows[i] for i in worst]},
-            "bars": _bars(schedule, worst),
+            "zones": {
+                "headings": [_("Zone"), *zone_headings()],
+                "rows": [_zone_row(supply) for supply in timetable.zones],
+                "summary": [_zone_row(supply) for supply in worst],
+            },
+            "bars": _bars(worst, timetable.basic_litres_per_person_day),
             "timetables": _timetables(schedule),
             "supply": [
-                [name, [schedule.span_text(span) for span in spans] or [_("No water")]]
-                for name, spans in schedule.supply.items()
+                [supply.zone.name, list(map(schedule.span_text, supply.turns)) or [_("No water")]]
+                for supply in timetable.zones
             ],
-            "clock": [
-                [f"{row.valve.label}, {rate_text(row.rate_m3h)} m³/h", list(map(schedule.span_text, row.openings))]
-                for row in schedule.valves
-                if row.openings and not row.valve.throttle
-            ],
+            "clock": _opening_times(schedule),
             "reservoirs": _reservoirs(schedule),
             "balance": {
                 "headings": [_("Place"), *Balance.headings()],
-                "rows": [[b.name, *map(whole, b.figures)] for b in schedule.balances],
+                "rows": [[balance.name, *map(whole, balance.figures)] for balance in balances(timetable)],
             },
             "words": _words(schedule),
         },
@@ -59,11 +73,25 @@ def page_marks(schedule: Schedule) -> dict[str, Any]:
         "number": run.pk,
         "date": moment_text(run.finished_at or run.created_at),
     }
-    return {"title": schedule.problem.name, "period": schedule.period, "version": version, "stamp": _("Draft")}
+    return {"title": schedule.timetable.name, "period": schedule.period, "version": version, "stamp": _("Draft")}
 
 
-def _bars(schedule: Schedule, chosen: list[int]) -> dict[str, Any]:
-    zones, basic = [schedule.zones[i] for i in chosen], schedule.scenario.basic_litres_per_person_day
+def _zone_row(supply: ZoneSupply) -> list[str]:
+    return [supply.zone.name, *map(number, zone_figures(supply), ZONE_DECIMALS)]
+
+
+def _opening_times(schedule: Schedule) -> list[tuple[str, list[str]]]:
+    """Of the valves that are open for part of a shift."""
+    timed = [row.times for row in schedule.valves if row.times.openings and not row.valve.throttle]
+    return [
+        (f"{times.valve.label}, {rate_text(times.rate_m3h)} m³/h", list(map(schedule.span_text, times.openings)))
+        for times in timed
+    ]
+
+
+def _bars(supplies: list[ZoneSupply], basic: float) -> dict[str, Any]:
+    """Lengths are fractions of the longest."""
+    zones = [(supply.zone, supply.service) for supply in supplies]
     top = max(basic, *(zone.litres_per_person_day for zone, _service in zones))
     return {
         "basic": basic / top,
@@ -83,18 +111,18 @@ def _bars(schedule: Schedule, chosen: list[int]) -> dict[str, Any]:
 
 def _timetables(schedule: Schedule) -> list[dict[str, Any]]:
     """Whole days only, as many as fit across the page."""
-    scenario, per_day = schedule.scenario, schedule.scenario.shifts_per_day
+    day_count, per_day = schedule.timetable.days, schedule.timetable.shifts.per_day
     most = min(14, max(1, SHIFTS_ACROSS // per_day))
-    across = 7 if 7 <= most < 14 and scenario.days > most else most
+    across = 7 if 7 <= most < 14 and day_count > most else most  # Several tables read best as weeks.
     tables = []
-    for first in range(0, scenario.days, across):
+    for first in range(0, day_count, across):
         shifts = slice(first * per_day, (first + across) * per_day)
         rows = [
             {
                 "name": row.valve.downstream,
                 "depth": min(row.depth, 5),
                 "zone": row.is_to_zone,
-                "rate": rate_text(row.rate_m3h),
+                "rate": rate_text(row.times.rate_m3h),
                 "feed": _("from %(name)s") % {"name": row.valve.upstream}
                 if row.names_its_feed or row.depth > 5
                 else "",
@@ -110,12 +138,12 @@ def _timetables(schedule: Schedule) -> list[dict[str, Any]]:
 
 
 def _reservoirs(schedule: Schedule) -> dict[str, Any]:
-    days = schedule.scenario.days
-    ends = [0.0, *((start + schedule.scenario.hours) / 24 / days for start in schedule.shift_starts_h)]
-    ticks = [[day / days, format_date(schedule.days[day], "D j")] for day in range(0, days, -(-days // 7))]
+    timetable, days = schedule.timetable, schedule.timetable.days
+    ends = [hours / timetable.hours for hours in timetable.shifts.level_times_h]
+    ticks = [[day / days, format_date(schedule.days[day], "D j")] for day in range(0, days, ceil(days / 7))]
     panels = []
-    for reservoir in schedule.network.reservoirs:
-        top, volumes = reservoir.capacity_m3 or 1, (reservoir.initial_m3, *schedule.result.volumes_m3[reservoir.name])
+    for reservoir in timetable.network.reservoirs:
+        top, volumes = reservoir.capacity_m3 or 1, timetable.volumes_m3[reservoir.name]
         points = [[x, volume / top] for x, volume in zip(ends, volumes, strict=True)]
         panels.append(
             {
@@ -129,7 +157,7 @@ def _reservoirs(schedule: Schedule) -> dict[str, Any]:
 
 
 def _words(schedule: Schedule) -> dict[str, str]:
-    is_cut = len(schedule.zones) > ZONES_IN_SUMMARY
+    is_cut = len(schedule.timetable.zones) > ZONES_IN_SUMMARY
     return {
         "warning": _("Warning"),
         "residents": _("The zones that are worst off") if is_cut else _("What residents get"),
@@ -138,7 +166,7 @@ def _words(schedule: Schedule) -> dict[str, str]:
             "Litres per person a day: the bar is supply, its outline demand, the dashed line the basic need of "
             "%(litres)s, and a diamond the guaranteed minimum."
         )
-        % {"litres": number(schedule.scenario.basic_litres_per_person_day)},
+        % {"litres": number(schedule.timetable.basic_litres_per_person_day)},
         "limits": _("What limits the supply"),
         "timetable": _("Valve timetable"),
         "valve": _("Valve to"),

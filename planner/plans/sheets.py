@@ -7,7 +7,13 @@ from django.utils.translation import gettext as _
 from display.dates import day_time_text
 from display.sentences import sentence
 from display.spreadsheets import Table, as_csv, as_xlsx
-from planner.plans.schedule import Balance, Schedule
+from planner.plans.figures import (
+    Balance,
+    balances,
+    zone_figures,
+    zone_headings,
+)
+from planner.plans.schedule import Schedule
 
 
 def schedule_csv(schedule: Schedule) -> bytes:
@@ -26,11 +32,11 @@ def schedule_csv(schedule: Schedule) -> bytes:
             _("Opening times"),
         ]
     ]
-    scenario = schedule.scenario
     for row in schedule.valves:
-        pieces = schedule.openings_by_shift(row)
         for index, is_open in enumerate(row.is_open):
-            day, shift = divmod(index, scenario.shifts_per_day)
+            day, shift = divmod(index, schedule.timetable.shifts.per_day)
+            pieces = row.pieces.get(index, [])
+            rate_m3h = row.times.rate_m3h if is_open else 0.0
             table.append(
                 [
                     *row.valve.ends,
@@ -39,48 +45,51 @@ def schedule_csv(schedule: Schedule) -> bytes:
                     schedule.shift_starts[index],
                     schedule.level_times[index + 1],
                     int(is_open),
-                    round(row.rate_m3h * is_open, 3),
-                    round(row.setting.rate_m3h * scenario.hours * is_open, 3),
-                    " ".join(map(schedule.clock_text, pieces.get(index, ()))),
+                    round(rate_m3h, 3),
+                    round(rate_m3h * sum(closes_h - opens_h for opens_h, closes_h in pieces), 3),
+                    " ".join(map(schedule.clock_text, pieces)),
                 ]
             )
     return as_csv(table)
 
 
 def schedule_xlsx(schedule: Schedule) -> bytes:
-    result, (headings, zones) = schedule.result, schedule.zone_table()
+    timetable = schedule.timetable
     shifts = [day_time_text(start) for start in schedule.shift_starts]
-    stores = schedule.network.stores
+    stores = timetable.network.stores
     sheets: dict[str, Table] = {
         _("Timetable"): [
             [_("To"), _("From"), _("Rate (m³/h)"), *shifts],
             *(
-                [row.valve.downstream, row.valve.upstream, round(row.rate_m3h, 3), *map(int, row.is_open)]
+                [row.valve.downstream, row.valve.upstream, round(row.times.rate_m3h, 3), *map(int, row.is_open)]
                 for row in schedule.valves
             ),
         ],
         _("Opening times"): [
             [_("To"), _("From"), _("Rate (m³/h)"), _("Opens"), _("Closes")],
             *(
-                [row.valve.downstream, row.valve.upstream, round(row.rate_m3h, 3), *map(schedule.at, opening)]
+                [row.valve.downstream, row.valve.upstream, round(row.times.rate_m3h, 3), *map(schedule.at, opening)]
                 for row in schedule.valves
-                for opening in row.openings
+                for opening in row.times.openings
             ),
         ],
-        _("Zones"): [[_("Zone"), *headings], *([name, *_rounded(figures)] for name, figures in zones)],
+        _("Zones"): [
+            [_("Zone"), *zone_headings()],
+            *([supply.zone.name, *_rounded(zone_figures(supply))] for supply in timetable.zones),
+        ],
         _("Water balance (m³)"): [
             [_("Place"), *Balance.headings()],
-            *([b.name, *_rounded(b.figures)] for b in schedule.balances),
+            *([balance.name, *_rounded(balance.figures)] for balance in balances(timetable)),
         ],
         _("Volumes (m³)"): [
             [_("Place"), *(day_time_text(moment) for moment in schedule.level_times)],
-            *([store.name, *_rounded([store.initial_m3, *result.volumes_m3[store.name]])] for store in stores),
+            *([store.name, *_rounded(timetable.volumes_m3[store.name])] for store in stores),
         ],
         _("Summary"): [
-            [schedule.problem.name],
+            [timetable.name],
             [schedule.period],
             [schedule.answer],
-            *([sentence(warning)] for warning in result.about("warning")),
+            *([sentence(warning)] for warning in timetable.warnings),
             *([limit] for limit in schedule.limits),
             [_("In the timetable, 1 is open and 0 is closed.")],
         ],

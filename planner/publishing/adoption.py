@@ -11,7 +11,7 @@ from planner.runs.models import Run
 
 def networks_with_zones_of(schedule: Schedule) -> list[Network]:
     """Those that have every zone of the plan, the likeliest first."""
-    names = [zone.name for zone in schedule.network.zones]
+    names = [zone.name for zone in schedule.timetable.network.zones]
     zones = Place.objects.filter(kind=Place.Kind.ZONE, is_removed=False, name__in=names)
     whole = zones.order_by().values("network").annotate(found=Count("id")).filter(found=len(names)).values("network")
     in_use = Count("publications", filter=Q(publications__withdrawn_at=None))
@@ -20,7 +20,7 @@ def networks_with_zones_of(schedule: Schedule) -> list[Network]:
 
 def same_town(schedule: Schedule) -> Network | None:
     """The network with just these places, if there is one."""
-    given = schedule.network
+    given = schedule.timetable.network
     names = {place.name for place in (*given.sources, *given.stores)}
     for network in networks_with_zones_of(schedule):
         if set(network.places.filter(is_removed=False).values_list("name", flat=True)) == names:
@@ -40,6 +40,6 @@ def _attach(schedule: Schedule, network: Network | None) -> None:
     run = schedule.run
     if network is None:
         network = Network(name=run.name, is_archived=True)
-        layout.save(network, layout.imported(Reading(schedule.network), None), author="")
+        layout.save(network, layout.imported(Reading(schedule.timetable.network), None), author="")
     places = dict(network.places.filter(is_removed=False).values_list("name", "id"))
     Run.objects.filter(pk=run.pk).update(network=network, network_version=network.version, origin={"places": places})

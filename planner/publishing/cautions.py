@@ -31,12 +31,11 @@ def cautions(schedule: Schedule, new: Publication) -> Iterator[str]:
     elif notice < SHORT_NOTICE:
         hours = number(notice // HOUR)
         yield _("Residents get only %(hours)s hours' notice; 48 would let them fill their tanks.") % {"hours": hours}
-    if new.start != schedule.start and schedule.scenario.locks:
+    if new.start != schedule.start and any(times.locks for times in schedule.timetable.valves):
         yield _("The plan was made for another start, and its repairs and locks move with it.")
         yield from _clashes_with_repairs(schedule, new)[:CLASHES_TOLD]
-    if new.cycles > 1 and any(
-        s.stock_m3 is not None or isinstance(s.daily_m3, tuple) for s in schedule.network.sources
-    ):
+    sources = schedule.timetable.network.sources
+    if new.cycles > 1 and any(source.stock_m3 is not None or isinstance(source.daily_m3, tuple) for source in sources):
         yield _("A source has a stock or a changing yield, and each cycle draws as much as the first.")
     earlier = [term for term in terms(Publication.objects.filter(network_id=new.network_id or 0)) if not term.is_void]
     for term in earlier:
@@ -48,23 +47,25 @@ def cautions(schedule: Schedule, new: Publication) -> Iterator[str]:
             yield from _lower_reservoirs(term, schedule, new)
     if shared := _zones_published_elsewhere(schedule, new.network_id):
         yield sentence(say("Another network's timetable also has %(zones)s, so residents will find two.", zones=shared))
-    yield from map(sentence, schedule.result.about("warning"))
+    yield from map(sentence, schedule.timetable.warnings)
 
 
 def _clashes_with_repairs(schedule: Schedule, new: Publication) -> list[str]:
     """A repair keeps its date, wherever the plan is moved."""
     shut: dict[int, list[Span]] = defaultdict(list)
     for valve, shift in sorted(schedule.repairs):
-        start_h = schedule.shift_starts_h[shift]
-        shut[valve].append((schedule.at(start_h), schedule.at(start_h + schedule.scenario.hours)))
+        start_h, end_h = schedule.timetable.shifts.spans[shift]
+        shut[valve].append((schedule.at(start_h), schedule.at(end_h)))
     moved = published_schedule(new)
-    return [
-        _("%(valve)s would be open during its repair, %(span)s. Solve again for this start.")
-        % {"valve": row.valve.label, "span": span_text(start, end)}
-        for row in moved.valves
-        for start, end in joined(shut[row.index])
-        if any(opens < end and start < closes for opens, closes in moved.spans(row.openings))
-    ]
+    clashes = []
+    for row in moved.valves:
+        for start, end in joined(shut[row.index]):
+            if any(opens < end and start < closes for opens, closes in moved.spans(row.times.openings)):
+                values = {"valve": row.valve.label, "span": span_text(start, end)}
+                clashes.append(
+                    _("%(valve)s would be open during its repair, %(span)s. Solve again for this start.") % values
+                )
+    return clashes
 
 
 def _waits_across(earlier: list[Term], schedule: Schedule, new: Publication) -> Iterator[str]:
@@ -75,12 +76,14 @@ def _waits_across(earlier: list[Term], schedule: Schedule, new: Publication) -> 
         rows[row.place_id].append((before[row.publication_id], row))
     ids = {row.name: place_id for place_id, own in rows.items() for _term, row in own}
     ids |= schedule.run.origin.get("places", {})
-    usual_h, waits_h = max(service.longest_wait_h for _zone, service in schedule.zones), {}
-    for zone in schedule.network.zones:
-        if (had := supply_spans(rows[ids.get(zone.name, 0)])) and (coming := schedule.supply[zone.name]):
-            wait_h = (new.at(coming[0][0]) - had[-1][1]) / HOUR
-            if wait_h > (schedule.scenario.dry_limit_h(zone) or usual_h) + 0.1:
-                waits_h[zone.name] = wait_h
+    usual_h = max(supply.service.longest_wait_h for supply in schedule.timetable.zones)
+    waits_h = {}
+    for supply in schedule.timetable.zones:
+        turns_before = supply_spans(rows[ids.get(supply.zone.name, 0)])
+        if turns_before and supply.turns:
+            wait_h = (new.at(supply.turns[0][0]) - turns_before[-1][1]) / HOUR
+            if wait_h > (supply.wait_limit_h or usual_h) + 0.1:
+                waits_h[supply.zone.name] = wait_h
     if waits_h:
         yield sentence(
             say(
@@ -93,16 +96,16 @@ def _waits_across(earlier: list[Term], schedule: Schedule, new: Publication) -> 
 
 
 def _lower_reservoirs(term: Term, schedule: Schedule, new: Publication) -> Iterator[str]:
-    old = published_schedule(term.publication)
-    hours = (new.start - term.publication.start) / HOUR % (24 * old.scenario.days) or 24 * old.scenario.days
-    shifts_ended = bisect_right(old.shift_starts_h, hours - old.scenario.hours + 1e-6)
-    left_m3 = {r.name: (r.initial_m3, *old.result.volumes_m3[r.name])[shifts_ended] for r in old.network.reservoirs}
-    if lower := [
-        reservoir.name
-        for reservoir in schedule.network.reservoirs
-        if left_m3.get(reservoir.name, reservoir.initial_m3)
-        < reservoir.initial_m3 - LEVEL_SLACK * reservoir.capacity_m3
-    ]:
+    old, timetable = published_schedule(term.publication).timetable, schedule.timetable
+    hours_into_cycle = (new.start - term.publication.start) / HOUR % old.hours or old.hours
+    last_known = bisect_right(old.shifts.level_times_h, hours_into_cycle + 1e-6) - 1
+    left_m3 = {reservoir.name: old.volumes_m3[reservoir.name][last_known] for reservoir in old.network.reservoirs}
+    lower = []
+    for reservoir in timetable.network.reservoirs:
+        needed_m3 = timetable.volumes_m3[reservoir.name][0]
+        if left_m3.get(reservoir.name, needed_m3) < needed_m3 - LEVEL_SLACK * reservoir.capacity_m3:
+            lower.append(reservoir.name)
+    if lower:
         yield sentence(
             say(
                 "This plan counts on more water in %(names)s than version %(version)s leaves there. Check the levels, "
@@ -116,4 +119,4 @@ def _lower_reservoirs(term: Term, schedule: Schedule, new: Publication) -> Itera
 def _zones_published_elsewhere(schedule: Schedule, network_id: int | None) -> list[str]:
     others = [t.publication for t in all_terms() if t.is_current_or_coming and t.publication.network_id != network_id]
     names = set(PublishedZone.objects.filter(publication__in=others).values_list("name", flat=True))
-    return [zone.name for zone in schedule.network.zones if zone.name in names]
+    return [zone.name for zone in schedule.timetable.network.zones if zone.name in names]

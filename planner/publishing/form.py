@@ -52,7 +52,7 @@ class PublishForm(forms.Form):
     def __init__(self, schedule: Schedule, data: Any) -> None:
         super().__init__(data, initial={"start_date": schedule.start.date(), "start_time": schedule.start.time()})
         self.schedule = schedule
-        if not schedule.scenario.repeatable:
+        if not schedule.timetable.repeats:
             del self.fields["cycles"]
         if schedule.run.network is None:
             self._ask_for_network()
@@ -80,7 +80,7 @@ class PublishForm(forms.Form):
     def clean(self) -> None:
         if self.errors:
             return
-        if self.cleaned_data.get("cycles", 1) > (most := MAX_DAYS // self.schedule.scenario.days):
+        if self.cleaned_data.get("cycles", 1) > (most := MAX_DAYS // self.schedule.timetable.days):
             self.add_error("cycles", gettext("Use %(limit)s or less.") % {"limit": most})
         elif self.publication("").ends_at <= timezone.now():
             self.add_error("start_date", gettext("From this start the plan is already over. Choose a later one."))
@@ -88,7 +88,7 @@ class PublishForm(forms.Form):
     def publication(self, author: str) -> Publication:
         return Publication(
             run=self.schedule.run,
-            cycle_days=self.schedule.scenario.days,
+            cycle_days=self.schedule.timetable.days,
             time_zone=timezone.get_current_timezone_name(),
             author=author,
             network_id=self.network.pk if self.network else None,

@@ -17,10 +17,11 @@ from planner.plans.schedule import Schedule
 from planner.printing import pdf
 from planner.publishing.models import Publication
 from planner.publishing.versions import term_of
+from solver.supply.timetable import ZoneSupply
 
 
 @dataclass(frozen=True)
-class Turn:
+class Operation:
     at: datetime
     opens: bool
     text: str
@@ -41,33 +42,31 @@ def marks(schedule: Schedule, publication: Publication | None) -> dict[str, Any]
     return page_marks(schedule) | {"version": version, "stamp": term_of(publication).stamp}
 
 
-def crew_turns(schedule: Schedule) -> list[Turn]:
+def crew_operations(schedule: Schedule) -> list[Operation]:
     """Every valve's setting at the start, since its state before is unknown, and then only the changes."""
     turns, end = [], schedule.at(schedule.total_h)
     for row in schedule.valves:
         name = row.valve.downstream
-        name = (
-            f"{name} ({_('from %(name)s') % {'name': row.valve.upstream}})"
-            if row.names_its_feed and row.depth
-            else name
-        )
-        rate = number(float(f"{row.rate_m3h:.4g}"))
+        if row.names_its_feed and row.depth:
+            name += f" ({_('from %(name)s') % {'name': row.valve.upstream}})"
+        rate = number(float(f"{row.times.rate_m3h:.4g}"))
         opening = (
             _("open %(valve)s to %(rate)s m³/h") if row.valve.throttle else _("open %(valve)s fully (%(rate)s m³/h)")
         )
         closing = _("close %(valve)s") % {"valve": name}
-        spans = schedule.spans(row.openings)
+        spans = schedule.spans(row.times.openings)
         if not spans or spans[0][0] > schedule.at(0):
-            turns.append(Turn(schedule.at(0), False, closing))
+            turns.append(Operation(schedule.at(0), False, closing))
         for start, stop in spans:
-            turns.append(Turn(start, True, opening % {"valve": name, "rate": rate}))
-            turns += [Turn(stop, False, closing)] * (stop < end)
+            turns.append(Operation(start, True, opening % {"valve": name, "rate": rate}))
+            if stop < end:
+                turns.append(Operation(stop, False, closing))
     return sorted(turns, key=lambda turn: (turn.at, turn.opens))
 
 
 def crew_pdf(schedule: Schedule, publication: Publication | None) -> bytes:
     by_day: dict[date, list[list[str]]] = defaultdict(list)
-    for turn in crew_turns(schedule):
+    for turn in crew_operations(schedule):
         by_day[turn.at.date()].append([f"{turn.at:%H:%M}", turn.text])
     first, end = schedule.at(0), schedule.at(schedule.total_h)
     days = [first + timedelta(days=n) for n in range(((end - timedelta(minutes=1)).date() - first.date()).days + 1)]
@@ -89,26 +88,10 @@ def notices_pdf(
 ) -> bytes:
     """A page for each zone, or for the one given."""
     notices = []
-    for zone in schedule.network.zones:
-        if place_id in (None, pk := schedule.run.origin.get("places", {}).get(zone.name)):
-            spans = [
-                [day_time_text(start), f"{end:%H:%M}" if end.date() == start.date() else day_time_text(end)]
-                for start, end in schedule.spans(schedule.supply[zone.name])
-            ]
-            code = (
-                segno.make(url := url_of(pk), error="m", micro=False)
-                .svg_inline(border=0, omitsize=True)
-                .replace("<svg", '<svg xmlns="http://www.w3.org/2000/svg"', 1)
-            )
-            notices.append(
-                {
-                    "zone": zone.name,
-                    "neighbourhoods": ", ".join(zone.neighbourhoods),
-                    "spans": spans,
-                    "url": url,
-                    "code": code,
-                }
-            )
+    for supply in schedule.timetable.zones:
+        own_id = schedule.run.origin.get("places", {}).get(supply.zone.name)
+        if place_id in (None, own_id):
+            notices.append(_notice(schedule, supply, url_of(own_id)))
     lines = [publication.reason, publication.note, pressure_text(publication.pressure_hours)] if publication else []
     phone = Utility.current().phone
     words = {
@@ -127,9 +110,22 @@ def notices_pdf(
     )
 
 
+def _notice(schedule: Schedule, supply: ZoneSupply, url: str) -> dict[str, Any]:
+    spans = [
+        [day_time_text(start), f"{end:%H:%M}" if end.date() == start.date() else day_time_text(end)]
+        for start, end in schedule.spans(supply.turns)
+    ]
+    code = segno.make(url, error="m", micro=False).svg_inline(border=0, omitsize=True)
+    return {
+        "zone": supply.zone.name,
+        "neighbourhoods": ", ".join(supply.zone.neighbourhoods),
+        "spans": spans,
+        "url": url,
+        "code": code.replace("<svg", '<svg xmlns="http://www.w3.org/2000/svg"', 1),
+    }
+
+
 def pressure_text(hours: float) -> str:
-    return (
-        _("Pressure can take up to %(hours)s h to return after the water is turned on.") % {"hours": number(hours)}
-        if hours
-        else ""
-    )
+    if not hours:
+        return ""
+    return _("Pressure can take up to %(hours)s h to return after the water is turned on.") % {"hours": number(hours)}

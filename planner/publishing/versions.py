@@ -16,7 +16,7 @@ from planner.clock import Span, joined
 from planner.plans.schedule import Schedule
 from planner.publishing import adoption
 from planner.publishing.models import Publication, PublishedZone
-from solver.rationing.times import repeated
+from solver.supply.intervals import repeated
 
 
 @transaction.atomic
@@ -35,13 +35,13 @@ def publish(publication: Publication) -> Publication:
     PublishedZone.objects.bulk_create(
         PublishedZone(
             publication=publication,
-            place_id=run.origin["places"][zone.name],
-            name=zone.name,
-            neighbourhoods=zone.neighbourhoods,
-            search_text=plain(" ".join([zone.name, *zone.neighbourhoods])),
-            supply_h=schedule.supply[zone.name],
+            place_id=run.origin["places"][supply.zone.name],
+            name=supply.zone.name,
+            neighbourhoods=supply.zone.neighbourhoods,
+            search_text=plain(" ".join([supply.zone.name, *supply.zone.neighbourhoods])),
+            supply_h=supply.turns,
         )
-        for zone in schedule.network.zones
+        for supply in schedule.timetable.zones
     )
     return publication
 
@@ -79,9 +79,11 @@ class Term:
     @property
     def status(self) -> str:
         now = timezone.now()
-        return self.stamp or (
-            _("Coming") if now < self.publication.starts_at else _("In force") if now < self.until else _("Ended")
-        )
+        if self.stamp:
+            return self.stamp
+        if now < self.publication.starts_at:
+            return _("Coming")
+        return _("In force") if now < self.until else _("Ended")
 
 
 def terms(publications: Iterable[Publication]) -> list[Term]:

@@ -80,7 +80,9 @@ def _printed(request: HttpRequest, schedule: Schedule, publication: Publication 
         return schedule_pdf(schedule, sheets.marks(schedule, publication))
     if sheet == "crew":
         return sheets.crew_pdf(schedule, publication)
-    zones = {str(schedule.run.origin.get("places", {}).get(zone.name)) for zone in schedule.network.zones} - {"None"}
+    zones = {str(schedule.run.origin.get("places", {}).get(zone.name)) for zone in schedule.timetable.network.zones} - {
+        "None"
+    }
     if sheet != "notices" or (zone := request.GET.get("zone")) not in (None, *zones):
         raise Http404
     return sheets.notices_pdf(

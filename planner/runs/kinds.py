@@ -1,6 +1,6 @@
 """What the shared pages, the worker and the API need from a kind of run."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -15,6 +15,7 @@ from planner.accounts.models import User
 from planner.runs.models import Run
 from solver.messages import Message
 from solver.monitor import DEFAULT_SECONDS
+from solver.supply.timetable import Timetable
 
 Document = dict[str, Any]  # A problem file or a result file.
 Export = Callable[[Run, QueryDict], bytes]
@@ -28,7 +29,8 @@ class RunKind:
     check_upload: Callable[[Document], None] = lambda problem: None  # Slower checks, for a problem from outside.
     lane: Run.Lane
     longest_s: float = DEFAULT_SECONDS  # Of a run that has no time limit of its own.
-    gives_timetables: bool = False  # Which can be compared and published.
+    timetable: Callable[[Run], Timetable] | None = None  # Of a run with a plan, to compare, print and publish.
+    inputs: Callable[[Run], Iterable[tuple[str, str]]] = lambda run: ()  # What was asked, as labels and values.
     summarise: Callable[[Document], list[Message]]  # A result file in a sentence or two.
     result_page: Callable[[Run, QueryDict], tuple[str, dict[str, Any]]]  # A template and its context.
     preview: Callable[[Document], str] | None = None  # The `preview` of a progress report, as HTML.
@@ -37,6 +39,10 @@ class RunKind:
     routes: Sequence[URLPattern] = ()
     load_examples: Callable[[], object] = lambda: None
     translate_examples: Callable[[], None] = lambda: None  # Into the active language, once the utility has one.
+
+    @property
+    def gives_timetables(self) -> bool:
+        return self.timetable is not None
 
     def new_run(self, problem: Document, author: User) -> Run:
         """For what `read` gave. It is not yet queued."""

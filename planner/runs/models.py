@@ -4,7 +4,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from display.sentences import sentences
-from networks.models import Network
+from networks.models import Network, PipeNetwork
 from solver.messages import Message
 from solver.schema import NAME_CHARACTERS
 
@@ -34,8 +34,11 @@ class Run(models.Model):
 
     network = models.ForeignKey(Network, models.PROTECT, null=True, related_name="runs")
     network_version = models.PositiveIntegerField(null=True)
-    # Where the problem came from, in terms that its kind defines.
-    origin_id = models.BigIntegerField(null=True, db_index=True)
+    # What it was made from: one of these three at most.
+    scenario = models.ForeignKey("planner.Scenario", models.SET_NULL, null=True, related_name="runs")
+    pipe_network = models.ForeignKey(PipeNetwork, models.SET_NULL, null=True, related_name="runs")
+    checked_plan = models.ForeignKey("self", models.SET_NULL, null=True, related_name="checks")
+    # Notes in terms that its kind defines. Ids in them may name only places and valves, which are never deleted.
     origin = models.JSONField(default=dict)
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="runs")
 
@@ -77,6 +80,20 @@ class Run(models.Model):
     @property
     def outcome(self) -> str:
         return sentences(map(Message.model_validate, self.summary)) or self.get_state_display()
+
+    @property
+    def made_from(self) -> dict[str, int | None]:
+        return {
+            "scenario_id": self.scenario_id,
+            "pipe_network_id": self.pipe_network_id,
+            "checked_plan_id": self.checked_plan_id,
+        }
+
+    def siblings(self) -> models.QuerySet["Run"]:
+        """The other runs of its kind that were made from the same thing."""
+        if not any(self.made_from.values()):
+            return Run.objects.none()
+        return Run.listed().filter(format=self.format, **self.made_from).exclude(pk=self.pk)
 
     @classmethod
     def listed(cls) -> models.QuerySet["Run"]:

@@ -45,9 +45,10 @@ def submit(run: Run, may_repeat: bool = False) -> Run:
     if run.request_key and (twin := own.filter(request_key=run.request_key).first()):
         return twin
     active = own.filter(state__in=ACTIVE)
-    for twin in () if may_repeat else active.filter(origin_id=run.origin_id, seed=run.seed, name=run.name):
-        if (twin.problem, twin.time_limit_s) == (run.problem, run.time_limit_s):
-            return twin
+    if not may_repeat:
+        for twin in active.filter(seed=run.seed, name=run.name, **run.made_from):
+            if (twin.problem, twin.time_limit_s) == (run.problem, run.time_limit_s):
+                return twin
     if active.count() >= settings.MAX_WAITING_RUNS:
         raise TooManyRunsError
     if (run.time_limit_s or 0) > DEFAULT_SECONDS:

@@ -21,7 +21,7 @@ def run_list(request: HttpRequest) -> HttpResponse:
 def run_page(request: HttpRequest, run_id: int) -> HttpResponse:
     run = get_object_or_404(Run.objects.select_related("network", "author"), pk=run_id)
     kind = kind_of(run)
-    earlier = Run.listed().filter(format=run.format, origin_id=run.origin_id or 0).exclude(pk=run.pk)[:10]
+    earlier = run.siblings()[:10]
     context = {"run": run, "kind": kind, "earlier": earlier, "edit_url": kind.edit_url(run)}
     if run.state == Run.State.DONE:
         template, shown = kind.result_page(run, request.GET)

@@ -145,7 +145,7 @@ class Draft:
             author=author,
             network=scenario.network,
             network_version=scenario.network.version,
-            origin_id=scenario.pk,
+            scenario=scenario,
             origin=origin,
         )
 

@@ -7,8 +7,6 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy
 
 from planner.accounts.access import PLANNERS, READERS, routes
-from planner.plans import comparison
-from planner.plans.page import result_page
 from planner.plans.printout import schedule_pdf
 from planner.plans.schedule import Schedule
 from planner.plans.sheets import schedule_csv, schedule_xlsx
@@ -16,28 +14,32 @@ from planner.runs.kinds import Export, RunKind
 from planner.runs.models import Run
 from planner.scenarios import stages, views
 from planner.scenarios.examples import load_examples, translate_examples
-from planner.scenarios.models import Scenario
+from planner.scenarios.inputs import inputs_of
+from planner.scenarios.result_page import result_page
 from solver.messages import Message, say
-from solver.rationing.problem import FORMAT
+from solver.rationing.problem import FORMAT, Problem
 from solver.rationing.reading import read_problem
 from solver.rationing.result import Result
-from solver.rationing.service import headline
+from solver.rationing.timetable import timetable_of
+from solver.supply.service import headline
+from solver.supply.timetable import Timetable
 
 
 def _summarise(document: dict[str, Any]) -> list[Message]:
     result = Result.model_validate(document)
     if result.has_plan:
         return headline(result.zones)
-    return [
-        say("No plan can keep every rule.")
-        if result.status == "infeasible"
-        else say("No plan was found in the time allowed.")
-    ]
+    if result.status == "infeasible":
+        return [say("No plan can keep every rule.")]
+    return [say("No plan was found in the time allowed.")]
 
 
 def _edit_url(run: Run) -> str | None:
-    scenario = Scenario.objects.filter(pk=run.origin_id or 0).first()
-    return scenario.get_absolute_url() if scenario else None
+    return run.scenario.get_absolute_url() if run.scenario else None
+
+
+def _timetable(run: Run) -> Timetable:
+    return timetable_of(Problem.model_validate(run.problem), Result.model_validate(run.result))
 
 
 def _export(write: Callable[[Schedule], bytes]) -> Export:
@@ -49,7 +51,8 @@ SHIFT_PLAN = RunKind(
     title=gettext_lazy("Timetable"),
     read=lambda document: read_problem(document).document(),
     lane=Run.Lane.QUICK,
-    gives_timetables=True,
+    timetable=_timetable,
+    inputs=inputs_of,
     summarise=_summarise,
     result_page=result_page,
     preview=lambda preview: render_to_string("scenarios/_preview.html", {"preview": preview}),
@@ -66,7 +69,6 @@ SHIFT_PLAN = RunKind(
                 ("scenarios/", views.scenario_list, "scenarios"),
                 ("scenarios/<id:scenario_id>/view/", views.show, "scenario_view"),
                 ("stages/<id:sweep_id>/", stages.show_sweep, "sweep"),
-                ("runs/compare/", comparison.compare, "compare"),
             ],
         ),
         *routes(

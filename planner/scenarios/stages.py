@@ -70,7 +70,8 @@ def _start(request: HttpRequest, draft: Draft, percents: list[int]) -> Sweep:
             )
         run.name = run.problem["name"] = f"{whole.name[: NAME_CHARACTERS - 8]} ({percent}%)"
         # These are not answers to the scenario as it stands, so they stay out of its list of runs.
-        run.origin_id, run.time_limit_s = None, whole.time_limit_s or STAGE_SECONDS
+        run.scenario = None
+        run.time_limit_s = whole.time_limit_s or STAGE_SECONDS
         run.lane = Run.Lane.LONG
         Stage.objects.create(sweep=sweep, percent=percent, run=state.submit(run))
     return sweep
@@ -109,18 +110,15 @@ def _row(stage: Stage) -> dict[str, Any]:
         "yield_m3": sum(sum(y) / len(y) if isinstance(y, list) else y for y in yields),
     }
     if run.has_plan:
-        schedule = Schedule(run)
-        services = [service for _zone, service in schedule.zones]
+        timetable = Schedule(run).timetable
+        services, people = timetable.services.values(), sum(zone.people for zone in timetable.network.zones)
         row |= {
             "least": min(service.litres_per_person_day for service in services),
-            "mean": 1000
-            * schedule.delivered_m3
-            / schedule.scenario.days
-            / sum(zone.people for zone in schedule.network.zones),
+            "mean": 1000 * timetable.delivered_m3 / timetable.days / people,
             "wait_h": max(service.longest_wait_h for service in services),
-            "tankers": ceil(sum(service.tanker_loads for service in services) / schedule.scenario.days),
-            "basic": schedule.scenario.basic_litres_per_person_day,
-            "is_proven": schedule.result.status == "optimal",
+            "tankers": ceil(timetable.tanker_loads / timetable.days),
+            "basic": timetable.basic_litres_per_person_day,
+            "is_proven": timetable.is_optimal,
         }
     return row
 
@@ -156,11 +154,9 @@ def _figures(rows: list[dict[str, Any]]) -> dict[str, Figure]:
         line(gettext("Basic need"), "basic", ORANGE, "dash"),
     )
     tankers = gettext("Tanker loads a day")
-    return (
-        {
-            "litres": chart(gettext("Litres per person a day"), *litres),
-            "tankers": chart(tankers, line(tankers, "tankers", BLUE)),
-        }
-        if rows
-        else {}
-    )
+    if not rows:
+        return {}
+    return {
+        "litres": chart(gettext("Litres per person a day"), *litres),
+        "tankers": chart(tankers, line(tankers, "tankers", BLUE)),
+    }

@@ -31,10 +31,8 @@ def scenario_list(request: HttpRequest) -> HttpResponse:
 
 
 def scenario_overview() -> dict[str, object]:
-    newest = (
-        Run.objects.filter(format=FORMAT).order_by().values("origin_id").annotate(newest=Max("id")).values("newest")
-    )
-    latest = {run.origin_id: run for run in Run.listed().filter(pk__in=newest)}
+    newest = Run.objects.filter(format=FORMAT).order_by().values("scenario").annotate(newest=Max("id")).values("newest")
+    latest = {run.scenario_id: run for run in Run.listed().filter(pk__in=newest)}
     networks = Network.objects.filter(is_archived=False).prefetch_related("scenarios").order_by("-id")
     towns = [
         (network, [(scenario, latest.get(scenario.pk)) for scenario in network.scenarios.all()]) for network in networks
@@ -85,7 +83,7 @@ def delete(request: HttpRequest, scenario_id: int) -> HttpResponse:
 @require_POST
 def adjust(request: HttpRequest, run_id: int) -> HttpResponse:
     """Apply the locks and the repair marked on a run's timetable to its scenario, and solve again."""
-    draft = _draft(get_object_or_404(Run.listed(), pk=run_id, format=FORMAT).origin_id or 0)
+    draft = _draft(get_object_or_404(Run.listed(), pk=run_id, format=FORMAT).scenario_id or 0)
     valves = {row["id"] for row in draft.layout["valves"]}
     for valve, day, shift, wish in LOCK_CHANGE.findall(request.POST.get("locks", "")):
         cell = int(valve), int(day), int(shift)
@@ -142,7 +140,7 @@ def _submit(request: HttpRequest, draft: Draft, data: QueryDict, action: str) ->
 
 def _show(request: HttpRequest, form: ScenarioForm) -> HttpResponse:
     scenario = form.draft.scenario
-    runs = Run.listed().filter(format=FORMAT, origin_id=scenario.pk or 0)[:10]
+    runs = Run.listed().filter(scenario=scenario.pk or 0)[:10]
     context = {
         "form": form,
         "fields": form.fields,

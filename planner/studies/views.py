@@ -32,7 +32,7 @@ def study_list(request: HttpRequest) -> HttpResponse:
 def pipe_network(request: HttpRequest, pipes_id: int) -> HttpResponse:
     stored = get_object_or_404(PipeNetwork, pk=pipes_id)
     studies = [study for study in all_studies() if study.starts_from_pipes]
-    runs = Run.listed().filter(format__in=[study.format for study in studies], origin_id=stored.pk)
+    runs = Run.listed().filter(format__in=[study.format for study in studies], pipe_network=stored)
     context = {
         "stored": stored,
         "about": " · ".join(" ".join(row.cells) for row in stored.pipes.inp["TITLE"][:3]),
@@ -54,7 +54,8 @@ def new_study(request: HttpRequest, slug: str) -> HttpResponse:
     if problem := form.problem(study.read):
         run = study.new_run(problem, user_of(request))
         run.time_limit_s, run.seed = form.cleaned_data.get("time_limit_s"), form.cleaned_data.get("seed") or 0
-        run.origin_id, run.origin = start.origin_id, start.origin
+        run.pipe_network_id, run.checked_plan_id = start.pipe_network_id, start.checked_plan_id
+        run.origin = start.origin
         return redirect(state.submit(run))
     context: dict[str, Any] = {"study": study, "form": form, "source": start.origin.get("source")}
     return render(request, "studies/form.html", context | {"notices": form.notices(), "map": form.map()})
@@ -71,7 +72,7 @@ def _start(study: Study, request: HttpRequest) -> Run | None:
         stored = get_object_or_404(PipeNetwork, pk=_id(request, "pipes"))
         name = f"{study.title}: {stored.name}"[:NAME_CHARACTERS]
         problem = study.form.proposed(stored.text) | {"format": study.format, "name": name, "inp": stored.text}
-        return Run(problem=problem, origin_id=stored.pk, origin={"source": stored.name})
+        return Run(problem=problem, pipe_network=stored, origin={"source": stored.name})
     if study.starts_from_pipes or not study.question:
         return None
     return Run(problem=study.form.proposed(""))

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from solver.rationing.problem import MAX_RELEVANCE, Factors, Problem
+from solver.rationing.problem import Factors, Problem
+from solver.supply.network import MAX_RELEVANCE
 
 Preset = Literal["most_water", "most_equal", "keep_reserves"]
 

@@ -1,35 +1,34 @@
 """Read a problem and report every fault at once, including those between values."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from pydantic import ValidationError
 
-from solver.faults import Fault, InputError, Path, fault_at, nearest, schema_faults
-from solver.messages import Message, say
+from solver.faults import Fault, InputError, fault_at, schema_faults
+from solver.messages import say
 from solver.rationing.factors import automatic_factors
-from solver.rationing.problem import FORMAT, MAX_CELLS, MAX_PLACES, MAX_SHIFTS, MAX_VALVES, Network, Problem
+from solver.rationing.problem import FORMAT, MAX_CELLS, MAX_SHIFTS, Problem
 from solver.schema import Finding
+from solver.supply.findings import place_count, place_findings, size_findings, valve_findings
+from solver.supply.network import Network
+from solver.supply.raw_input import RawInput
 
-PLACE_KINDS = ("sources", "reservoirs", "zones")
-MAX_SUGGESTIONS = 20  # Each one compares a name with all the others.
 MAX_TERM = 1e13  # Beyond this a term of the objective cannot be computed to its tolerance.
 
 
 def read_problem(data: Any) -> Problem:
     """Raises InputError with all that is wrong."""
-    _refuse(data, list(_size_findings(_Row(data, (), frozenset()))))
+    _refuse(data, list(_size_findings(RawInput(data, (), frozenset()))))
     faults: list[Fault] = []
     problem = None
     try:
         problem = Problem.model_validate(data)
     except ValidationError as error:
         faults = schema_faults(Problem, data, error)
-    root = _Row(data, (), frozenset(fault.path for fault in faults))
+    root = RawInput(data, (), frozenset(fault.path for fault in faults))
     network, scenario = root.part("network"), root.part("scenario")
-    findings = [*_place_findings(network), *_valve_findings(network), *_scenario_findings(network, scenario)]
+    findings = [*place_findings(network), *valve_findings(network), *_scenario_findings(network, scenario)]
     faults += [fault_at(data, path, remedy) for path, remedy in findings]
     if faults or problem is None:
         raise InputError(faults)
@@ -48,141 +47,17 @@ def _refuse(data: Any, findings: list[Finding]) -> None:
         raise InputError(fault_at(data, path, remedy) for path, remedy in findings)
 
 
-@dataclass(frozen=True)
-class _Row:
-    """Raw input with the faulty values hidden, so that the sound ones can still be compared."""
-
-    data: Any
-    path: Path
-    faulty: frozenset[Path]
-
-    def get(self, key: str, default: Any = None) -> Any:
-        if not isinstance(self.data, dict) or self.at(key) in self.faulty:
-            return None
-        return self.data.get(key, default)
-
-    def at(self, key: str) -> Path:
-        return (*self.path, key)
-
-    def part(self, key: str) -> "_Row":
-        return _Row(self.get(key), self.at(key), self.faulty)
-
-    def items(self, key: str) -> list[Any]:
-        found = self.get(key)
-        return list(found) if isinstance(found, list | tuple) else []
-
-    def rows(self, key: str) -> list["_Row"]:
-        return [_Row(item, (*self.at(key), i), self.faulty) for i, item in enumerate(self.items(key))]
-
-    def exceeds(self, key: str, limit: float | None) -> bool:
-        value = self.get(key)
-        return value is not None and limit is not None and value > limit * (1 + 1e-12)
-
-
-def _size_findings(root: _Row) -> Iterator[Finding]:
+def _size_findings(root: RawInput) -> Iterator[Finding]:
     network, scenario = root.part("network"), root.part("scenario")
-    places, valves = sum(len(network.items(kind)) for kind in PLACE_KINDS), len(network.items("valves"))
-    if places > MAX_PLACES or valves > MAX_VALVES:
-        yield (
-            network.path,
-            say(
-                "There are %(places)s places and %(valves)s valves; the limits are %(max_places)s and %(max_valves)s. "
-                "Merge zones or split the network.",
-                places=places,
-                valves=valves,
-                max_places=MAX_PLACES,
-                max_valves=MAX_VALVES,
-            ),
-        )
+    yield from size_findings(network)
     if len(scenario.items("locks")) > MAX_CELLS:
         yield scenario.at("locks"), say("The limit is %(limit)s entries. Use fewer.", limit=MAX_CELLS)
 
 
-def _place_findings(network: _Row) -> Iterator[Finding]:
-    seen = set()
-    for place in (row for kind in PLACE_KINDS for row in network.rows(kind)):
-        if (name := place.get("name")) is not None and name in seen:
-            yield place.at("name"), say("Another place has this name. Give each place its own.")
-        seen.add(name)
-    for reservoir in network.rows("reservoirs"):
-        for key in ("initial_m3", "reserve_m3"):
-            if reservoir.exceeds(key, capacity := reservoir.get("capacity_m3")):
-                yield reservoir.at(key), say("This is above the capacity. Use %(limit)s m³ or less.", limit=capacity)
-    for zone in network.rows("zones"):
-        households, tank = zone.get("households"), zone.get("tank_m3_per_household")
-        if households is not None and tank is not None and zone.exceeds("initial_m3", households * tank):
-            yield (
-                zone.at("initial_m3"),
-                say(
-                    "This is above the capacity of the household tanks. Use %(limit)s m³ or less.",
-                    limit=households * tank,
-                ),
-            )
-        if zone.exceeds("min_litres_per_person_day", demand := zone.get("litres_per_person_day")):
-            yield (
-                zone.at("min_litres_per_person_day"),
-                say("This is above the zone's demand. Use %(limit)s litres or less.", limit=demand),
-            )
-
-
-def _valve_findings(network: _Row) -> Iterator[Finding]:
-    kinds = {row.get("name"): kind for kind in PLACE_KINDS for row in network.rows(kind)}
-    names = [name for name in kinds if name is not None]
-    feeds, seen, unknown = defaultdict(list), set(), 0
-    for valve in network.rows("valves"):
-        upstream, downstream = valve.get("from"), valve.get("to")
-        for key, name in (("from", upstream), ("to", downstream)):
-            if name is not None and name not in kinds:
-                unknown += 1
-                yield valve.at(key), _unknown_place(name, names if unknown <= MAX_SUGGESTIONS else [])
-        if upstream is not None and kinds.get(upstream) == "zones":
-            yield valve.at("from"), say("A zone only receives water. Feed this valve from a source or a reservoir.")
-        if downstream is not None and kinds.get(downstream) == "sources":
-            yield valve.at("to"), say("A source only gives water. Lead this valve to a reservoir or a zone.")
-        if upstream is not None and upstream == downstream:
-            yield valve.at("to"), say("A valve cannot lead back to its own place. Choose another.")
-        elif None not in (upstream, downstream) and (upstream, downstream) in seen:
-            yield valve.path, say("Another valve joins the same two places. Merge them into one.")
-        seen.add((upstream, downstream))
-        # A valve with a faulty start has its own fault; what lies behind it is not blamed again.
-        feeds[upstream if upstream in kinds else None].append(downstream)
-        yield from _rate_findings(valve)
-
-    reached, pending = set(), [None, *(name for name in names if kinds[name] == "sources")]
-    # A reservoir with no feed can still hand out what it holds.
-    pending += [row.get("name") for row in network.rows("reservoirs") if row.get("initial_m3")]
-    while pending:
-        if (name := pending.pop()) not in reached:
-            reached.add(name)
-            pending += feeds[name]
-    for zone in network.rows("zones"):
-        if zone.get("name") not in reached:
-            yield zone.path, say("No water can reach this zone. Add valves that lead to it from a source.")
-
-
-def _unknown_place(name: str, names: list[str]) -> Message:
-    if match := nearest(name, names):
-        return say("No place has this name. Did you mean “%(name)s”?", name=match)
-    return say("No place has this name. Correct it, or add the place.")
-
-
-def _rate_findings(valve: _Row) -> Iterator[Finding]:
-    if valve.exceeds("min_m3h", maximum := valve.get("max_m3h")):
-        yield (
-            valve.at("min_m3h"),
-            say(
-                "The minimum rate is above the maximum. Use %(limit)s m³/h or less, or raise the maximum.",
-                limit=maximum,
-            ),
-        )
-    if valve.get("throttle") is False and maximum is None and valve.at("max_m3h") not in valve.faulty:
-        yield valve.at("max_m3h"), say("A valve that cannot be throttled flows at its maximum rate. Give that rate.")
-
-
-def _scenario_findings(network: _Row, scenario: _Row) -> Iterator[Finding]:
+def _scenario_findings(network: RawInput, scenario: RawInput) -> Iterator[Finding]:
     days, per_day = scenario.get("days"), scenario.get("shifts_per_day")
     if days and per_day:
-        rows = max(sum(len(network.items(kind)) for kind in PLACE_KINDS), len(network.items("valves")), 1)
+        rows = max(place_count(network), len(network.items("valves")), 1)
         if days * per_day > (most := min(MAX_SHIFTS, MAX_CELLS // rows)):
             yield (
                 scenario.at("days"),
@@ -232,7 +107,7 @@ def _scenario_findings(network: _Row, scenario: _Row) -> Iterator[Finding]:
     yield from _lock_findings(network, scenario)
 
 
-def _lock_findings(network: _Row, scenario: _Row) -> Iterator[Finding]:
+def _lock_findings(network: RawInput, scenario: RawInput) -> Iterator[Finding]:
     valves = {(row.get("from"), row.get("to")) for row in network.rows("valves")}
     states: dict[tuple[Any, ...], bool] = {}
     for lock in scenario.rows("locks"):

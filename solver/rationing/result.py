@@ -1,16 +1,34 @@
-"""The rationing result file."""
+"""The shift plan's result file."""
 
 from typing import Literal
 
 from pydantic import Field
 
-from solver.messages import Message
+from solver.messages import Message, say
 from solver.rationing.problem import Factors
 from solver.schema import Record, Sentence
+from solver.supply.intervals import Interval
+from solver.supply.service import Service
+
+__all__ = [
+    "FEWER_OPERATIONS_MAY_EXIST",
+    "FEWEST_OPERATIONS",
+    "ClockFault",
+    "Interval",
+    "Remark",
+    "Result",
+    "Service",
+    "Setting",
+    "Status",
+    "Topic",
+]
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Topic = Literal["proof", "limit", "warning", "conflict", "mend"]
-Interval = tuple[float, float]  # Hours from the start of the plan.
+
+
+FEWEST_OPERATIONS = say("No equally fair plan needs fewer valve operations.")
+FEWER_OPERATIONS_MAY_EXIST = say("An equally fair plan with fewer valve operations may exist.")
 
 
 class Remark(Sentence):
@@ -31,17 +49,6 @@ class Setting(Record):
     @property
     def ends(self) -> tuple[str, str]:
         return self.upstream, self.downstream
-
-
-class Service(Record):
-    """What the residents of a zone feel."""
-
-    litres_per_person_day: float
-    share: float
-    longest_wait_h: float
-    empty_tanks_h: float
-    shortfall_m3: float  # Below the basic need, over the horizon.
-    tanker_loads: int
 
 
 class ClockFault(Record):
@@ -66,7 +73,7 @@ class Result(Record):
     terms: dict[str, float] | None = None
     zones: dict[str, Service] = {}
     uniformity: float | None = None
-    operations: int | None = None
+    operations: int | None = None  # Every opening and closing by the clock.
     clock_faults: tuple[ClockFault, ...] = ()
     conflicts: tuple[str, ...] = ()
     remarks: tuple[Remark, ...] = ()

@@ -5,10 +5,13 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 from math import inf, isfinite
 
-from solver.rationing.problem import Problem
-from solver.rationing.result import Result
+from solver.rationing.problem import Problem, Scenario
+from solver.rationing.result import Result, Setting
+from solver.rationing.verify_figures import figure_faults
+from solver.supply.network import Valve
 
 Series = dict[str, list[float]]
+FlowChanges = dict[tuple[str, int], list[tuple[float, float]]]  # By place and shift: an hour, and m³/h more from then.
 
 
 class WrongPlanError(Exception):
@@ -39,6 +42,7 @@ def plan_faults(problem: Problem, result: Result) -> Iterator[str]:
     yield from _store_faults(problem, result, inflow, outflow)
     yield from _clock_faults(problem, result)
     yield from _claim_faults(problem, result)
+    yield from figure_faults(problem, result)
 
 
 def _rounding(size: float) -> float:
@@ -66,6 +70,8 @@ def _valve_faults(problem: Problem, result: Result) -> Iterator[str]:
         highest = inf if valve.max_m3h is None else valve.max_m3h
         if any(setting.open) and (_exceeds(setting.rate_m3h, highest) or _exceeds(-setting.rate_m3h, -valve.min_m3h)):
             yield f"{valve.label}: the rate is out of range"
+        if valve.throttle and setting.times_h is not None:
+            yield f"{valve.label}: has opening times, although it is open for whole shifts"
     for lock in scenario.locks:
         if states[lock.ends][scenario.shift_index(lock)] != lock.open:
             yield f"{lock.label}: a lock is not kept"
@@ -99,11 +105,10 @@ def _zone_faults(problem: Problem, result: Result, inflow: Series) -> Iterator[s
             yield f"{zone.name}: uses more than a shift's demand"
         if _exceeds(-sum(used), -zone.min_litres_per_person_day * zone.people * scenario.days / 1000):
             yield f"{zone.name}: below its guaranteed minimum"
-        litres = 1000 * sum(used) / zone.people / scenario.days
-        if zone.name not in result.zones or abs(result.zones[zone.name].litres_per_person_day - litres) > 1e-3:
-            yield f"{zone.name}: the stated litres per person are wrong"
         dry = [volume <= 1e-6 for volume in inflow[zone.name]]
-        runs = (len(list(run)) for is_dry, run in groupby(dry * (1 + scenario.repeatable)) if is_dry)
+        if scenario.repeatable:
+            dry += dry  # A wait can run from the end of one cycle into the next.
+        runs = (len(list(run)) for is_dry, run in groupby(dry) if is_dry)
         dry_h = inf if scenario.repeatable and all(dry) else scenario.hours * max(runs, default=0)
         if (limit_h := scenario.dry_limit_h(zone)) is not None and dry_h > limit_h + 1e-9:
             yield f"{zone.name}: too long without water"
@@ -123,33 +128,55 @@ def _store_faults(problem: Problem, result: Result, inflow: Series, outflow: Ser
             yield f"{name}: ends below its start"
 
 
+def _spans_in(scenario: Scenario, valve: Valve, setting: Setting, shift: int) -> list[tuple[float, float]]:
+    start_h = scenario.shift_start_h(shift)
+    end_h = start_h + scenario.hours
+    if valve.throttle:
+        return [(start_h, end_h)] if setting.open[shift] else []
+    inside = [(opens, closes) for opens, closes in setting.times_h or () if opens < end_h and closes > start_h]
+    return [(max(opens, start_h), min(closes, end_h)) for opens, closes in inside]
+
+
 def _clock_faults(problem: Problem, result: Result) -> Iterator[str]:
-    """Replay in continuous time. A reservoir may leave its limits only where the result says so."""
-    scenario, pairs = problem.scenario, list(zip(problem.network.valves, result.valves, strict=True))
+    """Replay in continuous time, around the valves that cannot be throttled."""
+    scenario = problem.scenario
     timed = {name for valve in problem.network.valves if not valve.throttle for name in valve.ends}
-    starts = [scenario.shift_start_h(shift) for shift in range(scenario.shifts)]
-    changes: dict[tuple[str, int], list[tuple[float, float]]] = defaultdict(list)
-    for valve, setting in (pair for pair in pairs if timed.intersection(pair[0].ends)):
-        rate = setting.rate_m3h if valve.throttle else valve.max_m3h or 0.0
-        for shift, start in enumerate(starts):
-            end = start + scenario.hours
-            spans = [(start, end)] * setting.open[shift] if valve.throttle else setting.times_h or ()
-            spans = [(max(a, start), min(b, end)) for a, b in spans if a < end and b > start]
-            planned = setting.rate_m3h * scenario.hours * setting.open[shift]
-            if abs(rate * sum(b - a for a, b in spans) - planned) > _rounding(planned):
+    changes: FlowChanges = defaultdict(list)
+    for valve, setting in zip(problem.network.valves, result.valves, strict=True):
+        if not timed.intersection(valve.ends):
+            continue
+        rate_m3h = setting.rate_m3h if valve.throttle else valve.max_m3h or 0.0
+        for shift in range(scenario.shifts):
+            spans = _spans_in(scenario, valve, setting, shift)
+            planned_m3 = setting.rate_m3h * scenario.hours * setting.open[shift]
+            if abs(rate_m3h * sum(closes - opens for opens, closes in spans) - planned_m3) > _rounding(planned_m3):
                 yield f"{valve.label}: its times do not give the volume of shift {shift + 1}"
-            for name, net in ((valve.upstream, -rate), (valve.downstream, rate * (1 - valve.loss))):
-                changes[name, shift] += [change for a, b in spans for change in ((a, net), (b, -net))]
-    admitted = {(fault.reservoir, fault.shift) for fault in result.clock_faults}
-    for reservoir in (r for r in problem.network.reservoirs if r.name in timed):
+            for name, net_m3h in ((valve.upstream, -rate_m3h), (valve.downstream, rate_m3h * (1 - valve.loss))):
+                for opens, closes in spans:
+                    changes[name, shift] += [(opens, net_m3h), (closes, -net_m3h)]
+        planned_m3 = setting.rate_m3h * scenario.hours * sum(setting.open)
+        listed_m3 = rate_m3h * sum(closes - opens for opens, closes in setting.times_h or ())
+        if listed_m3 > planned_m3 + scenario.shifts * _rounding(planned_m3):
+            yield f"{valve.label}: is open outside the shifts"
+    yield from _level_faults(problem, result, {key: found for key, found in changes.items() if key[0] in timed})
+
+
+def _level_faults(problem: Problem, result: Result, changes: FlowChanges) -> Iterator[str]:
+    """Within a shift a reservoir may leave its limits only where, and by as much as, the result says."""
+    admitted_m3 = {(fault.reservoir, fault.shift): fault.by_m3 for fault in result.clock_faults}
+    for reservoir in problem.network.reservoirs:
         for shift, ends in enumerate(pairwise((reservoir.initial_m3, *result.volumes_m3[reservoir.name]))):
-            level, net, margin = ends[0], 0.0, _rounding(reservoir.capacity_m3)
-            lowest, highest = min(reservoir.reserve_m3, *ends) - margin, max(reservoir.capacity_m3, *ends) + margin
-            for (now, change), (then, _) in pairwise(sorted(changes[reservoir.name, shift])):
-                net += change
-                level += net * (then - now)
-                if not lowest <= level <= highest and (reservoir.name, shift) not in admitted:
+            lowest, highest = min(reservoir.reserve_m3, *ends), max(reservoir.capacity_m3, *ends)
+            level, net_m3h, outside_m3 = ends[0], 0.0, 0.0
+            admitted, margin = admitted_m3.get((reservoir.name, shift), 0.0), _rounding(reservoir.capacity_m3)
+            for (now, change), (then, _) in pairwise(sorted(changes.get((reservoir.name, shift), ()))):
+                net_m3h += change
+                level += net_m3h * (then - now)
+                outside_m3 = max(outside_m3, lowest - level, level - highest)
+                if not lowest - admitted - margin <= level <= highest + admitted + margin:
                     yield f"{reservoir.name}: holds {level:.3f} m³ at hour {then:.2f}"
+            if admitted > outside_m3 + margin:
+                yield f"{reservoir.name}: is warned of more than it strays in shift {shift + 1}"
 
 
 def _claim_faults(problem: Problem, result: Result) -> Iterator[str]:
@@ -164,8 +191,13 @@ def _claim_faults(problem: Problem, result: Result) -> Iterator[str]:
         rounding, proof_gap = 1e-5, 1e-4
     else:
         terms = weighted_terms(problem, result)
-        true = 2 * terms["volume"] - sum(terms.values())
+        true = terms["volume"] - terms["fairness"] - terms["valves"] - terms["storage"]
         rounding = proof_gap = 0.01 + 1e-7 * abs(true)
+        for name, points in terms.items():
+            if not abs((result.terms or {}).get(name, inf) - points) <= 0.01 + 1e-7 * abs(points):
+                yield f"the stated term {name} is not {points}"
+        if problem.scenario.factors not in (None, result.factors):
+            yield "the stated factors are not the scenario's"
     if not abs(result.objective - true) <= rounding:
         yield f"the stated objective is {result.objective}, the true one {true}"
     if result.bound < true - rounding:
@@ -186,8 +218,11 @@ def weighted_terms(problem: Problem, result: Result) -> dict[str, float]:
         for zone in network.zones
     )
     days, per_day = scenario.days, scenario.shifts_per_day
-    ranks = [(per_day - shift) * days + days - day + 1 for day in range(1, days + 1) for shift in range(1, per_day + 1)]
-    closures = sum(rank for s in result.valves for rank, is_open in zip(ranks, s.open, strict=True) if not is_open)
+    closures = 0
+    for index in range(scenario.shifts):
+        day, shift = index // per_day + 1, index % per_day + 1
+        rank = (per_day - shift) * days + days - day + 1
+        closures += rank * sum(not setting.open[index] for setting in result.valves)
     idle = sum(max(0.0, s.capacity_m3 - result.volumes_m3[s.name][-1]) ** s.relevance for s in network.stores)
     return {
         "volume": factors.volume * total,

@@ -201,7 +201,7 @@ def test_a_zone_keeps_its_address_when_renamed_and_speaks_the_residents_language
     url = zone_url()
     Place.objects.filter(name="Hill").update(name="Summit")
     assert "Summit" not in Client().get(url).text
-    planner.post(f"/scenarios/{run.origin_id}/solve/")
+    planner.post(f"/scenarios/{run.scenario_id}/solve/")
     publish(manager, finish_latest())
     assert "Água em Summit" in Client().get(f"{url}calendar.ics?lang=pt-br").text
     assert "Próxima agua el jueves a las 18:00." in Client().get(f"{url}?lang=es").text

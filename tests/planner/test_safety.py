@@ -82,7 +82,7 @@ def test_queries_do_not_grow_with_zones_or_runs(admin):
         published = [publish(run) for run in made][-1]
         run, client, counts = made[-1], bearer("planner"), []
         client.get("/api/v1/runs")
-        network, scenario = f"networks/{run.network_id}", f"scenarios/{run.origin_id}"
+        network, scenario = f"networks/{run.network_id}", f"scenarios/{run.scenario_id}"
         pages = [
             "",
             "runs/",

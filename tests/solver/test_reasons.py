@@ -2,10 +2,10 @@ import pytest
 
 from benchmarks import catende, invented
 from solver.monitor import Deadline
-from solver.rationing import conflicts
+from solver.rationing.explain import conflicts, trials
 from solver.rationing.reading import read_problem
-from solver.rationing.rules import Rule
-from solver.rationing.service import supply_sentence
+from solver.rationing.rules.daily_yield import DailyYield
+from solver.supply.service import supply_sentence
 from tests.towns import lock, said, solved, village
 
 
@@ -95,11 +95,11 @@ def test_what_limits_a_plan(changes, sentence):
 
 
 def test_advice_stays_near_the_least_change_when_trials_miss_plans(monkeypatch):
-    real, misses = conflicts._has_plan, iter([True])
-    monkeypatch.setattr(conflicts, "_has_plan", lambda *a, **k: not next(misses, False) and real(*a, **k))
+    real, misses = trials.has_plan, iter([True])
+    monkeypatch.setattr(trials, "has_plan", lambda *a, **k: not next(misses, False) and real(*a, **k))
     floor = {"min_litres_per_person_day": 150}
     problem = read_problem(village(hill=floor, vale=floor))
-    value, _ = conflicts._smallest_change(problem, {}, [Rule("daily")], Deadline.after(30))
+    value, _ = conflicts.smallest_change(problem, {}, conflicts.Option(DailyYield(problem), [0]), Deadline.after(30))
     assert 300 <= value <= 308
 
 

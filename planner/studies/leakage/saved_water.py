@@ -16,13 +16,12 @@ from planner.scenarios.draft import Draft
 from planner.scenarios.models import Scenario
 from solver.faults import InputError
 from solver.leakage.files import FORMAT, Result
-from solver.rationing.problem import FORMAT as RATIONING
 from solver.schema import NAME_CHARACTERS
 
 
 def scenarios_for(run: Run) -> QuerySet[Scenario]:
     """First those whose network is linked to the pipes that were studied."""
-    is_other = Case(When(network__pipe_network=run.origin_id or 0, then=0), default=1)
+    is_other = Case(When(network__pipe_network=run.pipe_network_id or 0, then=0), default=1)
     return (
         Scenario.objects.filter(network__is_archived=False)
         .select_related("network")
@@ -47,7 +46,7 @@ def with_saved_water(request: HttpRequest, run_id: int) -> HttpResponse:
     draft.scenario.notes = _("From run %(number)s.") % {"number": run.pk} + " " + note
     draft.save()
     messages.success(request, draft.scenario.notes)
-    if earlier := Run.listed().filter(format=RATIONING, origin_id=scenario.pk, has_plan=True).order_by("id").last():
+    if earlier := Run.listed().filter(scenario=scenario, has_plan=True).order_by("id").last():
         values = {"number": earlier.pk, "outcome": earlier.outcome}
         messages.info(request, _("With today's losses (run %(number)s): %(outcome)s") % values)
     try:

@@ -58,7 +58,7 @@ def start_check(request: HttpRequest, run_id: int) -> HttpResponse:
     except InputError as error:
         messages.warning(request, " ".join(map(fault_text, error.faults[:3])))
         return redirect(schedule.run)
-    run.origin_id, run.origin = run_id, {"source": network.pipe_network.name, "plan": run_id}
+    run.checked_plan, run.origin = schedule.run, {"source": network.pipe_network.name}
     return redirect(state.submit(run))
 
 

@@ -1,0 +1,42 @@
+"""What a shift plan's run was asked, in the form's words, so that runs can be compared."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext as _
+
+from networks.changes import label
+from networks.columns import Column
+from planner.runs.models import Run
+from planner.scenarios.draft import FACTORS, SCENARIO_KEYS
+from planner.scenarios.fields import ScenarioFields
+from planner.scenarios.form import SCENARIO_COLUMNS
+from solver.rationing.problem import Problem
+
+
+def inputs_of(run: Run) -> Iterator[tuple[str, str]]:
+    problem, factors = Problem.model_validate(run.problem), (run.result or {}).get("factors") or {}
+    scenario, fields = problem.scenario, ScenarioFields.base_fields
+    settings: dict[str, Any] = {key: getattr(scenario, key) for key in SCENARIO_KEYS}
+    settings["shift_demand"] = scenario.shift_demand and [100 * share for share in scenario.shift_demand]
+    settings |= {f"{key}_factor": factors.get(key) for key in FACTORS}
+    for key, value in settings.items():
+        field = fields[key]
+        if isinstance(field, forms.ChoiceField):
+            yield str(field.label), str(dict(field.choices)[value])  # type: ignore[arg-type]
+        else:
+            column = Column(key, "", form="yes_no" if isinstance(value, bool) else "numbers", blank="–")
+            yield f"{field.label} {getattr(field, 'unit', '')}".strip(), column.shown(value)
+    network = problem.network.model_dump()
+    for row in (row for rows in network.values() for row in rows):
+        for key in [key for key in row if key not in ("name", "from", "to", "notes")]:
+            column = SCENARIO_COLUMNS[key]
+            yield f"{label(row)}: {column.label} {column.unit}".strip(), column.shown(row[key]) or "–"
+    for lock in scenario.locks:
+        name = _("The lock on %(valve)s, day %(day)s, shift %(shift)s") % {
+            "valve": lock.label,
+            "day": lock.day,
+            "shift": lock.shift,
+        }
+        yield name, _("open") if lock.open else _("closed")

@@ -1,0 +1,1 @@
+"""What a planner is told beside the plan: proofs, warnings, limits and conflicts."""

@@ -1,0 +1,60 @@
+"""Where a plan keeps the model's rules but may still disappoint in the street."""
+
+from collections.abc import Mapping
+from math import ceil
+
+import numpy as np
+
+from solver.messages import Message, Value, gettext_noop, say
+from solver.rationing.formulation.arrays import ProblemArrays
+from solver.rationing.formulation.plan import Plan
+from solver.rationing.result import ClockFault
+from solver.rationing.rules import rules_of
+from solver.rationing.timing.staggering import Timing
+from solver.supply.service import Service
+
+
+def cautions(plan: Plan, timing: Timing, services: Mapping[str, Service]) -> list[Message]:
+    arrays, zones = plan.arrays, plan.arrays.problem.network.zones
+    by_reservoir: dict[tuple[str, bool], list[ClockFault]] = {}
+    for fault in timing.faults:
+        by_reservoir.setdefault((fault.reservoir, fault.overflows), []).append(fault)
+    found = [_clock_warning(arrays, faults) for faults in by_reservoir.values()]
+    received = plan.gain[arrays.zones, -1]
+    if trickling := [zones[z].name for z in np.flatnonzero((received > 0) & (received < 1e-3 * arrays.demand))]:
+        found.append(
+            say(
+                "Only a trickle reaches %(zones)s, too little to count as supply. Give the valve a minimum rate.",
+                zones=trickling,
+            )
+        )
+    for rule in rules_of(arrays.problem):
+        found += rule.cautions(services)
+    return found
+
+
+def _clock_warning(arrays: ProblemArrays, faults: list[ClockFault]) -> Message:
+    first, scenario = faults[0], arrays.problem.scenario
+    day, shift = divmod(first.shift, scenario.shifts_per_day)
+    values: dict[str, Value] = {
+        "reservoir": first.reservoir,
+        "volume": ceil(100 * first.by_m3) / 100,
+        "hours": round(first.at_h - scenario.shift_start_h(first.shift), 1),
+        "day": day + 1,
+        "shift": shift + 1,
+        "count": len(faults),
+    }
+    if first.overflows:
+        template = gettext_noop(
+            "No opening times were found that keep %(reservoir)s from overflowing: by %(volume)s m³, %(hours)s hours "
+            "into shift %(shift)s of day %(day)s (shifts affected: %(count)s). Throttle one of its valves, or "
+            "watch it then."
+        )
+    else:
+        template = gettext_noop(
+            "No opening times were found that keep %(reservoir)s from running too low: by %(volume)s m³, "
+            "%(hours)s hours "
+            "into shift %(shift)s of day %(day)s (shifts affected: %(count)s). Throttle one of its valves, or "
+            "start it fuller."
+        )
+    return Message(template=template, values=values)

@@ -1,0 +1,50 @@
+"""Stretches of time, in hours from the start of a timetable."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+Interval = tuple[float, float]
+TOUCHING_H = 1e-7  # A shorter gap is rounding.
+
+
+def merged(intervals: Iterable[Interval]) -> list[Interval]:
+    """In time order, with those that touch or overlap made one."""
+    joined: list[Interval] = []
+    for start, end in sorted(intervals):
+        if joined and start <= joined[-1][1] + TOUCHING_H:
+            joined[-1] = joined[-1][0], max(end, joined[-1][1])
+        else:
+            joined.append((start, end))
+    return joined
+
+
+def repeated(intervals: Iterable[Interval], period_h: float, cycles: int) -> list[Interval]:
+    return merged(
+        (start + cycle * period_h, end + cycle * period_h) for start, end in intervals for cycle in range(cycles)
+    )
+
+
+def operations(openings: Sequence[Interval], end_h: float, repeats: bool) -> int:
+    """How often a valve with these merged openings is turned, not counting its setting at hour 0."""
+    if not openings:
+        return 0
+    starts_open = openings[0][0] < TOUCHING_H
+    ends_open = openings[-1][1] > end_h - TOUCHING_H
+    count = 2 * len(openings)
+    if starts_open:
+        count -= 1
+    if ends_open:
+        count -= 1
+    if repeats and starts_open != ends_open:
+        count += 1  # It is turned where one cycle meets the next.
+    return count
+
+
+def longest_gap_h(openings: Sequence[Interval], end_h: float, repeats: bool) -> float:
+    """The longest time outside these merged openings."""
+    if not openings:
+        return end_h
+    gaps_h = [start - end for (_, end), (start, _) in pairwise(openings)]
+    before_h, after_h = openings[0][0], end_h - openings[-1][1]
+    gaps_h += [before_h + after_h] if repeats else [before_h, after_h]
+    return round(max(0.0, *gaps_h), 6)

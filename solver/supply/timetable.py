@@ -1,0 +1,125 @@
+"""A finished plan, whichever solver made it. Pages, printouts, publishing and the pipe check read nothing else.
+
+Times are in hours from the plan's start.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+
+from solver.messages import Message
+from solver.supply import intervals
+from solver.supply.intervals import Interval
+from solver.supply.network import Network, Valve, Zone
+from solver.supply.service import Service, headline, uniformity
+
+NO_TIME_H = 1e-9
+
+
+@dataclass(frozen=True)
+class Shifts:
+    """How the days are cut up for tables and levels. Any hours left over in a day are a pause."""
+
+    days: int
+    per_day: int
+    hours: float
+
+    @cached_property
+    def starts_h(self) -> list[float]:
+        return [24 * day + shift * self.hours for day in range(self.days) for shift in range(self.per_day)]
+
+    @cached_property
+    def spans(self) -> list[Interval]:
+        return [(start_h, start_h + self.hours) for start_h in self.starts_h]
+
+    @cached_property
+    def level_times_h(self) -> list[float]:
+        """The start of the plan and the end of each shift."""
+        return [0.0, *(end_h for _, end_h in self.spans)]
+
+    def cut(self, openings: Iterable[Interval]) -> dict[int, list[Interval]]:
+        """By shift, counted from 0, the pieces of these openings that lie in it."""
+        pieces = defaultdict(list)
+        for opens_h, closes_h in openings:
+            first = max(0, bisect_right(self.starts_h, opens_h) - 1)
+            for shift in range(first, bisect_right(self.starts_h, closes_h)):
+                start_h, end_h = self.spans[shift]
+                piece = max(opens_h, start_h), min(closes_h, end_h)
+                if piece[1] - piece[0] > NO_TIME_H:
+                    pieces[shift].append(piece)
+        return dict(pieces)
+
+
+@dataclass(frozen=True)
+class ValveTimes:
+    valve: Valve
+    rate_m3h: float  # While it is open, before loss; 0 if it never is.
+    openings: list[Interval]  # Merged, and in time order.
+    locks: Mapping[int, bool] = field(default_factory=dict)  # By shift: held open, or held closed.
+
+    @property
+    def carried_m3(self) -> float:
+        return self.rate_m3h * sum(closes_h - opens_h for opens_h, closes_h in self.openings)
+
+
+@dataclass(frozen=True)
+class ZoneSupply:
+    zone: Zone
+    service: Service
+    turns: list[Interval]  # When water comes, through any of its feeds.
+    used_m3: tuple[float, ...]  # By shift.
+    wait_limit_h: float | None  # What the planner allowed.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Timetable:
+    name: str
+    network: Network
+    start: datetime | None  # On the wall clock, if it was made for a date.
+    shifts: Shifts
+    repeats: bool  # Whether it can run again at once, so that its days are a cycle.
+    valves: list[ValveTimes]  # In the network's order, like the zones.
+    zones: list[ZoneSupply]
+    volumes_m3: Mapping[str, tuple[float, ...]]  # By reservoir or zone, at each of the shifts' `level_times_h`.
+    basic_litres_per_person_day: float
+    tanker_m3: float
+    is_optimal: bool
+    proof: list[Message]  # The first sentence belongs in the headline.
+    warnings: list[Message]
+    limits: list[Message]  # In pairs: what limits the supply, and what easing it would buy.
+
+    @property
+    def days(self) -> int:
+        return self.shifts.days
+
+    @property
+    def hours(self) -> float:
+        return 24.0 * self.days
+
+    @property
+    def services(self) -> dict[str, Service]:
+        return {supply.zone.name: supply.service for supply in self.zones}
+
+    @property
+    def answer(self) -> list[Message]:
+        return headline(self.services) + self.proof[:1]
+
+    @property
+    def operations(self) -> int:
+        """Every opening and closing by the clock, after the settings at the start."""
+        return sum(intervals.operations(times.openings, self.hours, self.repeats) for times in self.valves)
+
+    @property
+    def delivered_m3(self) -> float:
+        return sum(sum(supply.used_m3) for supply in self.zones)
+
+    @property
+    def uniformity(self) -> float | None:
+        return uniformity(self.services)
+
+    @property
+    def tanker_loads(self) -> int:
+        return sum(supply.service.tanker_loads for supply in self.zones)
