@@ -2,6 +2,7 @@
 
 from networks import layout as layouts
 from networks.importing.reading import Reading
+from networks.importing.updating import imported
 from networks.models import Network
 from planner.scenarios.draft import add_scenario
 from planner.scenarios.models import Scenario
@@ -11,5 +12,5 @@ from solver.rationing.problem import Problem
 def store_problem(problem: Problem) -> Scenario:
     """Save a problem as a new network with one scenario, as importing its file does."""
     network = Network(name=problem.name)
-    layouts.save(network, layouts.imported(Reading(problem.network), None), author="")
+    layouts.save(network, imported(Reading(problem.network), None), author="")
     return add_scenario(network, problem)

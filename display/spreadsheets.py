@@ -52,7 +52,8 @@ def _csv_cell(value: Any) -> Any:
         return f"{value:%Y-%m-%d %H:%M}"
     if isinstance(value, float):
         text = f"{Decimal(repr(value)):f}".removesuffix(".0").replace(".", get_format("DECIMAL_SEPARATOR"))
-        return text + "0" * (len(set(readings(text).values())) > 1)  # 1.125 could be read as 1125; 1.1250 cannot.
+        is_ambiguous = len(set(readings(text).values())) > 1
+        return f"{text}0" if is_ambiguous else text  # 1.125 could be read as 1125; 1.1250 cannot.
     return value
 
 

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from math import inf
 
 from networks.branches import branch_order
-from networks.layout import Layout, Row
+from networks.values import Layout, Row
 
 
 def zone_demand_m3(zone: Row) -> float:

@@ -6,14 +6,10 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from networks.columns import COLUMNS
+from networks.values import Layout, label
 
-Row = dict[str, Any]
-Layout = dict[str, list[Row]]
+CHANGES_SHOWN = 200
 Change = dict[str, Any]  # As stored with a revision.
-
-
-def label(row: Row) -> str:
-    return str(row["name"]) if "name" in row else f"{row.get('from', '')} → {row.get('to', '')}"
 
 
 def changes_between(before: Layout, after: Layout) -> Iterator[Change]:
@@ -58,3 +54,8 @@ def change_text(change: Change) -> str:
         "restored": _("Restored version %(label)s"),
     }
     return templates[change["what"]] % change
+
+
+def change_lines(changes: list[Change]) -> tuple[list[str], int]:
+    """The first changes in words, and how many more there are."""
+    return [change_text(change) for change in changes[:CHANGES_SHOWN]], max(0, len(changes) - CHANGES_SHOWN)

@@ -1,14 +1,16 @@
-"""The values of places and valves as planners see them: label, unit, help, and text both ways."""
+"""The values of places and valves as planners see them: in their language, and as text both ways."""
 
 import re
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from display.numbers import editable, parse_number
 from display.sentences import Text, sentence
+from networks import values
+from networks.values import Form, Value
 from solver.faults import Fault
 
 
@@ -18,7 +20,7 @@ class Column:
     label: Text
     unit: Text = ""
     help: Text = ""
-    form: Literal["number", "percent", "numbers", "yes_no", "text", "texts"] = "number"
+    form: Form = "number"
     blank: Text = ""  # What no value means.
 
     def parse(self, text: str) -> Any:
@@ -35,8 +37,8 @@ class Column:
             case "percent":
                 return round(parse_number(text.removesuffix("%")) / 100, 14)
             case "numbers":
-                values = [parse_number(part) for part in re.split(r"[;\t]|, ", text) if part.strip()]
-                return values if len(values) != 1 else values[0]
+                numbers = [parse_number(part) for part in re.split(r"[;\t]|, ", text) if part.strip()]
+                return numbers if len(numbers) != 1 else numbers[0]
         return parse_number(text)
 
     def text(self, value: Any) -> str:
@@ -66,47 +68,19 @@ class Column:
         return sentence(fault.remedy)
 
 
-M3, M3H, LITRES_A_DAY, NO_LIMIT = _("m³"), _("m³/h"), _("L/person/day"), _("no limit")
-COLUMNS = {
-    column.key: column
-    for column in (
-        Column("name", _("Name"), form="text"),
-        Column("from", _("From"), form="text"),
-        Column("to", _("To"), form="text"),
-        Column("notes", _("Notes"), form="text"),
-        Column("daily_m3", _("Yield"), _("m³/day"), _("The most that it gives in a day."), blank=NO_LIMIT),
-        Column("stock_m3", _("Stock"), M3, _("The most that it gives over the whole plan."), blank=NO_LIMIT),
-        Column("capacity_m3", _("Capacity"), M3),
-        Column("initial_m3", _("Starting volume"), M3, _("What it holds when the plan begins.")),
-        Column("reserve_m3", _("Reserve"), M3, _("Never drawn below this, for fires and emergencies.")),
-        Column(
-            "relevance",
-            _("Relevance (RF)"),
-            help=_("How much it matters that this place ends full: 1, or a little more, such as 1.1."),
-        ),
-        Column("households", _("Households")),
-        Column("residents_per_household", _("Residents per household")),
-        Column("litres_per_person_day", _("Demand"), LITRES_A_DAY, _("What people use when there is no shortage.")),
-        Column("tank_m3_per_household", _("Household tank"), M3, _("The storage of an average household.")),
-        Column(
-            "priority", _("Priority"), help=_("A zone at 2, such as a hospital's, gets twice the share of one at 1.")
-        ),
-        Column("min_litres_per_person_day", _("Guaranteed minimum"), LITRES_A_DAY, _("On average over the plan.")),
-        Column("max_dry_hours", _("Longest wait"), _("hours"), _("Replaces the scenario's limit for this zone.")),
-        Column("neighbourhoods", _("Neighbourhoods"), help=_("Separated by semicolons."), form="texts"),
-        Column("min_m3h", _("Minimum rate"), M3H, _("Below this the water does not reach the houses.")),
-        Column("max_m3h", _("Maximum rate"), M3H, _("The most that the pipe or pump carries."), blank=NO_LIMIT),
-        Column("loss", _("Loss"), "%", _("The part of the flow that never arrives."), form="percent"),
-        Column(
-            "throttle",
-            _("Can be throttled"),
-            form="yes_no",
-            help=_("If not, it flows at its maximum rate and the plan gives opening and closing times."),
-        ),
+def _column(value: Value) -> Column:
+    def translated(text: str) -> Text:
+        return _(text) if text else ""
+
+    return Column(
+        value.key, _(value.label), translated(value.unit), translated(value.help), value.form, translated(value.blank)
     )
-}
+
+
+M3, M3H, LITRES_A_DAY, NO_LIMIT = _(values.M3), _(values.M3H), _(values.LITRES_A_DAY), _(values.NO_LIMIT)
+COLUMNS = {value.key: _column(value) for value in values.VALUES}
 GROUP_LABELS = {"sources": _("Sources"), "reservoirs": _("Reservoirs"), "zones": _("Zones"), "valves": _("Valves")}
 
 
-def columns(*keys: str) -> list[Column]:
-    return [COLUMNS[key] for key in keys]
+def columns_of(group: str) -> list[Column]:
+    return [COLUMNS[key] for key in values.KEYS[group]]

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from display.numbers import number
 from networks.branches import branch_order
-from networks.layout import Layout, Row
+from networks.values import Layout, Row
 
 BOX_WIDTH, BOX_HEIGHT, LINE, INDENT, MARGIN = 186, 34, 42, 30, 8
 DEEPEST, NAME_CHARACTERS, SIDE_ROOM = 10, 25, 44
@@ -51,7 +51,7 @@ def diagram(layout: Layout) -> SafeString:
         across = f"M{start_spot.x + BOX_WIDTH} {start_spot.y + 22}H{lane}V{end.y + 12}H{end.x + BOX_WIDTH + 1}"
         parts.append(f'<path class="valve" data-valve="{index}" d="{across}m6 -4l-6 4l6 4"/>')
     parts += [_box(*places[name], spot) for name, spot in spots.items()]
-    width, height = right + MARGIN + SIDE_ROOM * bool(crossings), len(spots) * LINE + MARGIN
+    width, height = right + MARGIN + (SIDE_ROOM if crossings else 0), len(spots) * LINE + MARGIN
     title = escape(_("Flow diagram. The tables hold the same information."))
     return SafeString(
         f'<svg class="diagram" width="{width}" height="{height}" role="img" aria-label="{title}">{"".join(parts)}</svg>'
@@ -84,7 +84,7 @@ def _arrange(names: list[str], valves: Pipes) -> tuple[dict[str, Spot], Pipes, P
 def _box(group: str, index: int, row: Row, spot: Spot) -> str:
     name = row["name"]
     short = name if len(name) <= NAME_CHARACTERS else name[: NAME_CHARACTERS - 1] + "…"
-    level = f'<rect class="level" width="0" height="{BOX_HEIGHT}"/>' * (group == "reservoirs")
+    level = f'<rect class="level" width="0" height="{BOX_HEIGHT}"/>' if group == "reservoirs" else ""
     return (
         f'<g class="{group}" data-place="{group}-{index}" transform="translate({spot.x} {spot.y})">'
         f"<title>{escape(name)}</title>{level}"

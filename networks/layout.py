@@ -2,22 +2,24 @@
 
 from typing import Any
 
-from django.db import models, transaction
+from django.db import transaction
 from django.db.models import F
 
 from networks.changes import Change, changes_between
-from networks.importing.reading import Reading
 from networks.models import Network, Place, Reservoir, Revision, Source, Valve, Zone
+from networks.values import ENDS, GROUPS, KEYS, Layout, Row, default_of
 
-Row = dict[str, Any]
-Layout = dict[str, list[Row]]
 DETAILS: dict[str, tuple[Place.Kind, type[Source | Reservoir | Zone]]] = {
     "sources": (Place.Kind.SOURCE, Source),
     "reservoirs": (Place.Kind.RESERVOIR, Reservoir),
     "zones": (Place.Kind.ZONE, Zone),
 }
-GROUPS = (*DETAILS, "valves")
-VALVE_KEYS = ("min_m3h", "max_m3h", "loss", "throttle", "notes")
+
+
+# A place's name and notes are in `Place`, and a valve's ends are references.
+STORED_KEYS = {group: [key for key in KEYS[group] if key not in ("name", "notes")] for group in DETAILS} | {
+    "valves": [key for key in KEYS["valves"] if key not in ENDS]
+}
 
 
 class StaleVersionError(Exception):
@@ -29,43 +31,36 @@ def load(network: Network) -> Layout:
     for group, (kind, model) in DETAILS.items():
         rows = model.objects.filter(place__network=network, place__kind=kind, place__is_removed=False)
         columns = {"id": F("place_id"), "name": F("place__name"), "notes": F("place__notes")}
-        layout[group] = list(rows.order_by("place__position").values(*_keys(model), **columns))
+        layout[group] = list(rows.order_by("place__position").values(*STORED_KEYS[group], **columns))
     ends = {"from": F("upstream__name"), "to": F("downstream__name")}
-    layout["valves"] = [dict(row) for row in network.valves.filter(is_removed=False).values("id", *VALVE_KEYS, **ends)]
+    layout["valves"] = [
+        dict(row) for row in network.valves.filter(is_removed=False).values("id", *STORED_KEYS["valves"], **ends)
+    ]
     return layout
 
 
 def without_ids(layout: Layout) -> Layout:
+    """As a problem file holds it."""
+
+    def stated(row: Row) -> Row:
+        return {key: value for key, value in row.items() if key != "id" and value is not None}
+
+    return {group: [stated(row) for row in layout[group]] for group in GROUPS}
+
+
+def completed(layout: Layout) -> Layout:
+    """A stored version, with the defaults of any values that are newer than it."""
     return {
-        group: [
-            {key: value for key, value in row.items() if key != "id" and value is not None} for row in layout[group]
-        ]
-        for group in GROUPS
+        group: [{key: default_of(group, key) for key in KEYS[group]} | row for row in layout[group]] for group in GROUPS
     }
-
-
-def imported(reading: Reading, before: Layout | None) -> Layout:
-    """Places that exist already keep their ids, and the values that the file has no column for."""
-    after: Layout = reading.network.model_dump(mode="json")
-    for source in after["sources"]:
-        if isinstance(source["daily_m3"], list):  # Yields by day belong to the file's scenario.
-            source["daily_m3"] = source["daily_m3"][0]
-    for group, rows in (before or {}).items():
-        known = {(row.get("name"), row.get("from"), row.get("to")): row for row in rows}
-        for row in after[group]:
-            if was := known.get((row.get("name"), row.get("from"), row.get("to"))):
-                columns = {key: "valve_notes" if (group, key) == ("valves", "notes") else key for key in was}
-                row |= {
-                    key: was[key]
-                    for key, column in columns.items()
-                    if key == "id" or (reading.keys is not None and column not in reading.keys)
-                }
-    return after
 
 
 @transaction.atomic
 def save(network: Network, layout: Layout, author: str, restored: int | None = None) -> None:
-    """Store a checked layout as the next version. Rows keep their identity by `id`, or else by name."""
+    """Store a checked layout as the next version. Rows keep their identity by `id`, or else by name.
+
+    Each row must state every value, with None for the default, so that none is reset by being left out.
+    """
     if network.pk is None:
         network.save()
     current = Network.objects.filter(pk=network.pk, version=network.version)
@@ -75,7 +70,9 @@ def save(network: Network, layout: Layout, author: str, restored: int | None = N
     places = _save_places(network, layout)
     _save_valves(network, layout["valves"], places)
     stored, previous = load(network), network.revisions.first()
-    changes: list[Change] = [{"what": "restored", "label": restored}] * bool(restored)
+    changes: list[Change] = []
+    if restored:
+        changes.append({"what": "restored", "label": restored})
     if previous is None:
         changes.append({"what": "created", "label": len(places)})
     else:
@@ -84,7 +81,7 @@ def save(network: Network, layout: Layout, author: str, restored: int | None = N
                 changes.append(
                     {"what": "changed", "label": previous.name, "key": key, "before": before, "after": after}
                 )
-        changes += changes_between(previous.layout, stored)
+        changes += changes_between(completed(previous.layout), stored)
     Revision.objects.create(
         network=network,
         version=network.version,
@@ -96,8 +93,8 @@ def save(network: Network, layout: Layout, author: str, restored: int | None = N
     )
 
 
-def _keys(model: type[models.Model]) -> list[str]:
-    return [field.name for field in model._meta.fields if not field.primary_key]
+def _stored(group: str, row: Row) -> Row:
+    return {key: default_of(group, key) if row[key] is None else row[key] for key in STORED_KEYS[group]}
 
 
 def _match(rows: list[Row], keys: list[Any], known: dict[int, Any]) -> list[int | None]:
@@ -113,17 +110,14 @@ def _save_places(network: Network, layout: Layout) -> dict[str, Place]:
     network.places.update(is_removed=True)
     saved: dict[str, Place] = {}
     for group, (kind, model) in DETAILS.items():
-        rows, keys = layout[group], _keys(model)
+        rows, keys = layout[group], STORED_KEYS[group]
         ids = _match(rows, [row["name"] for row in rows], {pk: name for pk, found, name in existing if found == kind})
         places = [
-            Place(pk=pk, network=network, kind=kind, name=row["name"], notes=row.get("notes") or "", position=position)
+            Place(pk=pk, network=network, kind=kind, name=row["name"], notes=row["notes"] or "", position=position)
             for position, (pk, row) in enumerate(zip(ids, rows, strict=True))
         ]
         _upsert(Place, places, ["name", "notes", "position", "is_removed"])
-        details = [
-            model(place=place, **{key: row[key] for key in keys if row.get(key) is not None})
-            for place, row in zip(places, rows, strict=True)
-        ]
+        details = [model(place=place, **_stored(group, row)) for place, row in zip(places, rows, strict=True)]
         _upsert(model, details, keys)
         saved |= {place.name: place for place in places}
     return saved
@@ -141,11 +135,11 @@ def _save_valves(network: Network, rows: list[Row], places: dict[str, Place]) ->
             upstream=places[row["from"]],
             downstream=places[row["to"]],
             position=position,
-            **{key: row[key] for key in VALVE_KEYS if row.get(key) is not None},
+            **_stored("valves", row),
         )
         for position, (pk, row) in enumerate(zip(ids, rows, strict=True))
     ]
-    _upsert(Valve, valves, ["upstream", "downstream", "position", "is_removed", *VALVE_KEYS])
+    _upsert(Valve, valves, ["upstream", "downstream", "position", "is_removed", *STORED_KEYS["valves"]])
 
 
 def _upsert(model: Any, objects: list[Any], fields: list[str]) -> None:

@@ -79,7 +79,7 @@ def _has_words(text: str) -> bool:
 
 def split_unit(simple: str, subject: Subject) -> tuple[str, str]:
     """The unit that the text names, and the text without it."""
-    found = ["%"] * ("%" in simple)
+    found = ["%"] if "%" in simple else []
 
     def take(match: re.Match[str]) -> str:
         found.extend(name for name, part in zip(subject.unit_words, match.groups(), strict=True) if part)

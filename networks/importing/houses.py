@@ -6,7 +6,8 @@ from networks.importing.files import read_rows
 from networks.importing.reading import Answers, refusal
 from networks.importing.sheet import chosen_sheet
 from networks.importing.subjects import Subject
-from networks.importing.vocabulary import by_stems, pairs
+from networks.importing.vocabulary import by_stems
+from networks.values import pairs
 from solver.equalising.files import MAX_HOUSES
 from solver.faults import InputError
 from solver.messages import Message, gettext_noop, say

@@ -11,11 +11,14 @@ from networks.importing.reading import AmbiguousError, Answers, Question, refusa
 from networks.importing.subjects import Subject
 from networks.importing.vocabulary import NO_VALUE, TOTAL, YES_NO
 from networks.importing.workbook import Cell, Rows
+from networks.values import VALUES
 from solver.faults import Fault, InputError, printable
 from solver.messages import Message, say
 from solver.supply.network import MAX_PLACES, MAX_VALVES
 
-TEXT_KEYS = ("name", "kind", "fed_from", "notes", "valve_notes", "neighbourhoods", "throttle")
+# By column. Any other holds numbers.
+FORMS = dict.fromkeys(("kind", "fed_from", "valve_notes"), "text") | {value.key: value.form for value in VALUES}
+TEXT_KEYS = {key for key, form in FORMS.items() if form in ("text", "texts", "yes_no")}
 
 
 @dataclass
@@ -150,7 +153,7 @@ class Sheet:
         cells = {
             key: cell
             for key, cell in cells.items()
-            if key in ("name", "fed_from", "notes", "valve_notes") or plain(_text(cell)) not in NO_VALUE
+            if (FORMS.get(key) == "text" and key != "kind") or plain(_text(cell)) not in NO_VALUE
         }
         record = Record(number, cells)
         if sum(_text(cell) == self.headings[key].text for key, cell in cells.items()) > 1:
@@ -213,7 +216,7 @@ class Sheet:
                 _text_value(key, _text(cell)) if key in TEXT_KEYS else _number(key, cell, decimal, self.subject)
             )
             if record.values[key] is None:
-                is_yes_no = key == "throttle"
+                is_yes_no = FORMS.get(key) == "yes_no"
                 self.fault(
                     record,
                     key,
@@ -320,9 +323,9 @@ def _number(key: str, cell: Cell, decimal: str, subject: Subject) -> float | Non
 
 
 def _text_value(key: str, text: str) -> Any:
-    if key == "throttle":
+    if FORMS[key] == "yes_no":
         return YES_NO.get(plain(text))
-    if key == "neighbourhoods":
+    if FORMS[key] == "texts":
         parts = text.replace("\n", ";").split(";") if ";" in text or "\n" in text else text.split(",")
         return [part.strip() for part in parts if part.strip()]
     return text

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from networks import values
 from networks.importing.vocabulary import HEADINGS
 from solver.messages import gettext_noop
 
@@ -43,14 +44,15 @@ RATES = {
 PER_PERSON = {
     f"{v}{rest}": 1000 * size for v, size in VOLUMES.items() for rest in ("", " person", " person day", " day person")
 } | {"person": 1.0, "person day": 1.0}
-UNITS: dict[str, dict[str, float]] = {
-    **dict.fromkeys(("capacity_m3", "initial_m3", "reserve_m3", "stock_m3", "tank_m3_per_household"), VOLUMES),
-    **dict.fromkeys(("min_m3h", "max_m3h"), {"m3 h": 1.0} | RATES),
-    **dict.fromkeys(("litres_per_person_day", "min_litres_per_person_day"), {"l person day": 1.0} | PER_PERSON),
-    "daily_m3": {"m3 day": 1.0} | VOLUMES | {unit: 24 * factor for unit, factor in RATES.items()},
-    "max_dry_hours": {"h": 1.0, "day": 24.0},
-    "loss": {"%": 0.01},
+FACTORS: dict[str, dict[str, float]] = {  # Into each of Tandeo's units.
+    values.M3: VOLUMES,
+    values.M3H: {"m3 h": 1.0} | RATES,
+    values.M3_A_DAY: {"m3 day": 1.0} | VOLUMES | {unit: 24 * factor for unit, factor in RATES.items()},
+    values.LITRES_A_DAY: {"l person day": 1.0} | PER_PERSON,
+    values.HOURS: {"h": 1.0, "day": 24.0},
+    values.PERCENT: {"%": 0.01},
 }
+UNITS = {value.key: FACTORS[value.unit] for value in values.VALUES if value.unit}
 MISSING = {
     "households": gettext_noop("No column gives the number of households. Add one, or say which it is."),
     "residents_per_household": gettext_noop(

@@ -9,23 +9,11 @@ from networks.importing.sheet import Record, Sheet, chosen_sheet
 from networks.importing.subjects import PLACES
 from networks.importing.vocabulary import KINDS, NO_VALUE, stems
 from networks.importing.workbook import Rows
+from networks.values import GROUPS, KEYS, PLACE_GROUPS, VALVE_KEY_BY_COLUMN
 from solver.faults import Fault, InputError
 from solver.messages import say
 from solver.rationing.reading import read_network
-from solver.supply.network import Reservoir, Source, Zone
 
-PLACE_KEYS = {
-    "sources": tuple(Source.model_fields),
-    "reservoirs": tuple(Reservoir.model_fields),
-    "zones": tuple(Zone.model_fields),
-}
-VALVE_KEYS = {
-    "min_m3h": "min_m3h",
-    "max_m3h": "max_m3h",
-    "loss": "loss",
-    "throttle": "throttle",
-    "valve_notes": "notes",
-}
 COLUMN_OF = {"from": "fed_from", "to": "name"}
 ONE_SOURCE = "Source"
 
@@ -37,8 +25,8 @@ def read_sheets(sheets: dict[str, Rows], answers: Answers, today: Today) -> Read
 class _Table:
     def __init__(self, sheet: Sheet, today: Today) -> None:
         self.sheet, self.valves_today = sheet, today.get("valves", [])
-        self.today = {row["name"]: (group, row) for group in PLACE_KEYS for row in today.get(group, ())}
-        self.network: dict[str, list[dict[str, Any]]] = {group: [] for group in (*PLACE_KEYS, "valves")}
+        self.today = {row["name"]: (group, row) for group in PLACE_GROUPS for row in today.get(group, ())}
+        self.network: dict[str, list[dict[str, Any]]] = {group: [] for group in GROUPS}
         self.origins: dict[str, list[Record | None]] = defaultdict(list)
         self.places: dict[str, tuple[str, Record]] = {}  # By name: its group and its first row.
         self.alike: dict[str, list[str]] = defaultdict(list)  # Names by their plain form.
@@ -80,8 +68,12 @@ class _Table:
         if name is None:
             sheet.fault(record, "name", say("This is required. Give it a value."))
             return None
-        own = {key: value for key, value in values.items() if key not in (*VALVE_KEYS, "name", "kind", "fed_from")}
-        if first := name if name in self.places else None if own else self._known(name):
+        own = {
+            key: value for key, value in values.items() if key not in (*VALVE_KEY_BY_COLUMN, "name", "kind", "fed_from")
+        }
+        # A row with figures of its own repeats a place only under the very same name.
+        first = self._known(name) if name in self.places or not own else None
+        if first:
             self._check_repeat(record, own, *self.places[first])
             return first
         if (group := self._group(record)) is None:
@@ -93,7 +85,7 @@ class _Table:
             )
         twins.append(name)
         self.places[name] = group, record
-        if strays := [sheet.headings[key].text for key, value in own.items() if key not in PLACE_KEYS[group] and value]:
+        if strays := [sheet.headings[key].text for key, value in own.items() if key not in KEYS[group] and value]:
             sheet.warnings.append(
                 say(
                     "In row %(row)s, these do not apply to this kind of place and were left out: %(columns)s.",
@@ -101,7 +93,7 @@ class _Table:
                     columns=strays,
                 )
             )
-        row = {key: value for key, value in values.items() if key in PLACE_KEYS[group]}
+        row = {key: value for key, value in values.items() if key in KEYS[group]}
         self._add(group, self._without_a_column(name, group) | row, record)
         return name
 
@@ -124,10 +116,11 @@ class _Table:
             "Where no kind is given, a place with households is a zone, one with a capacity a reservoir, and any "
             "other a source."
         )
-        self.sheet.warnings += [note] * (note not in self.sheet.warnings)
+        if note not in self.sheet.warnings:
+            self.sheet.warnings.append(note)
         if "households" in values or "capacity_m3" in values:
             return "zones" if "households" in values else "reservoirs"
-        if self._feed_text(record) is None and {*values} <= {*PLACE_KEYS["sources"], "fed_from"}:
+        if self._feed_text(record) is None and {*values} <= {*KEYS["sources"], "fed_from"}:
             return "sources"
         self.sheet.fault(record, "households", say("Give the households of a zone, or the capacity of a reservoir."))
         return None
@@ -179,7 +172,7 @@ class _Table:
         feeds = Counter(name for _feed, name in ends)
         for feed, name in ends:
             record = self.places[name][1]
-            if feeds[name] > 1 and set(VALVE_KEYS) & set(self.sheet.columns):
+            if feeds[name] > 1 and set(VALVE_KEY_BY_COLUMN) & set(self.sheet.columns):
                 self.sheet.fault(
                     record, None, say("This place has several feeds. Add a column “fed_from” to say which.")
                 )
@@ -222,4 +215,4 @@ class _Table:
 
 
 def _settings(record: Record) -> dict[str, Any]:
-    return {key: record.values[column] for column, key in VALVE_KEYS.items() if column in record.values}
+    return {key: record.values[column] for column, key in VALVE_KEY_BY_COLUMN.items() if column in record.values}

@@ -11,12 +11,11 @@ from django.utils.translation import gettext as _
 
 from display.sentences import sentence
 from networks import layout as layouts
-from networks.changes import label
-from networks.layout import Layout
 from networks.models import Network, PipeNetwork
 from networks.pipes.ids import ids_in, ids_text
 from networks.pipes.linking import Links
 from networks.pipes.maps import DISTINCT, Band, Layer, Marks, PipeMap, in_order
+from networks.values import Layout, label
 from solver.faults import printable
 from solver.hydraulics.files.pipes import Pipes
 from solver.messages import say

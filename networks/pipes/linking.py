@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from django.db import transaction
 
 from display.plain_text import plain
-from networks.layout import Layout
 from networks.models import Network, PipeNetwork, PlaceLink, ValveLink
+from networks.values import Layout
 from solver.hydraulics.files.pipes import Link, Node, Pipes
 from solver.timetable_check.sides import junctions_behind
 

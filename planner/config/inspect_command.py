@@ -30,7 +30,7 @@ def run(options: argparse.Namespace) -> int:
     except InputError as error:
         code = refuse(options.file, error)
         for question in error.questions if isinstance(error, AmbiguousError) else ():
-            any_number = [("NUMBER", "The same for all zones")] * question.takes_number
+            any_number = [("NUMBER", "The same for all zones")] if question.takes_number else []
             for answer, meaning in (*any_number, *question.choices.items()):
                 print(f"    --answer {question.key}={answer}   {meaning}", file=sys.stderr)
         return code

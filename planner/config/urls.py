@@ -6,7 +6,8 @@ from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import path
 
 from networks import views as networks
-from networks.import_page import import_page
+from networks.editor import views as editor
+from networks.importing.page import import_page
 from networks.pipes import views as pipes
 from networks.pipes.link_page import link_page
 from planner import pages
@@ -48,7 +49,7 @@ urlpatterns = [
             ("account/tokens/", accounts.own_tokens, "own_tokens"),
             ("networks/", networks.network_list, "networks"),
             ("networks/template.<str:ending>", networks.export, "network_template"),
-            ("networks/<id:network_id>/", networks.show, "network"),
+            ("networks/<id:network_id>/", editor.show, "network"),
             ("networks/<id:network_id>/history/", networks.history, "network_history"),
             ("networks/<id:network_id>/table.<str:ending>", networks.export, "network_export"),
             ("pipes/<id:pipes_id>/", studies.pipe_network, "pipe_network"),
@@ -89,10 +90,10 @@ urlpatterns = [
             ("pipes/import/", pipes.import_pipes, "pipe_import"),
             ("pipes/<id:pipes_id>/archive/", pipes.archive, "pipe_archive"),
             ("networks/<id:network_id>/pipes/", link_page, "network_pipes"),
-            ("networks/new/", networks.edit, "network_new"),
-            ("networks/check/", networks.check, "network_check"),
+            ("networks/new/", editor.edit, "network_new"),
+            ("networks/check/", editor.check, "network_check"),
             ("networks/import/", partial(import_page, add_scenario=add_scenario), "network_import"),
-            ("networks/<id:network_id>/edit/", networks.edit, "network_edit"),
+            ("networks/<id:network_id>/edit/", editor.edit, "network_edit"),
             ("networks/<id:network_id>/update/", partial(import_page, add_scenario=add_scenario), "network_update"),
             ("networks/<id:network_id>/copy/", networks.copy, "network_copy"),
             ("networks/<id:network_id>/archive/", networks.archive, "network_archive"),

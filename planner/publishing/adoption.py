@@ -4,6 +4,7 @@ from django.db.models import Count, Q
 
 from networks import layout
 from networks.importing.reading import Reading
+from networks.importing.updating import imported
 from networks.models import Network, Place
 from planner.plans.schedule import Schedule
 from planner.runs.models import Run
@@ -40,6 +41,6 @@ def _attach(schedule: Schedule, network: Network | None) -> None:
     run = schedule.run
     if network is None:
         network = Network(name=run.name, is_archived=True)
-        layout.save(network, layout.imported(Reading(schedule.timetable.network), None), author="")
+        layout.save(network, imported(Reading(schedule.timetable.network), None), author="")
     places = dict(network.places.filter(is_removed=False).values_list("name", "id"))
     Run.objects.filter(pk=run.pk).update(network=network, network_version=network.version, origin={"places": places})

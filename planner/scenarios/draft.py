@@ -10,36 +10,31 @@ from django.db import transaction
 from django.utils import timezone
 
 from networks import layout as layouts
-from networks.layout import Layout, Row
 from networks.models import Network, Place, Valve
+from networks.values import BY_KEY, GROUPS, KEYS, PLACE_GROUPS, Layout, Row
 from planner.accounts.models import User
 from planner.runs import state
 from planner.runs.models import Run
 from planner.scenarios.models import Lock, PlaceChange, Repair, Scenario, ValveChange
-from solver.rationing.problem import FORMAT, MAX_DAYS, MAX_SHIFTS, Problem
+from solver.rationing.problem import FORMAT, MAX_DAYS, MAX_SHIFTS, Factors, Problem
+from solver.rationing.problem import Scenario as ScenarioSchema
 from solver.rationing.reading import read_problem
+from solver.supply.timetable import Shifts
 
-CHANGEABLE = {
-    "sources": ("daily_m3", "daily_fall_m3", "stock_m3"),
-    "reservoirs": ("initial_m3", "reserve_m3", "relevance"),
-    "zones": ("initial_m3", "priority", "min_litres_per_person_day", "max_dry_hours", "relevance"),
-    "valves": ("min_m3h", "max_m3h", "loss", "throttle"),
-}
-SCENARIO_KEYS = (
-    "days",
-    "shifts_per_day",
-    "goal",
-    "consumption",
-    "shift_hours",
-    "shift_demand",
-    "max_dry_hours",
-    "repeatable",
-    "max_operations_per_shift",
-    "basic_litres_per_person_day",
-    "tanker_m3",
-)
-FACTORS = ("volume", "fairness", "valves", "storage")
+FACTORS = tuple(Factors.model_fields)
+# The keys of a problem's scenario that are stored as they are. The others have columns or rows of their own.
+SCENARIO_KEYS = tuple(key for key in ScenarioSchema.model_fields if key not in ("start", "factors", "locks"))
 Cell = tuple[int, int, int]  # A valve's id, a day and a shift, counted from 1.
+
+
+def _changeable(group: str) -> list[str]:
+    keys = [key for key in KEYS[group] if BY_KEY[key].in_scenarios]
+    if "daily_m3" in keys:  # Only a scenario has days for a yield to fall over.
+        keys.insert(keys.index("daily_m3") + 1, "daily_fall_m3")
+    return keys
+
+
+CHANGEABLE = {group: _changeable(group) for group in GROUPS}
 
 
 @dataclass
@@ -73,19 +68,20 @@ class Draft:
             setattr(scenario, key, getattr(given, key))
         if given.start:
             scenario.start_date, scenario.start_time = given.start.date(), given.start.time()
-        for key in FACTORS if given.factors else ():
-            setattr(scenario, f"{key}_factor", getattr(given.factors, key))
+        if given.factors:
+            for key in FACTORS:
+                setattr(scenario, f"{key}_factor", getattr(given.factors, key))
         if ids is None:
-            places = {row["name"]: row["id"] for group in layouts.DETAILS for row in draft.layout[group]}
+            places = {row["name"]: row["id"] for group in PLACE_GROUPS for row in draft.layout[group]}
             by_ends = {(row["from"], row["to"]): row["id"] for row in draft.layout["valves"]}
             ids = {"places": places, "valves": [by_ends[valve.ends] for valve in problem.network.valves]}
         for group, keys in CHANGEABLE.items():
-            usual = {row["id"]: row for row in draft.layout[group]}
-            for index, values in enumerate(described[group]):
-                row = usual.get(pk := ids["valves"][index] if group == "valves" else ids["places"][values["name"]])
-                if row and (
-                    change := {key: values[key] for key in keys if values.get(key) not in (None, row.get(key))}
-                ):
+            usual_rows = {row["id"]: row for row in draft.layout[group]}
+            for index, row in enumerate(described[group]):
+                pk = ids["valves"][index] if group == "valves" else ids["places"][row["name"]]
+                if (usual := usual_rows.get(pk)) is None:
+                    continue  # It has been removed since.
+                if change := {key: row[key] for key in keys if row.get(key) not in (None, usual.get(key))}:
                     draft.changes[group, pk] = change
         valves = {valve.ends: pk for valve, pk in zip(problem.network.valves, ids["valves"], strict=True)}
         draft.locks = {(valves[lock.ends], lock.day, lock.shift): lock.open for lock in given.locks}
@@ -134,7 +130,7 @@ class Draft:
         """The saved scenario, frozen but not yet queued. Raises InputError."""
         scenario, layout = self.scenario, self.layout
         origin = {
-            "places": {row["name"]: row["id"] for group in layouts.DETAILS for row in layout[group]},
+            "places": {row["name"]: row["id"] for group in PLACE_GROUPS for row in layout[group]},
             "valves": [row["id"] for row in layout["valves"]],
             "repairs": sorted(map(list, self.repaired_cells())),
         }
@@ -181,13 +177,10 @@ class Draft:
         scenario, per_day = self.scenario, int(self.scenario.shifts_per_day)
         if not 0 < scenario.days * per_day <= MAX_SHIFTS or per_day < 1:
             return []
-        hours, begins_h = scenario.shift_hours or 24 / per_day, (repair.start - scenario.start) / timedelta(hours=1)
-        return [
-            (repair.valve_id, day + 1, shift + 1)
-            for day in range(int(scenario.days))
-            for shift in range(per_day)
-            if begins_h - hours + 1e-6 < 24 * day + shift * hours < begins_h + repair.hours - 1e-6
-        ]
+        shifts = Shifts(int(scenario.days), per_day, scenario.shift_hours or 24 / per_day)
+        begins_h = (repair.start - scenario.start) / timedelta(hours=1)
+        touched = shifts.cut([(begins_h + 1e-6, begins_h + repair.hours - 1e-6)])
+        return [(repair.valve_id, shift // per_day + 1, shift % per_day + 1) for shift in touched]
 
     def lost_parts(self) -> list[str]:
         """The removed places and valves that this scenario still has something to say about."""

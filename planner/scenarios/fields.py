@@ -8,9 +8,8 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.utils.translation import gettext_lazy as _
 
 from display.sentences import Text
-from networks.changes import label
 from networks.columns import LITRES_A_DAY, M3, NO_LIMIT
-from networks.layout import Row
+from networks.values import Row, label
 from planner.fields import NumberField, date_field, time_field
 from planner.scenarios.models import Repair, Scenario
 from solver.monitor import MAX_SECONDS

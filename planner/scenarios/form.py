@@ -13,10 +13,9 @@ from django.utils.translation import gettext_lazy as _
 
 from display.numbers import editable, number
 from display.sentences import sentence
-from networks.cells import input_cell
-from networks.changes import label
 from networks.columns import COLUMNS, GROUP_LABELS, Column
-from networks.layout import Row
+from networks.values import Row, label
+from planner.scenarios.cells import input_cell
 from planner.scenarios.draft import CHANGEABLE, FACTORS, Draft
 from planner.scenarios.fields import RepairFields, ScenarioFields
 from planner.scenarios.models import Scenario
@@ -105,7 +104,9 @@ class ScenarioForm:
             has_errors = any(name.startswith(group) for name in self._cell_errors)
             changed = sum(bool(self.draft.changes.get((group, row["id"]))) for row in self.draft.layout[group])
             is_open = has_errors or (group == "sources" and len(rows) < 20)
-            tables += [
+            if not rows:
+                continue
+            tables.append(
                 {
                     "group": group,
                     "title": GROUP_LABELS[group],
@@ -114,7 +115,7 @@ class ScenarioForm:
                     "changed": changed,
                     "is_open": is_open,
                 }
-            ] * bool(rows)
+            )
         return tables
 
     def locks_and_repairs(self) -> list[dict[str, Any]]:
@@ -190,10 +191,9 @@ class ScenarioForm:
             for row in self.draft.layout[group]:
                 change = self.draft.changes[group, row["id"]] = {}
                 for key in keys:
+                    text = str(data.get(f"{group}-{row['id']}-{key}", ""))
                     try:
-                        if (
-                            value := SCENARIO_COLUMNS[key].parse(str(data.get(f"{group}-{row['id']}-{key}", "")))
-                        ) is not None:
+                        if (value := SCENARIO_COLUMNS[key].parse(text)) is not None:
                             change[key] = value
                     except ValueError as error:
                         self._cell_error(group, row, key, str(error))

@@ -6,8 +6,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
-from networks.changes import label
 from networks.columns import Column
+from networks.values import label
 from planner.runs.models import Run
 from planner.scenarios.draft import FACTORS, SCENARIO_KEYS
 from planner.scenarios.fields import ScenarioFields

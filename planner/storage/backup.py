@@ -16,6 +16,8 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
 from django.utils import timezone
 
+from planner.storage.numbering import last_ids
+
 FORMAT = "tandeo.backup/1"
 MANIFEST = "manifest.json"
 APPS = ("networks", "planner")  # Sessions and failed sign-ins are left behind.
@@ -52,14 +54,21 @@ def write_backup(path: Path) -> None:
 def _write_tables(archive: ZipFile) -> None:
     loader = MigrationLoader(connection)
     migrations, counts = applied_migrations(loader), {}
-    for model in models_after(loader, migrations):
+    models = models_after(loader, migrations)
+    for model in models:
         label = model._meta.label_lower
         counts[label] = 0
         with archive.open(f"{label}.jsonl", "w", force_zip64=True) as lines:
             for row in rows_of(model):
                 lines.write(json.dumps(row, default=_as_text).encode() + b"\n")
                 counts[label] += 1
-    manifest = {"format": FORMAT, "made_at": timezone.now().isoformat(), "migrations": migrations, "rows": counts}
+    manifest = {
+        "format": FORMAT,
+        "made_at": timezone.now().isoformat(),
+        "migrations": migrations,
+        "rows": counts,
+        "last_ids": last_ids(models),
+    }
     archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
 
 

@@ -17,39 +17,39 @@ from django.apps import apps
 from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
 from django.core.management import CommandError
-from django.core.management.color import no_style
 from django.db import DataError, IntegrityError, connection, connections, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Model
 
 from planner.runs import state
 from planner.storage.backup import APPS, FORMAT, MANIFEST, models_after, rows_of
+from planner.storage.numbering import continue_after
 
 SCRATCH = "scratch"
 UNREADABLE = (BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError, ValidationError, IntegrityError)
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[None]:
-    """Within this, the scratch database holds the backup in today's shape."""
+def opened(path: Path) -> Iterator[dict[str, int]]:
+    """Within this, the scratch database holds the backup in today's shape. Gives its tables' last ids."""
     with tempfile.TemporaryDirectory() as folder:
         scratch = {"ENGINE": "django.db.backends.sqlite3", "NAME": Path(folder, "scratch.sqlite3"), "OPTIONS": {}}
         connections.settings[SCRATCH] = connections.settings["default"] | scratch
         try:
             try:
                 with ZipFile(path) as archive:
-                    _load(archive, path)
+                    last_ids = _load(archive, path)
             except UNREADABLE as error:
                 raise CommandError(
                     f"{path} is damaged, or is not a Tandeo backup ({error}). Nothing was changed. Use another backup."
                 ) from None
-            yield
+            yield last_ids
         finally:
             connections[SCRATCH].close()
             del connections[SCRATCH], connections.settings[SCRATCH]
 
 
-def replace_everything() -> None:
+def replace_everything(last_ids: dict[str, int]) -> None:
     """With what `opened` has loaded."""
     models: list[type[Model]] = [model for app in APPS for model in apps.get_app_config(app).get_models()]
     tables = [Session._meta.db_table, *(model._meta.db_table for model in models)]
@@ -59,14 +59,13 @@ def replace_everything() -> None:
                 cursor.execute(f"DELETE FROM {connection.ops.quote_name(table)}")
             for model in models:
                 _insert(model, rows_of(model, SCRATCH), "default")
-            for statement in connection.ops.sequence_reset_sql(no_style(), models):
-                cursor.execute(statement)
+            continue_after(models, last_ids)
             state.release_all()
     except (DataError, IntegrityError) as error:
         raise CommandError(f"The database refused the backup ({error}). Nothing was changed.") from None
 
 
-def _load(archive: ZipFile, path: Path) -> None:
+def _load(archive: ZipFile, path: Path) -> dict[str, int]:
     manifest = json.loads(archive.read(MANIFEST))
     executor = MigrationExecutor(connections[SCRATCH])
     migrations = [(app, name) for app, name in manifest["migrations"]]
@@ -84,6 +83,7 @@ def _load(archive: ZipFile, path: Path) -> None:
                     raise ValueError(f"rows of {label} are missing")
     executor = MigrationExecutor(connections[SCRATCH])
     executor.migrate(executor.loader.graph.leaf_nodes())
+    return {label: int(last) for label, last in dict(manifest.get("last_ids", {})).items()}
 
 
 def _insert(model: type[Model], rows: Iterable[dict[str, Any]], database: str) -> int:

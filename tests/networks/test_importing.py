@@ -12,7 +12,7 @@ from openpyxl import Workbook
 from benchmarks import catende
 from benchmarks.live import TANDEO
 from display.spreadsheets import as_csv, as_xlsx
-from networks import exporting
+from networks.importing import exporting
 from networks.importing.files import read_file
 from networks.importing.headers import read_heading
 from networks.importing.reading import AmbiguousError

@@ -16,9 +16,9 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path, metavar="FILE")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        with lock_data_folder("Stop it, then restore."), explained(), restore.opened(options["file"]):
+        with lock_data_folder("Stop it, then restore."), explained(), restore.opened(options["file"]) as last_ids:
             prepare_database(with_examples=False)
             if User.objects.exists():
                 self.stdout.write(f"What was stored until now is in {keep_backup('restore')}")
-            restore.replace_everything()
+            restore.replace_everything(last_ids)
         self.stdout.write(f"{options['file']} is restored.")

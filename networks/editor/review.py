@@ -1,71 +1,22 @@
-"""The editor's working copy: every cell as typed, with valves tied to places by key so that renaming is free."""
+"""Read the editor's working copy as a layout, and find all that is wrong with it."""
 
 from dataclasses import dataclass, field
 from math import isinf
-from typing import Annotated, Any
+from typing import Any
 
 from django.utils.translation import gettext as _
-from pydantic import BaseModel, Field
 
 from display.numbers import number
 from display.sentences import sentence
 from networks import advice
-from networks.changes import label
 from networks.columns import COLUMNS
 from networks.diagram import diagram
-from networks.layout import GROUPS, Layout, Row, without_ids
+from networks.editor.working_copy import WorkingCopy
+from networks.layout import without_ids
+from networks.values import ENDS, GROUPS, KEYS, PLACE_GROUPS, Layout, Row, label
 from solver.faults import Fault, InputError
 from solver.rationing.reading import read_network
-from solver.supply.network import MAX_VALVES
-
-EDITED = {
-    "sources": ("name", "daily_m3", "stock_m3", "notes"),
-    "reservoirs": ("name", "capacity_m3", "initial_m3", "reserve_m3", "relevance", "notes"),
-    "zones": (
-        "name",
-        "households",
-        "residents_per_household",
-        "litres_per_person_day",
-        "tank_m3_per_household",
-        "neighbourhoods",
-        "initial_m3",
-        "priority",
-        "min_litres_per_person_day",
-        "max_dry_hours",
-        "relevance",
-        "notes",
-    ),
-    "valves": ("from", "to", "min_m3h", "max_m3h", "loss", "throttle", "notes"),
-}
-ENDS = ("from", "to")
-Cells = dict[str, str]  # With "key": the row's id, or a word for a new row.
-Rows = Annotated[list[Cells], Field(max_length=MAX_VALVES + 1)]
-
-
-class Copy(BaseModel):
-    name: str
-    notes: str
-    version: Annotated[int, Field(ge=0, lt=2**31)]
-    sources: Rows
-    reservoirs: Rows
-    zones: Rows
-    valves: Rows
-
-    @classmethod
-    def of(cls, name: str, notes: str, version: int, layout: Layout) -> "Copy":
-        keys = {row["name"]: str(row["id"]) for group in GROUPS[:3] for row in layout[group]}
-        tables: dict[str, Any] = {
-            group: [
-                {"key": str(row["id"])}
-                | {key: keys[row[key]] if key in ENDS else COLUMNS[key].text(row.get(key)) for key in columns}
-                for row in layout[group]
-            ]
-            for group, columns in EDITED.items()
-        }
-        return cls(name=name, notes=notes, version=version, **tables)
-
-    def rows(self, group: str) -> list[Cells]:
-        return getattr(self, group)
+from solver.schema import NAME_CHARACTERS
 
 
 @dataclass(frozen=True)
@@ -82,22 +33,19 @@ class Finding:
 class Review:
     """A working copy read as a layout, with all that is wrong with it."""
 
-    copy: Copy
+    copy: WorkingCopy
     layout: Layout = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self._names = {
-            row.get("key"): row.get("name", "").strip() for group in GROUPS[:3] for row in self.copy.rows(group)
+            row.get("key"): row.get("name", "").strip() for group in PLACE_GROUPS for row in self.copy.rows(group)
         }
         for group in GROUPS:
             self.layout[group] = [self._row(group, index) for index in range(len(self.copy.rows(group)))]
-        if (
-            not self.copy.name.strip()
-            or len(self.copy.name) > 200
-            or not self.copy.name.isprintable()
-            or "\x00" in self.copy.notes
-        ):
+        name = self.copy.name
+        is_sound_name = name.strip() and len(name) <= NAME_CHARACTERS and name.isprintable()
+        if not is_sound_name or "\x00" in self.copy.notes:
             self.findings.append(Finding(_("Give the network a name of at most 200 characters."), blocks=True))
         try:
             read_network(without_ids(self.layout))
@@ -149,13 +97,10 @@ class Review:
         cells = self.copy.rows(group)[index]
         key = cells.get("key", "")
         row: Row = {"id": int(key) if key.isascii() and key.isdigit() and len(key) < 18 else None}
-        for column in EDITED[group]:
+        for column in KEYS[group]:
+            text = cells.get(column, "")
             try:
-                row[column] = (
-                    self._names.get(cells.get(column), "")
-                    if column in ENDS
-                    else COLUMNS[column].parse(cells.get(column, ""))
-                )
+                row[column] = self._names.get(text, "") if column in ENDS else COLUMNS[column].parse(text)
             except ValueError as error:
                 self.findings.append(self._about(group, index, column, str(error)))
         return row if group == "valves" else row | {"name": row["name"] or ""}
@@ -187,33 +132,3 @@ class Review:
         )
         where = f"{owner}, {COLUMNS[column].label}" if column else owner
         return Finding(f"{where}: {remedy}", blocks, group, cells.get("key", ""), column, remedy)
-
-
-def merged(base: Copy, mine: Copy, theirs: Copy) -> tuple[Copy, list[str]]:
-    """My changes on top of theirs, and the rows in which mine would replace one of theirs."""
-    clashes: list[str] = []
-    names = {
-        row.get("key"): row.get("name", "")
-        for copy in (base, theirs, mine)
-        for group in GROUPS[:3]
-        for row in copy.rows(group)
-    }
-
-    def merge(was: Cells | None, my: Cells | None, their: Cells | None) -> Cells | None:
-        if was in (my, their) or my == their:
-            return their if my == was else my
-        if was and my and their:
-            row = {key: their.get(key, "") if value == was.get(key) else value for key, value in my.items()}
-            if all(their.get(key) in (was.get(key), value) for key, value in row.items()):
-                return row
-            my = row
-        known = my or their or {}
-        clashes.append(known.get("name") or label({end: names.get(known.get(end), "?") for end in ENDS}))
-        return my
-
-    heads = merge(*({"name": copy.name, "notes": copy.notes} for copy in (base, mine, theirs))) or {}
-    tables: dict[str, Any] = {}
-    for group in GROUPS:
-        was, my, their = ({row.get("key"): row for row in copy.rows(group)} for copy in (base, mine, theirs))
-        tables[group] = list(filter(None, (merge(was.get(key), my.get(key), their.get(key)) for key in their | my)))
-    return Copy.model_validate({"version": theirs.version} | heads | tables), clashes

@@ -14,15 +14,16 @@ from django.utils.translation import gettext as _
 
 from display.sentences import fault_text
 from networks import layout
-from networks.changes import changes_between
-from networks.columns import COLUMNS, GROUP_LABELS
-from networks.editing import EDITED, Copy, Review
+from networks.changes import change_lines, changes_between
+from networks.columns import GROUP_LABELS, columns_of
+from networks.editor.review import Review
+from networks.editor.working_copy import WorkingCopy
 from networks.importing.files import MAX_BYTES, read_file
 from networks.importing.reading import AmbiguousError, answers_in
-from networks.layout import Layout
+from networks.importing.updating import imported
 from networks.models import Network
 from networks.pipes.views import FAULTS_SHOWN, import_pipes
-from networks.views import change_lines
+from networks.values import GROUPS, Layout, default_of
 from solver.faults import InputError, printable
 from solver.hydraulics.files.decoding import is_epanet
 from solver.rationing.problem import Problem
@@ -63,16 +64,9 @@ def import_page(
     if reading is None:
         return render(request, "networks/import_questions.html", context)
 
-    after = layout.imported(reading, before)
+    after = imported(reading, before)
     name = context["name"] = name or (reading.problem.name if reading.problem else _("New network"))
-    review = Review(
-        Copy.of(
-            name,
-            "",
-            0,
-            {group: [row | {"id": f"{group}{i}"} for i, row in enumerate(rows)] for group, rows in after.items()},
-        )
-    )
+    review = Review(WorkingCopy.of(name, "", 0, _numbered(after)))
     if "save" in request.POST and review.can_be_saved:
         try:
             return _save(request, network, name, after, reading.problem, add_scenario)
@@ -89,6 +83,11 @@ def import_page(
         context
         | {"reading": reading, "review": review.shown(), "can_be_saved": review.can_be_saved, "tables": _tables(after)},
     )
+
+
+def _numbered(rows: Layout) -> Layout:
+    """With an id for every row, new ones too."""
+    return {group: [row | {"id": f"{group}{index}"} for index, row in enumerate(rows[group])] for group in GROUPS}
 
 
 def _upload(request: HttpRequest) -> tuple[bytes, str]:
@@ -125,11 +124,13 @@ def _save(
 def _tables(rows: Layout) -> list[dict[str, Any]]:
     """What was read, leaving out the columns that are blank or at their default in every row."""
     tables = []
-    for group, keys in EDITED.items():
-        usual = {"relevance": 1, "priority": 1, "throttle": True}
+    for group in GROUPS:
         columns = [
-            COLUMNS[key] for key in keys if any((row[key] or False) != usual.get(key, False) for row in rows[group])
+            column
+            for column in columns_of(group)
+            if any(row[column.key] != default_of(group, column.key) for row in rows[group])
         ]
         cells = [[column.shown(row[column.key]) for column in columns] for row in rows[group]]
-        tables += [{"title": GROUP_LABELS[group], "columns": columns, "rows": cells}] * bool(cells)
+        if cells:
+            tables.append({"title": GROUP_LABELS[group], "columns": columns, "rows": cells})
     return tables

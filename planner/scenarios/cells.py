@@ -18,12 +18,14 @@ def input_cell(
         attributes += f' aria-invalid="true" aria-describedby="id_{name}_error"'
         notes = f'<div class="error" id="id_{name}_error">{escape(" ".join(errors))}</div>'
     if column.form == "yes_no":
-        choices = [("", f"({hint})")] * bool(hint) + [("yes", _("Yes")), ("no", _("No"))]
+        choices = [("yes", _("Yes")), ("no", _("No"))]
+        if hint:
+            choices.insert(0, ("", f"({hint})"))
         options = "".join(
-            f'<option value="{v}"{" selected" * (v == text)}>{escape(label)}</option>' for v, label in choices
+            f'<option value="{v}"{" selected" if v == text else ""}>{escape(label)}</option>' for v, label in choices
         )
         field = f"<select {attributes}>{options}</select>"
     else:
-        mode = ' inputmode="decimal"' * (column.form in ("number", "percent"))
+        mode = ' inputmode="decimal"' if column.form in ("number", "percent") else ""
         field = f'<input {attributes} value="{escape(text)}" placeholder="{escape(hint)}"{mode}>'
     return SafeString(f'<td class="{column.form} {column.key}">{field}{notes}</td>')

@@ -3,10 +3,9 @@
 from collections import defaultdict
 from typing import Any
 
-from networks.importing.table import PLACE_KEYS, VALVE_KEYS
-from networks.layout import Layout
+from networks.values import ENDS, PLACE_GROUPS, VALUES, VALVE_KEY_BY_COLUMN, Layout
 
-HEADINGS = (
+_FIRST = (
     "name",
     "kind",
     "fed_from",
@@ -19,19 +18,9 @@ HEADINGS = (
     "max_m3h",
     "daily_m3",
     "neighbourhoods",
-    "stock_m3",
-    "initial_m3",
-    "reserve_m3",
-    "priority",
-    "min_litres_per_person_day",
-    "max_dry_hours",
-    "relevance",
-    "loss",
-    "throttle",
-    "notes",
-    "valve_notes",
 )
-TEMPLATE_HEADINGS = (*HEADINGS[:12], "notes")
+HEADINGS = (*_FIRST, *(value.key for value in VALUES if value.key not in (*_FIRST, *ENDS)), "valve_notes")
+TEMPLATE_HEADINGS = (*_FIRST, "notes")
 _EACH = {"residents_per_household": 3.5, "litres_per_person_day": 150, "tank_m3_per_household": 0.5}
 TEMPLATE: Layout = {
     "sources": [{"name": "River", "daily_m3": 400, "notes": "Invented. Replace these rows with your own."}],
@@ -52,10 +41,10 @@ def as_table(layout: Layout, headings: tuple[str, ...] = HEADINGS) -> list[list[
     feeds = defaultdict(list)
     for valve in layout["valves"]:
         feeds[valve["to"]].append(
-            {"fed_from": valve["from"]} | {column: valve.get(key) for column, key in VALVE_KEYS.items()}
+            {"fed_from": valve["from"]} | {column: valve.get(key) for column, key in VALVE_KEY_BY_COLUMN.items()}
         )
     table: list[list[Any]] = [list(headings)]
-    for group in PLACE_KEYS:
+    for group in PLACE_GROUPS:
         for place in layout[group]:
             for index, feed in enumerate(feeds[place["name"]] or [{}]):
                 row = ({"name": place["name"]} if index else place) | feed | {"kind": group.removesuffix("s")}
@@ -66,5 +55,8 @@ def as_table(layout: Layout, headings: tuple[str, ...] = HEADINGS) -> list[list[
 def _cell(value: Any) -> Any:
     if isinstance(value, list):
         # Without any semicolon, a comma would be read as the separator.
-        return "; ".join(value) + ";" * (len(value) == 1 and "," in value[0])
-    return ("yes" if value else "no") if isinstance(value, bool) else value
+        needs_mark = len(value) == 1 and "," in value[0]
+        return f"{value[0]};" if needs_mark else "; ".join(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value
