@@ -7,8 +7,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from benchmarks.catende import Document
+from solver.equalising.arrays import ProblemArrays
 from solver.equalising.files import read_problem
-from solver.equalising.village import Village
 from solver.milp import Program
 from solver.monitor import Deadline
 
@@ -54,21 +54,21 @@ def invented(count: int, seed: int = 0, **keys: object) -> Document:
 def plain_model(document: Document, seconds: float) -> tuple[float | None, bool]:
     """The paper's model as written, handed to HiGHS once: the best objective, and whether it finished."""
     problem = read_problem(document)
-    village = Village(problem, problem.weights)
-    houses, manifolds = range(village.count), range(village.manifolds)
-    whole_m, most_m = village.fall_m * village.people, village.most_head_m
+    arrays = ProblemArrays(problem, problem.weights)
+    houses, manifolds = range(arrays.house_count), range(arrays.manifold_count)
+    whole_m, most_m = arrays.fall_m_per_resident * arrays.resident_count, arrays.max_head_m
     m = pyo.ConcreteModel()
     m.on, m.pumped = pyo.Var(houses, manifolds, within=pyo.Binary), pyo.Var(houses, manifolds, within=pyo.Binary)
-    m.tubed, m.tube = pyo.Var(houses, within=pyo.Binary), pyo.Var(houses, bounds=(0, village.most_tube_m))
+    m.tubed, m.tube = pyo.Var(houses, within=pyo.Binary), pyo.Var(houses, bounds=(0, arrays.max_tube_m))
     m.head, m.lift = pyo.Var(manifolds, bounds=(0, most_m)), pyo.Var(houses, manifolds, bounds=(0, most_m))
     m.fall, m.apart = pyo.Var(houses, bounds=(0, whole_m)), pyo.Var(houses, bounds=(0, 1e4))
-    m.pressure, m.edge = pyo.Var(houses, bounds=(village.floor_m, 1e4)), pyo.Var([0, 1], bounds=(0, 1e4))
+    m.pressure, m.edge = pyo.Var(houses, bounds=(arrays.floor_m, 1e4)), pyo.Var([0, 1], bounds=(0, 1e4))
     m.rules = rules = pyo.ConstraintList()
-    falls = [sum(village.fall_m * village.residents[i] * m.on[i, j] for i in houses) for j in manifolds]
-    costs = [(m.edge[1], village.uneven_metre), (m.edge[0], -village.uneven_metre)] * village.is_spread
+    falls = [sum(arrays.fall_m_per_resident * arrays.residents[i] * m.on[i, j] for i in houses) for j in manifolds]
+    costs = [(m.edge[1], arrays.unevenness_cost_per_m), (m.edge[0], -arrays.unevenness_cost_per_m)] * arrays.is_spread
     for i in houses:
         rules.add(sum(m.on[i, j] for j in manifolds) == 1)
-        rules.add(m.tube[i] <= village.most_tube_m * m.tubed[i])
+        rules.add(m.tube[i] <= arrays.max_tube_m * m.tubed[i])
         for j in manifolds:
             rules.add(m.pumped[i, j] <= m.on[i, j])
             rules.add(m.lift[i, j] <= most_m * m.pumped[i, j])
@@ -76,16 +76,16 @@ def plain_model(document: Document, seconds: float) -> tuple[float | None, bool]
             rules.add(m.lift[i, j] >= m.head[j] - most_m * (1 - m.pumped[i, j]))
             for sign in (-1, 1):
                 rules.add(sign * (m.fall[i] - falls[j]) <= whole_m * (1 - m.on[i, j]))
-            costs += [(m.pumped[i, j], village.connection), (m.lift[i, j], village.head_metre[i])]
+            costs += [(m.pumped[i, j], arrays.booster_cost), (m.lift[i, j], arrays.head_cost_per_m[i])]
         lift = sum(m.lift[i, j] for j in manifolds)
-        rules.add(m.pressure[i] == village.full_m[i] - m.fall[i] - village.throttle[i] * m.tube[i] + lift)
+        rules.add(m.pressure[i] == arrays.full_tank_m[i] - m.fall[i] - arrays.tube_loss_m_per_m[i] * m.tube[i] + lift)
         for sign, edge in ((-1, 0), (1, 1)):
             rules.add(sign * m.pressure[i] <= sign * m.edge[edge])
-            rules.add(sign * (m.pressure[i] - m.pressure[village.highest]) <= m.apart[i])
-        costs += [(m.tubed[i], village.fittings), (m.tube[i], village.tube_metre)]
-        costs += [(m.apart[i], village.uneven_metre)] * (not village.is_spread)
+            rules.add(sign * (m.pressure[i] - m.pressure[arrays.highest_house]) <= m.apart[i])
+        costs += [(m.tubed[i], arrays.fittings_cost), (m.tube[i], arrays.tube_cost_per_m)]
+        costs += [(m.apart[i], arrays.unevenness_cost_per_m)] * (not arrays.is_spread)
     program = Program(m)
-    program.limit(m.on[village.highest, 0], 1, 1)
+    program.limit(m.on[arrays.highest_house, 0], 1, 1)
     program.maximise((variable, -1000 * cost) for variable, cost in costs)
     outcome = program.solve_whole(Deadline.after(seconds), 1e-4)
     return -outcome.objective / 1000 if outcome.solved else None, outcome.finished

@@ -22,7 +22,7 @@ from solver.messages import say
 
 
 @dataclass
-class Line:
+class LinkField:
     field: str
     pk: int
     label: str
@@ -70,7 +70,7 @@ def link_page(request: HttpRequest, network_id: int) -> HttpResponse:
     return render(request, "pipes/link.html", context)
 
 
-def _lines(layout: Layout, links: Links, typed: QueryDict) -> dict[str, list[Line]]:
+def _lines(layout: Layout, links: Links, typed: QueryDict) -> dict[str, list[LinkField]]:
     texts = {
         "valves": links.valves,
         "reservoirs": links.tanks,
@@ -78,17 +78,19 @@ def _lines(layout: Layout, links: Links, typed: QueryDict) -> dict[str, list[Lin
     }
     return {
         group: [
-            Line(name := f"{group}-{row['id']}", row["id"], label(row), str(typed.get(name, saved.get(row["id"], ""))))
+            LinkField(
+                name := f"{group}-{row['id']}", row["id"], label(row), str(typed.get(name, saved.get(row["id"], "")))
+            )
             for row in layout[group]
         ]
         for group, saved in texts.items()
     }
 
 
-def _read(lines: dict[str, list[Line]], pipes: Pipes) -> Links:
+def _read(lines: dict[str, list[LinkField]], pipes: Pipes) -> Links:
     """What is sound; the rest gets its error."""
 
-    def sound(group: str, known: Container[str]) -> dict[int, list[str]]:
+    def valid_ids(group: str, known: Container[str]) -> dict[int, list[str]]:
         found, owners = {}, dict[str, str]()
         for line in lines[group]:
             names = ids_in(line.text, known) if group == "zones" else list(filter(None, [line.text.strip()]))
@@ -105,13 +107,13 @@ def _read(lines: dict[str, list[Line]], pipes: Pipes) -> Links:
 
     tanks = pipes.tank_levels_m
     return Links(
-        {pk: names[0] for pk, names in sound("valves", pipes.links).items()},
-        {pk: names[0] for pk, names in sound("reservoirs", tanks).items()},
-        sound("zones", {node.id for node in pipes.junctions}),
+        {pk: names[0] for pk, names in valid_ids("valves", pipes.links).items()},
+        {pk: names[0] for pk, names in valid_ids("reservoirs", tanks).items()},
+        valid_ids("zones", {node.id for node in pipes.junctions}),
     )
 
 
-def _map(lines: dict[str, list[Line]], links: Links, pipes: Pipes) -> PipeMap:
+def _map(lines: dict[str, list[LinkField]], links: Links, pipes: Pipes) -> PipeMap:
     zones = [line for line in lines["zones"] if line.pk in links.junctions]
     bands = [Band(index + 0.5, DISTINCT[index % len(DISTINCT)], line.label) for index, line in enumerate(zones)]
     values = {name: index for index, line in enumerate(zones) for name in links.junctions[line.pk]}

@@ -11,7 +11,7 @@ from display.plain_text import plain
 from networks.models import Network, PipeNetwork, PlaceLink, ValveLink
 from networks.values import Layout
 from solver.hydraulics.files.pipes import Link, Node, Pipes
-from solver.timetable_check.sides import junctions_behind
+from solver.timetable_check.flow_direction import junctions_behind
 
 # Words that say what a thing is, or join two names, in the three languages.
 VALVE_WORDS = frozenset(

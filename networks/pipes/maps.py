@@ -94,12 +94,12 @@ class PipeMap:
         return positions(self.pipes)
 
     @cached_property
-    def _frame(self) -> tuple[float, float, float]:
+    def _origin_and_scale(self) -> tuple[float, float, float]:
         xs, ys = zip(*self._positions.values(), strict=True)
         return min(xs), min(ys), 1000 / (max(max(xs) - min(xs), max(ys) - min(ys)) or 1)
 
     def _scaled(self, point: Point) -> Point:
-        left, bottom, scale = self._frame
+        left, bottom, scale = self._origin_and_scale
         return round((point[0] - left) * scale, 2), round((point[1] - bottom) * scale, 2)
 
 

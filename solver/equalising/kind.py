@@ -3,6 +3,7 @@
 from time import monotonic
 
 from solver.equalising import verify, wording
+from solver.equalising.arrays import ProblemArrays
 from solver.equalising.files import (
     TEN_SETS,
     TRADE_OFF_SECONDS,
@@ -16,7 +17,6 @@ from solver.equalising.files import (
 )
 from solver.equalising.search import Search
 from solver.equalising.supply import best_supply
-from solver.equalising.village import Village
 from solver.kinds import Solver
 from solver.messages import Message, say
 from solver.monitor import DEFAULT_SECONDS, Deadline, Monitor, Progress
@@ -29,10 +29,10 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
     started_at, before = monotonic(), _today(problem)
     limit_s = monitor.time_limit_s or (TRADE_OFF_SECONDS if problem.trade_off else 0.9 * DEFAULT_SECONDS)
     deadline = Deadline.after(limit_s).or_when(monitor.wants_stop)
-    first, short, is_proven = best_supply(Village(problem, problem.weights), deadline.part(0.25))
+    first, short, is_proven = best_supply(ProblemArrays(problem, problem.weights), deadline.part(0.25))
     if short:  # If the tank is what fails, the design is still worth seeing, and says so.
         problem = problem.model_copy(update={"may_empty_tank": True})
-        first, short, is_proven = best_supply(Village(problem, problem.weights), deadline.part(0.4))
+        first, short, is_proven = best_supply(ProblemArrays(problem, problem.weights), deadline.part(0.4))
     if short:
         status, answer = "infeasible" if is_proven else "unknown", wording.shortages(problem, short, is_proven)
         return Result(
@@ -43,13 +43,13 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         starts.append((before.houses, before.pump_head_m))
 
     def search(weights: Weights, phase: Message, share: float, is_main: bool = False) -> Solved:
-        def tell(design: Design) -> None:
+        def report_progress(design: Design) -> None:
             if is_main and design.objective < found_at[-1][0] - 1e-6:
                 found_at.append((design.objective, monotonic() - started_at))
             best = wording.outcome(problem, design) if is_main else None
             monitor.report(Progress(phase=phase, seconds=monotonic() - started_at, best=best))
 
-        solved = Search(problem, weights, starts, tell).run(deadline.part(share))
+        solved = Search(problem, weights, starts, report_progress).run(deadline.part(share))
         starts.append((solved.houses, solved.pump_head_m))
         return solved
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from solver.equalising.arrays import ProblemArrays
 from solver.equalising.files import Connection
-from solver.equalising.regions import NEVER, Region
-from solver.equalising.village import Village
+from solver.equalising.regions import FORBIDDEN, Region
 from solver.milp import Outcome, Program
 from solver.monitor import Deadline
 
@@ -20,28 +20,32 @@ Layout = tuple[list[Connection], list[float]]  # And each pump's head.
 
 
 class Model:
-    def __init__(self, village: Village, region: Region) -> None:
-        self._village, self._region, count = village, region, village.manifolds
+    def __init__(self, arrays: ProblemArrays, region: Region) -> None:
+        self._arrays, self._region, manifold_count = arrays, region, arrays.manifold_count
         self._choices: dict[int, list[Choice]] = defaultdict(list)
-        for house, manifold, pumped, tubed in np.argwhere(region.costs < NEVER).tolist():
+        for house, manifold, pumped, tubed in np.argwhere(region.costs < FORBIDDEN).tolist():
             self._choices[house].append((house, manifold, pumped, tubed))
         self._model = model = pyo.ConcreteModel()
-        houses = range(village.count)
+        houses = range(arrays.house_count)
         model.chosen = pyo.Var([choice for own in self._choices.values() for choice in own], within=pyo.Binary)
-        model.shared = pyo.Var(range(2 * count + 2), bounds=lambda _, column: (region.low[column], region.high[column]))
-        model.tube = pyo.Var(houses, bounds=(0, village.most_tube_m))
+        model.shared = pyo.Var(
+            range(2 * manifold_count + 2), bounds=lambda _, column: (region.low[column], region.high[column])
+        )
+        model.tube = pyo.Var(houses, bounds=(0, arrays.max_tube_m))
         model.products, model.rules = pyo.VarList(), pyo.ConstraintList()
-        self._residents, self._heads = ([model.shared[start + j] for j in range(count)] for start in (0, count))
-        self._bottom, self._top = model.shared[2 * count], model.shared[2 * count + 1]
+        self._residents, self._heads = (
+            [model.shared[start + j] for j in range(manifold_count)] for start in (0, manifold_count)
+        )
+        self._bottom, self._top = model.shared[2 * manifold_count], model.shared[2 * manifold_count + 1]
         for manifold, residents in enumerate(self._residents):
             residents.domain = pyo.Integers
-            model.rules.add(residents == sum(village.residents[i] * self._sum(i, manifold=manifold) for i in houses))
+            model.rules.add(residents == sum(arrays.residents[i] * self._chooses(i, manifold=manifold) for i in houses))
         self._costs = list(zip(*map(self._add_house, houses), strict=True))
-        unevenness = sum(self._costs[1]) + village.is_spread * village.uneven_metre * (self._top - self._bottom)
+        unevenness = sum(self._costs[1]) + arrays.is_spread * arrays.unevenness_cost_per_m * (self._top - self._bottom)
         model.objective_value = pyo.Var(bounds=(0, None))
         model.rules.add(model.objective_value == SCALE * (sum(self._costs[0]) + unevenness))
         model.lift = pyo.Var(bounds=(0, None))
-        model.rules.add(model.lift == sum(self._costs[2]) / village.people / max(village.most_head_m, 1))
+        model.rules.add(model.lift == sum(self._costs[2]) / arrays.resident_count / max(arrays.max_head_m, 1))
         self._program = Program(model)
 
     def solve(self, best: float, deadline: Deadline) -> tuple[float, Layout | None]:
@@ -54,61 +58,66 @@ class Model:
     def break_ties(self, objective: float, today: list[int | None], deadline: Deadline) -> Layout | None:
         """Among designs that are as good: the fewest works, then the fewest houses moved, then the least pumping."""
         self._program.limit(self._model.objective_value, 0, SCALE * (objective + GAP / 100))
-        works = [
+        tie_costs = [
             (chosen, -(pumped + tubed) - 0.1 * (today[house] not in (None, manifold + 1)))
             for (house, manifold, pumped, tubed), chosen in self._model.chosen.items()
         ]
         self._program.maximise(
-            [*works, (self._model.lift, -0.09), *((tube, -1e-4) for tube in self._model.tube.values())]
+            [*tie_costs, (self._model.lift, -0.09), *((tube, -1e-4) for tube in self._model.tube.values())]
         )
         return self._layout(self._program.solve_whole(deadline, 1e-5))
 
     def _add_house(self, house: int) -> tuple[Any, Any, Any]:
         """Its weighted cost of works and pumping, its weighted unevenness, and its residents times their head."""
-        village, region, model, rules = self._village, self._region, self._model, self._model.rules
-        own, count, tube = self._choices[house], village.manifolds, model.tube[house]
-        rules.add(self._sum(house) == 1)
-        load = sum(self._times(self._residents[j], house, manifold=j) for j in range(count))
-        head = sum(self._times(self._heads[j], house, manifold=j, pumped=1) for j in range(count))
-        pressure = village.full_m[house] - village.fall_m * load + head - village.throttle[house] * tube
+        arrays, region, model, rules = self._arrays, self._region, self._model, self._model.rules
+        own, manifold_count, tube = self._choices[house], arrays.manifold_count, model.tube[house]
+        rules.add(self._chooses(house) == 1)
+        load = sum(self._value_if_chosen(self._residents[j], house, manifold=j) for j in range(manifold_count))
+        head = sum(self._value_if_chosen(self._heads[j], house, manifold=j, pumped=1) for j in range(manifold_count))
+        pressure = (
+            arrays.full_tank_m[house]
+            - arrays.fall_m_per_resident * load
+            + head
+            - arrays.tube_loss_m_per_m[house] * tube
+        )
         # No house gains from being throttled below the aim, which caps its tube far more tightly than its length does.
         rules.add(tube <= sum(length_m * model.chosen[choice] for choice, length_m in self._longest_tubes_m(house)))
         cost = (
-            village.fittings * self._sum(house, tubed=1)
-            + village.tube_metre * tube
-            + village.connection * self._sum(house, pumped=1)
+            arrays.fittings_cost * self._chooses(house, tubed=1)
+            + arrays.tube_cost_per_m * tube
+            + arrays.booster_cost * self._chooses(house, pumped=1)
         )
-        cost += village.head_metre[house] * head
+        cost += arrays.head_cost_per_m[house] * head
         uneven: Any = 0
-        if village.is_spread:
+        if arrays.is_spread:
             rules.add(pressure >= self._bottom)
             rules.add(pressure <= self._top)
-        elif house == village.highest:
+        elif house == arrays.highest_house:
             rules.add(pressure == self._bottom)
         else:
             distance = model.products.add()
             distance.setlb(0)
-            rules.add(pressure >= village.floor_m)
+            rules.add(pressure >= arrays.floor_m)
             rules.add(distance >= pressure - self._bottom)
             rules.add(distance >= self._bottom - pressure)
-            uneven = village.uneven_metre * distance
+            uneven = arrays.unevenness_cost_per_m * distance
         if len(own) > 1 and any(region.costs[choice] for choice in own):
             rules.add(
                 SCALE * (cost + uneven) >= sum(SCALE * region.costs[choice] * model.chosen[choice] for choice in own)
             )
-        return cost, uneven, village.residents[house] * head
+        return cost, uneven, arrays.residents[house] * head
 
     def _longest_tubes_m(self, house: int) -> Iterator[tuple[Choice, float]]:
-        village, low, high = self._village, self._region.low, self._region.high
+        arrays, low, high = self._arrays, self._region.low, self._region.high
         for choice in (choice for choice in self._choices[house] if choice[3]):
             _, manifold, pumped, _ = choice
             spare_m = (
-                village.full_m[house]
-                - village.fall_m * low[manifold]
-                + pumped * high[village.manifolds + manifold]
+                arrays.full_tank_m[house]
+                - arrays.fall_m_per_resident * low[manifold]
+                + pumped * high[arrays.manifold_count + manifold]
                 - low[-1]
             )
-            yield choice, min(village.most_tube_m, max(0.0, spare_m) / village.throttle[house])
+            yield choice, min(arrays.max_tube_m, max(0.0, spare_m) / arrays.tube_loss_m_per_m[house])
 
     def _matching(
         self, house: int, manifold: int | None = None, pumped: int | None = None, tubed: int | None = None
@@ -116,12 +125,12 @@ class Model:
         wanted = house, manifold, pumped, tubed
         return [c for c in self._choices[house] if all(w in (None, value) for w, value in zip(wanted, c, strict=True))]
 
-    def _sum(self, house: int, **wanted: int) -> Any:
+    def _chooses(self, house: int, **wanted: int) -> Any:
         return sum(self._model.chosen[choice] for choice in self._matching(house, **wanted))
 
-    def _times(self, value: Any, house: int, **wanted: int) -> Any:
+    def _value_if_chosen(self, value: Any, house: int, **wanted: int) -> Any:
         """The value if the house makes such a choice, and else 0. It is exact for whole choices."""
-        matching, switch = len(self._matching(house, **wanted)), self._sum(house, **wanted)
+        matching, switch = len(self._matching(house, **wanted)), self._chooses(house, **wanted)
         if matching in (0, len(self._choices[house])):
             return value if matching else 0
         (low, high), product, rules = value.bounds, self._model.products.add(), self._model.rules
@@ -138,14 +147,14 @@ class Model:
     def _layout(self, outcome: Outcome) -> Layout | None:
         if not outcome.solved:
             return None
-        village, program, connections = self._village, self._program, []
-        for house, described in enumerate(village.problem.houses):
+        arrays, program, connections = self._arrays, self._program, []
+        for house, described in enumerate(arrays.problem.houses):
             _, manifold, pumped, tubed = max(
                 self._choices[house], key=lambda choice: program.value(self._model.chosen[choice])
             )
-            tube_m = min(program.value(self._model.tube[house]) * tubed, village.most_tube_m)
-            tube_m *= tube_m * village.throttle[house] > 1e-7
+            tube_m = min(program.value(self._model.tube[house]) * tubed, arrays.max_tube_m)
+            tube_m *= tube_m * arrays.tube_loss_m_per_m[house] > 1e-7
             connections.append(
                 Connection(name=described.name, manifold=manifold + 1, tube_m=tube_m + 0.0, pumped=bool(pumped))
             )
-        return connections, program.values(self._heads).clip(0, village.most_head_m).tolist()
+        return connections, program.values(self._heads).clip(0, arrays.max_head_m).tolist()

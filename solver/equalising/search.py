@@ -6,16 +6,16 @@ from itertools import permutations
 import numpy as np
 
 from solver.equalising import verify
+from solver.equalising.arrays import ProblemArrays
 from solver.equalising.files import Connection, Design, Problem, Solved, Weights
+from solver.equalising.heuristic import heuristic_layout
 from solver.equalising.model import GAP, Layout, Model
-from solver.equalising.regions import NEVER, Boxes, Region, whole_region
-from solver.equalising.sketch import sketch
+from solver.equalising.regions import FORBIDDEN, Boxes, Region, whole_region
 from solver.equalising.supply import best_supply
-from solver.equalising.village import Village
 from solver.monitor import Deadline
 
 BOX_HOUSES_A_SECOND = 400_000  # Gathering the region cannot be cut short, so it needs time in hand.
-PROVEN = 1e-6  # In the objective.
+OPTIMALITY_GAP = 1e-6  # In the objective.
 
 
 class Search:
@@ -23,7 +23,7 @@ class Search:
         self, problem: Problem, weights: Weights, starts: list[Layout], on_better: Callable[[Design], None]
     ) -> None:
         """At least one of the starts must keep the rules."""
-        self._problem, self._village, self._on_better = problem, Village(problem, weights), on_better
+        self._problem, self._arrays, self._on_better = problem, ProblemArrays(problem, weights), on_better
         designs = [verify.assess(problem, weights, *start) for start in starts]
         self._best = min(
             (d for d in designs if verify.keeps_the_rules(problem, d)), key=lambda design: design.objective
@@ -35,87 +35,96 @@ class Search:
         searching = deadline.part(0.95)
         if self._problem.manifolds > 2:  # A manifold may stay unused, and with fewer the search sees much farther.
             fewer = self._problem.model_copy(update={"manifolds": self._problem.manifolds - 1})
-            start, short, _ = best_supply(Village(fewer, self._village.weights), searching.part(0.05))
+            start, short, _ = best_supply(ProblemArrays(fewer, self._arrays.weights), searching.part(0.05))
             if not short:
-                found = Search(fewer, self._village.weights, [start], lambda _: None).improve(
+                found = Search(fewer, self._arrays.weights, [start], lambda _: None).improve(
                     searching.part(0.3).within(8)
                 )
-                self._offer((found.houses, [*found.pump_head_m, 0.0]), self._best.objective)
+                self._accept_if_better((found.houses, [*found.pump_head_m, 0.0]), self._best.objective)
         self.improve(searching)
         self._break_ties(deadline.within(2))
         best = self._best
         return Solved(
             **dict(best),
-            weights=self._village.weights,
+            weights=self._arrays.weights,
             is_optimal=self._is_proven,
             bound=min(self._bound, best.objective),
         )
 
     def improve(self, deadline: Deadline) -> Design:
         for beam in (20, 200):
-            self._dive(Boxes(self._village), beam, deadline.part(0.3))
-        boxes, splits, seconds = Boxes(self._village), 2000, 0.3
+            self._dive(Boxes(self._arrays), beam, deadline.part(0.3))
+        boxes, splits, seconds = Boxes(self._arrays), 2000, 0.3
         while not self._is_proven and not deadline.passed:
             boxes.refine(splits, self._best.objective - GAP, deadline.part(0.6))
             if len(boxes):
-                self._try(boxes.region(self._best.objective, most=20), deadline.within(seconds))
-                self._look_nearby(deadline.within(2 * seconds))
+                self._solve_region(boxes.region(self._best.objective, most=20), deadline.within(seconds))
+                self._search_neighbourhood(deadline.within(2 * seconds))
             boxes.prune(self._best.objective - GAP)
             self._bound = max(self._bound, min(boxes.bound, self._best.objective))
             if not len(boxes):
                 break
-            is_in_reach = boxes.is_complete and len(boxes) * self._village.count < BOX_HOUSES_A_SECOND * deadline.left_s
+            is_in_reach = (
+                boxes.is_complete and len(boxes) * self._arrays.house_count < BOX_HOUSES_A_SECOND * deadline.left_s
+            )
             if is_in_reach and not self._is_proven:
                 region = boxes.region(self._best.objective)
                 # With few choices left open the model nearly always finishes, so it is given longer.
-                is_narrow = (region.costs < NEVER).sum() < 2.5 * self._village.count
-                self._bound = max(self._bound, self._try(region, deadline.within(seconds * (8 if is_narrow else 1))))
+                is_narrow = (region.costs < FORBIDDEN).sum() < 2.5 * self._arrays.house_count
+                self._bound = max(
+                    self._bound, self._solve_region(region, deadline.within(seconds * (8 if is_narrow else 1)))
+                )
             splits, seconds = 3 * splits, 1.6 * seconds
         return self._best
 
     @property
     def _is_proven(self) -> bool:
-        return self._best.objective - self._bound <= PROVEN * min(
-            1.0, 10 * sum(value for _, value in self._village.weights)
+        return self._best.objective - self._bound <= OPTIMALITY_GAP * min(
+            1.0, 10 * sum(value for _, value in self._arrays.weights)
         )
 
     def _dive(self, boxes: Boxes, beam: int, deadline: Deadline) -> None:
         if self._is_proven or deadline.passed:
             return
-        boxes.refine(beam * 10 * (2 * self._village.manifolds + 1), self._best.objective, deadline.part(0.7), beam)
+        boxes.refine(beam * 10 * (2 * self._arrays.manifold_count + 1), self._best.objective, deadline.part(0.7), beam)
         if len(boxes):
-            self._offer(sketch(self._village, *boxes.leader(), self._rng), self._best.objective - 2 * GAP)
+            self._accept_if_better(
+                heuristic_layout(self._arrays, *boxes.best_box(), self._rng), self._best.objective - 2 * GAP
+            )
             boxes.prune(self._best.objective)
         if len(boxes):
             most = max(3, beam // 20)
-            self._try(
-                boxes.region(min(self._best.objective, boxes.just_above(most)), most), deadline.within(1 + beam / 500)
+            self._solve_region(
+                boxes.region(min(self._best.objective, boxes.cutoff_for(most)), most), deadline.within(1 + beam / 500)
             )
 
-    def _look_nearby(self, deadline: Deadline) -> None:
+    def _search_neighbourhood(self, deadline: Deadline) -> None:
         """Round the best design's shared values, a few times for as long as that helps."""
-        village, misses = self._village, 0
-        while misses < 2 * village.manifolds and not deadline.passed and not self._is_proven:
+        arrays, misses = self._arrays, 0
+        while misses < 2 * arrays.manifold_count and not deadline.passed and not self._is_proven:
             best = self._best
-            loads = np.bincount([house.manifold - 1 for house in best.houses], village.residents, village.manifolds)
-            first, pressures = best.houses[village.highest].manifold - 1, [house.pressure_m for house in best.houses]
-            order = sorted(range(village.manifolds), key=lambda manifold: (manifold != first, -loads[manifold]))
-            aims = [min(pressures), max(pressures)] if village.is_spread else [pressures[village.highest]] * 2
+            loads = np.bincount([house.manifold - 1 for house in best.houses], arrays.residents, arrays.manifold_count)
+            first, pressures = (
+                best.houses[arrays.highest_house].manifold - 1,
+                [house.pressure_m for house in best.houses],
+            )
+            order = sorted(range(arrays.manifold_count), key=lambda manifold: (manifold != first, -loads[manifold]))
+            aims = [min(pressures), max(pressures)] if arrays.is_spread else [pressures[arrays.highest_house]] * 2
             around = np.array([*loads[order], *np.array(best.pump_head_m)[order], *aims])
-            self._dive(Boxes(village, around, 10 ** self._rng.uniform(-1.5, 1, len(around))), 30, deadline)
-            misses = 0 if self._best.objective < best.objective - PROVEN else misses + 1
+            self._dive(Boxes(arrays, around, 10 ** self._rng.uniform(-1.5, 1, len(around))), 30, deadline)
+            misses = 0 if self._best.objective < best.objective - OPTIMALITY_GAP else misses + 1
 
-    def _try(self, region: Region, deadline: Deadline) -> float:
+    def _solve_region(self, region: Region, deadline: Deadline) -> float:
         """The region's bound."""
-        if deadline.left_s < self._village.count / 2000:  # Building the model takes that long.
+        if deadline.left_s < self._arrays.house_count / 2000:  # Building the model takes that long.
             return 0.0
-        bound, layout = Model(self._village, region).solve(self._best.objective, deadline)
-        if layout and not self._offer(layout, self._best.objective):
+        bound, layout = Model(self._arrays, region).solve(self._best.objective, deadline)
+        if layout and not self._accept_if_better(layout, self._best.objective):
             return 0.0  # The model and the check disagree, so its bound is not believed either.
         return bound
 
-    def _offer(self, layout: Layout, limit: float) -> bool:
-        design = verify.assess(self._problem, self._village.weights, *layout)
+    def _accept_if_better(self, layout: Layout, limit: float) -> bool:
+        design = verify.assess(self._problem, self._arrays.weights, *layout)
         if is_good := verify.keeps_the_rules(self._problem, design) and design.objective <= limit + GAP:
             self._best = design
             self._on_better(design)
@@ -124,20 +133,20 @@ class Search:
     def _break_ties(self, deadline: Deadline) -> None:
         """A weight of 0 makes needless works free. And manifolds are alike, so number them to move fewest houses."""
         problem, today = self._problem, [house.manifold for house in self._problem.houses]
-        if not all(value for _, value in self._village.weights) and not deadline.passed:
-            order = _closest(problem, self._best.houses)
+        if not all(value for _, value in self._arrays.weights) and not deadline.passed:
+            order = _renumbering(problem, self._best.houses)
             known = [order.index(manifold) + 1 if manifold in order else None for manifold in today]
-            if layout := Model(self._village, whole_region(self._village)).break_ties(
+            if layout := Model(self._arrays, whole_region(self._arrays)).break_ties(
                 self._best.objective, known, deadline
             ):
-                self._offer(layout, self._best.objective)
-        order, best = _closest(problem, self._best.houses), self._best
+                self._accept_if_better(layout, self._best.objective)
+        order, best = _renumbering(problem, self._best.houses), self._best
         houses = [house.model_copy(update={"manifold": order[house.manifold - 1]}) for house in best.houses]
         heads_m = [best.pump_head_m[order.index(manifold + 1)] for manifold in range(problem.manifolds)]
-        self._best = verify.assess(problem, self._village.weights, houses, heads_m)
+        self._best = verify.assess(problem, self._arrays.weights, houses, heads_m)
 
 
-def _closest(problem: Problem, houses: list[Connection]) -> tuple[int, ...]:
+def _renumbering(problem: Problem, houses: list[Connection]) -> tuple[int, ...]:
     """The new number of each manifold."""
     pairs = [(new.manifold - 1, old.manifold) for new, old in zip(houses, problem.houses, strict=True)]
     return max(

@@ -15,8 +15,8 @@ from epanet_plus import EpanetConstants as Code
 from numpy.typing import NDArray
 
 from solver.faults import InputError
-from solver.hydraulics.complaints import faults_in
 from solver.hydraulics.engine_input import engine_input
+from solver.hydraulics.error_report import faults_in
 from solver.hydraulics.files.inp import Inp
 from solver.hydraulics.files.pipes import Pipes
 from solver.messages import say
@@ -79,7 +79,7 @@ class Engine:
             with self._folder:
                 raise InputError(faults_in(report.read_text("utf-8", errors="replace"), inp))
         self._folder.cleanup()  # Now, since a cancelled solve is killed. Windows keeps the open report until later.
-        self.effort = ACCURACY, TRIALS
+        self.convergence = ACCURACY, TRIALS
         self.required_m: float | None = None
         self._call("setreport", "MESSAGES NO")
         nodes = [self._call("getnodeid", i + 1) for i in range(self._call("getcount", Code.EN_NODECOUNT))]
@@ -112,10 +112,10 @@ class Engine:
         model = Code.EN_DDA if required_m is None else Code.EN_PDA
         self._call("setdemandmodel", model, 0.0, max(0.11, (required_m or 1) / self._units.pressure_m), 0.5)
         self._call("setoption", Code.EN_EMITBACKFLOW, 0)
-        self.set_effort(ACCURACY, TRIALS)
+        self.set_convergence(ACCURACY, TRIALS)
 
-    def set_effort(self, accuracy: float, trials: int, damped: bool = False) -> None:
-        self.effort = accuracy, trials
+    def set_convergence(self, accuracy: float, trials: int, damped: bool = False) -> None:
+        self.convergence = accuracy, trials
         for option, value in {
             Code.EN_ACCURACY: accuracy,
             Code.EN_TRIALS: trials,

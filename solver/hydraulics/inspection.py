@@ -11,7 +11,7 @@ from solver.hydraulics.engine import Engine, UnsolvedError
 from solver.hydraulics.files.pipes import Pipes, pipes_in
 from solver.hydraulics.files.positions import stated_positions
 from solver.hydraulics.findings import Inspection
-from solver.hydraulics.tally import Tally, persistently
+from solver.hydraulics.totals import SimulationTotals, retry_if_unsolved
 from solver.messages import Message, say
 
 ABSURD_M = 5000
@@ -44,12 +44,12 @@ def _first_pressures(pipes: Pipes, engine: Engine, warnings: list[Message]) -> l
         warnings += filter(None, reasons)
         return []
     try:
-        persistently(engine, engine.solve)
+        retry_if_unsolved(engine, engine.solve)
     except UnsolvedError as error:
         warnings.append(error.reason)
         return []
     state = engine.state()
-    is_fed = Tally(engine, 0).connected(state)
+    is_fed = SimulationTotals(engine, 0).connected(state)
     if dry := [name for name, node in engine.nodes.items() if not is_fed[node] and state.wanted_m3h[node]]:
         warnings.append(findings.cut_off(dry))
         return []

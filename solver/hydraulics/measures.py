@@ -1,5 +1,9 @@
 """The parts of a result that every pipe study reports in the same way."""
 
+from typing import Annotated
+
+from pydantic import Field
+
 from solver.schema import Record
 
 
@@ -23,7 +27,7 @@ class Service(Record):
         return [f"{name}: {value:.4f}" for name, value in named.items() if value is not None]
 
 
-class Film(Record):
+class TimeSeries(Record):
     """Some moments of a simulation. A junction that no source reaches has null."""
 
     junctions: list[str]
@@ -32,6 +36,10 @@ class Film(Record):
     percent_met: list[list[int | None]]  # Null also where nothing is wanted.
     tank_times_h: list[float]
     tank_levels_m: dict[str, list[float]]
+
+
+# Result files keep their time series under the key "film".
+StoredTimeSeries = Annotated[TimeSeries | None, Field(alias="film")]
 
 
 def percent_met(fraction: float) -> float:

@@ -7,14 +7,16 @@ from scipy.sparse.linalg import spsolve
 from solver.hydraulics.engine import Engine, Floats, State
 
 
-def worth_of_head(engine: Engine, state: State, needs: Floats) -> Floats:
+def marginal_value_of_head(engine: Engine, state: State, needs: Floats) -> Floats:
     """By link: what a metre gained there is worth, if a metre at each node is worth its need.
 
     A node's need is passed upstream, shared among the links that feed it by their flows.
     """
-    count, flows = len(needs), np.abs(state.flow_m3h) + 1e-9
+    node_count, flows_m3h = len(needs), np.abs(state.flow_m3h) + 1e-9
     forward = state.flow_m3h >= 0
     starts, ends = np.where(forward, engine.starts, engine.ends), np.where(forward, engine.ends, engine.starts)
-    shares = 0.9999 * flows / np.bincount(ends, flows, count)[ends] * engine.is_junction[ends]  # Under 1, for circuits.
-    passed = sparse.csc_matrix((shares, (starts, ends)), shape=(count, count))
-    return shares * spsolve(sparse.identity(count, format="csc") - passed, needs)[ends]
+    shares = (
+        0.9999 * flows_m3h / np.bincount(ends, flows_m3h, node_count)[ends] * engine.is_junction[ends]
+    )  # Under 1, for circuits.
+    passed = sparse.csc_matrix((shares, (starts, ends)), shape=(node_count, node_count))
+    return shares * spsolve(sparse.identity(node_count, format="csc") - passed, needs)[ends]

@@ -1,40 +1,40 @@
 """Put the leaks, the factors' values and the devices into the user's file."""
 
-from solver.hydraulics.files.works import Works
+from solver.hydraulics.files.editing import InpEditor
 from solver.leakage.files import Device, Leaks, Placement, Problem, Setup
 
 NO_FLOW_M3H = 0.01
-SHUT_OFF = 1.33334  # EPANET's head at no flow, over that of the design point.
+SHUT_OFF_RATIO = 1.33334  # EPANET's head at no flow, over that of the design point.
 
 
 def built(problem: Problem, leaks: Leaks, setup: Setup, placement: Placement) -> str:
     """The text that is exported. The check builds the same, and sets the last option in the engine."""
-    works = groundwork(problem, leaks, setup)
+    editor = base_network(problem, leaks, setup)
     for device in placement.devices:
-        add_device(works, device)
+        add_device(editor, device)
     if any((pressure_m or 0) <= 0 for pressure_m in placement.lowest_m):
         # Or leaks would draw water in. Only EPANET 2.3 knows the option, so it is left out where it changes nothing.
-        works.inp.assign("OPTIONS", "BACKFLOW ALLOWED", "NO")
-    return works.inp.text()
+        editor.inp.assign("OPTIONS", "BACKFLOW ALLOWED", "NO")
+    return editor.inp.text()
 
 
-def groundwork(problem: Problem, leaks: Leaks, setup: Setup) -> Works:
-    works = Works(problem.pipes)
-    works.set_duration(problem.pipes.day_h)
+def base_network(problem: Problem, leaks: Leaks, setup: Setup) -> InpEditor:
+    editor = InpEditor(problem.pipes)
+    editor.set_duration(problem.pipes.study_period_h)
     if has_fixed_flows(problem):
-        works.inp.assign("OPTIONS", "ACCURACY", 1e-5)
-        works.inp.assign("OPTIONS", "DAMPLIMIT", 0.1)
-        works.inp.assign("OPTIONS", "TRIALS", 200)
-        works.inp["OPTIONS"][:] = [row for row in works.inp["OPTIONS"] if not row.starts("DEMA", "MODE")]
+        editor.inp.assign("OPTIONS", "ACCURACY", 1e-5)
+        editor.inp.assign("OPTIONS", "DAMPLIMIT", 0.1)
+        editor.inp.assign("OPTIONS", "TRIALS", 200)
+        editor.inp["OPTIONS"][:] = [row for row in editor.inp["OPTIONS"] if not row.starts("DEMA", "MODE")]
     else:
-        works.drive_by_pressure(setup.min_pressure_m)
+        editor.drive_by_pressure(setup.min_pressure_m)
     if problem.loss_model.kind == "leaks":
-        _add_leaks(works, problem, leaks)
-    for row in works.inp["RESERVOIRS"] if setup.source_rise_m else ():
-        row.put(1, row.number(1) + setup.source_rise_m / works.units.length_m)
+        _add_leaks(editor, problem, leaks)
+    for row in editor.inp["RESERVOIRS"] if setup.source_rise_m else ():
+        row.put(1, row.number(1) + setup.source_rise_m / editor.units.length_m)
     for name, diameter_mm in new_diameters_mm(problem, setup).items():
-        works.resize(name, diameter_mm)
-    return works
+        editor.resize(name, diameter_mm)
+    return editor
 
 
 def new_diameters_mm(problem: Problem, setup: Setup) -> dict[str, float]:
@@ -50,7 +50,7 @@ def new_diameters_mm(problem: Problem, setup: Setup) -> dict[str, float]:
 
 
 def shut_off_m(booster: Device) -> float:
-    return booster.setting_m * (SHUT_OFF if booster.flow_m3h > NO_FLOW_M3H else 1)
+    return booster.setting_m * (SHUT_OFF_RATIO if booster.flow_m3h > NO_FLOW_M3H else 1)
 
 
 def is_branched(problem: Problem) -> bool:
@@ -59,7 +59,7 @@ def is_branched(problem: Problem) -> bool:
     links = [link for link in pipes.links.values() if not link.is_closed]
     is_tree = len(links) == len(pipes.junctions) and not pipes.cut_off(lambda link: not link.is_closed)
     is_passive = all(link.is_pipe for link in links) and not (pipes.inp["CONTROLS"] or pipes.inp["RULES"])
-    return is_tree and is_passive and not pipes.day_h and all(node.demand_m3h >= 0 for node in pipes.junctions)
+    return is_tree and is_passive and not pipes.study_period_h and all(node.demand_m3h >= 0 for node in pipes.junctions)
 
 
 def has_fixed_flows(problem: Problem) -> bool:
@@ -67,25 +67,27 @@ def has_fixed_flows(problem: Problem) -> bool:
     return problem.loss_model.kind == "mean_pressure" and not problem.pipes.has_leaks and is_branched(problem)
 
 
-def add_device(works: Works, device: Device) -> str:
+def add_device(editor: InpEditor, device: Device) -> str:
     """A valve goes at its pipe's downstream end and a booster at the upstream end. Gives its link."""
-    pipe, link = works.inp.alias(device.pipe), works.pipes.links[device.pipe]
+    pipe, link = editor.inp.alias(device.pipe), editor.pipes.links[device.pipe]
     if device.kind == "booster":
-        node = works.inp.alias(link.beyond(device.into))
+        node = editor.inp.alias(link.other_end(device.into))
         duty = (
-            (device.flow_m3h, device.setting_m) if device.flow_m3h > NO_FLOW_M3H else (1, device.setting_m / SHUT_OFF)
+            (device.flow_m3h, device.setting_m)
+            if device.flow_m3h > NO_FLOW_M3H
+            else (1, device.setting_m / SHUT_OFF_RATIO)
         )
-        return works.add_pump(f"booster-{pipe}", node, works.detach(pipe, node, f"boost-{pipe}"), *duty)
-    node, diameter_mm = works.inp.alias(device.into), 3 * max(100, link.diameter_mm)
-    inlet, outlet = works.detach(pipe, node, f"prv-in-{pipe}"), works.add_junction(f"prv-out-{pipe}", node)
-    works.add_pipe(f"prv-tail-{pipe}", outlet, node, diameter_mm)  # EPANET forbids two valves into one node.
-    return works.add_valve(
-        f"prv-{pipe}", inlet, outlet, link.diameter_mm, "PRV", device.setting_m / works.units.pressure_m
+        return editor.add_pump(f"booster-{pipe}", node, editor.detach(pipe, node, f"boost-{pipe}"), *duty)
+    node, diameter_mm = editor.inp.alias(device.into), 3 * max(100, link.diameter_mm)
+    inlet, outlet = editor.detach(pipe, node, f"prv-in-{pipe}"), editor.add_junction(f"prv-out-{pipe}", node)
+    editor.add_pipe(f"prv-tail-{pipe}", outlet, node, diameter_mm)  # EPANET forbids two valves into one node.
+    return editor.add_valve(
+        f"prv-{pipe}", inlet, outlet, link.diameter_mm, "PRV", device.setting_m / editor.units.pressure_m
     )
 
 
-def _add_leaks(works: Works, problem: Problem, leaks: Leaks) -> None:
-    inp, units, pipes = works.inp, works.units, problem.pipes
+def _add_leaks(editor: InpEditor, problem: Problem, leaks: Leaks) -> None:
+    inp, units, pipes = editor.inp, editor.units, problem.pipes
     inp.assign("OPTIONS", "DEMAND MULTIPLIER", inp.option("DEMAND MULTIPLIER", 1.0) * leaks.demand_scale)
     if pipes.has_leaks:
         for row in inp.rows("EMITTERS", "LEAKAGE"):
@@ -96,6 +98,6 @@ def _add_leaks(works: Works, problem: Problem, leaks: Leaks) -> None:
     inp.assign("OPTIONS", "EMITTER EXPONENT", exponent)
     inp["EMITTERS"].clear()
     for node in pipes.junctions:
-        if length_m := sum(link.length_m for link in pipes.at[node.id]) / 2:
+        if length_m := sum(link.length_m for link in pipes.links_at[node.id]) / 2:
             coefficient = 3600 * leaks.scale * length_m * units.emitter_pressure_m**exponent / units.flow_m3h
             inp.add("EMITTERS", inp.alias(node.id), coefficient)

@@ -11,8 +11,8 @@ from solver.leakage.verify import TANK_SLACK, Case, Simulation
 from solver.messages import say
 from solver.monitor import Deadline
 
-CLOSE_ENOUGH = 1e-3  # Percentage points.
-NEAR_ENOUGH = 0.1  # Controls can make the loss jump.
+TOLERANCE_PERCENT = 1e-3  # Percentage points.
+LOOSE_TOLERANCE_PERCENT = 0.1  # Controls can make the loss jump.
 
 
 def todays_setup(problem: Problem) -> Setup:
@@ -74,7 +74,7 @@ def _matched(
             failures.append(error)
             guess -= 0.004
             continue
-        if abs(today.loss_percent - percent) < CLOSE_ENOUGH:
+        if abs(today.loss_percent - percent) < TOLERANCE_PERCENT:
             return today
         if today.loss_percent < 1e-6:  # Nothing has any pressure to leak with.
             tried.append((guess, 0.0, today))
@@ -84,7 +84,7 @@ def _matched(
         tried.append((guess, miss, today))
         guess -= max(-3, min(3, miss / max(slope, 0.2)))
     nearest = min((row[2] for row in tried), key=lambda own: abs(own.loss_percent - percent), default=None)
-    if nearest and abs(nearest.loss_percent - percent) < NEAR_ENOUGH:
+    if nearest and abs(nearest.loss_percent - percent) < LOOSE_TOLERANCE_PERCENT:
         return nearest
     if failures:
         raise failures[0]
@@ -106,7 +106,7 @@ def _with_todays_limits(today: Simulation) -> Case:
     """Tanks, and junctions without demand, need only be no worse off than they are today."""
     pipes = today.case.problem.pipes
     levels = {
-        name: min(start, today.tally.final_level_m(name)) - TANK_SLACK * (high - low)
+        name: min(start, today.totals.final_level_m(name)) - TANK_SLACK * (high - low)
         for name, (start, low, high) in pipes.tank_levels_m.items()
     }
     names = [node.id for node in pipes.junctions]
@@ -115,6 +115,6 @@ def _with_todays_limits(today: Simulation) -> Case:
         final_levels_m=levels,
         today_m=dict(zip(names, today.lowest_m.tolist(), strict=True)),
         cut_off_h={name: hours for name, hours in zip(names, today.cut_off_h.tolist(), strict=True) if hours},
-        overrun_pumps=frozenset(today.tally.overrun_pumps()),
-        invents_water=bool(today.tally.invented_water()),
+        overrun_pumps=frozenset(today.totals.overrun_pumps()),
+        invents_water=bool(today.totals.empty_tank_warning()),
     )

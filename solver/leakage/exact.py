@@ -16,16 +16,16 @@ GAP_M = 1e-5  # In the mean pressure.
 class ExactPlacer:
     """`shift` is what the devices upstream add to a junction's pressure. It changes only along a pipe with a device."""
 
-    def __init__(self, case: Case, tree: list[Branch], bare_m: Floats, weights: Floats) -> None:
-        self._tree, self._bare_m, problem = tree, bare_m, case.problem
-        lows = case.floors_m() - bare_m
+    def __init__(self, case: Case, tree: list[Branch], no_device_m: Floats, weights: Floats) -> None:
+        self._tree, self._no_device_m, problem = tree, no_device_m, case.problem
+        lows = case.floors_m() - no_device_m
         # No junction gains from more lift than the neediest one must have.
-        highs = np.minimum(np.where(case.served(), case.ceiling_m, np.inf) - bare_m, max(0.0, lows.max()))
+        highs = np.minimum(np.where(case.served(), case.ceiling_m, np.inf) - no_device_m, max(0.0, lows.max()))
         self._model = model = pyo.ConcreteModel()
-        junctions = range(len(bare_m))
+        junctions = range(len(no_device_m))
         model.shift = pyo.Var(junctions, bounds=lambda _, j: (lows[j], max(lows[j], highs[j])))
         model.device = pyo.Var(junctions, within=pyo.Binary)
-        model.count = pyo.Var(bounds=(0, len(bare_m)))
+        model.count = pyo.Var(bounds=(0, len(no_device_m)))
         model.rules = pyo.ConstraintList()
         allowed = set(problem.candidates)
         for branch in tree:
@@ -46,12 +46,12 @@ class ExactPlacer:
         program.maximise(zip(model.shift.values(), -self._weights, strict=True))
         outcome = program.solve_whole(deadline, GAP_M, guessing=len(self._tree) > 30)
         return outcome, devices_for(
-            self._tree, self._bare_m, program.values(model.shift.values())
+            self._tree, self._no_device_m, program.values(model.shift.values())
         ) if outcome.solved else []
 
     def fewest(self, deadline: Deadline) -> tuple[int | None, bool]:
         """The number of devices that holds the band, and whether that, or there being none, is proven."""
-        self._program.limit(self._model.count, 0, len(self._bare_m))
+        self._program.limit(self._model.count, 0, len(self._no_device_m))
         self._program.maximise([(self._model.count, -1)])
         outcome = self._program.solve_whole(deadline, 0.5, guessing=len(self._tree) > 30)
         return round(-outcome.objective) if outcome.solved else None, outcome.finished

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.leakage import surface
 from solver.leakage.files import Experiment, Findings, Placement, Setup, Trial
-from solver.leakage.placing import place, walked
+from solver.leakage.placing import baseline_placement, place
 from solver.leakage.verify import Case
 from solver.monitor import Deadline
 
@@ -21,12 +21,12 @@ def experiment(
     plan = today.problem.experiment
     points, confirmed = surface.design(len(plan.factors)), list[tuple[Setup, Placement]]()
 
-    def tried(setup: Setup, left: int) -> Trial:
+    def run_trial(setup: Setup, trials_left: int) -> Trial:
         case = replace(today, setup=setup)
         if plan.rule == "walk":
-            placement = walked(case)
+            placement = baseline_placement(case)
         else:
-            placed = place(case, deadline.part(1 / left))
+            placed = place(case, deadline.part(1 / trials_left))
             # Where the budget is too small, the fewest devices that do hold the band keep the surface whole.
             placement = placed.best or placed.fewest
         is_feasible = bool(placement and placement.holds and len(placement.devices) <= today.problem.max_devices)
@@ -43,7 +43,7 @@ def experiment(
     runs = []
     for number, point in enumerate(points):
         report(number + 1, len(points))
-        runs.append(tried(_setup(plan, today.setup, point), len(points) - number + CONFIRMATIONS))
+        runs.append(run_trial(_setup(plan, today.setup, point), len(points) - number + CONFIRMATIONS))
     known = [run for run in runs if run.loss_percent is not None]
     found = Findings(factors=list(plan.factors), runs=runs)
     fitted = surface.fit([run.coded for run in known], [run.loss_percent or 0 for run in known]) if known else None
@@ -61,11 +61,13 @@ def experiment(
         )
     if confirmed:
         proposals += _rounded(plan, min(confirmed, key=lambda pair: pair[1].loss_percent)[0])
-    confirmations = [tried(setup, CONFIRMATIONS - place_) for place_, setup in enumerate(dict.fromkeys(proposals))]
+    confirmations = [
+        run_trial(setup, CONFIRMATIONS - done_count) for done_count, setup in enumerate(dict.fromkeys(proposals))
+    ]
     found = found.model_copy(
         update={"runs": _predicted(found, runs), "confirmations": _predicted(found, confirmations)}
     )
-    unchanged = walked(today) if plan.rule == "walk" else place(today, deadline).best
+    unchanged = baseline_placement(today) if plan.rule == "walk" else place(today, deadline).best
     if unchanged and unchanged.holds and len(unchanged.devices) <= today.problem.max_devices:
         confirmed.insert(0, (today.setup.model_copy(update={"is_commercial": True}), unchanged))
     varies_diameter = bool(plan.diameter_mm or plan.diameter_percent)
@@ -106,9 +108,9 @@ def _rounded(plan: Experiment, setup: Setup) -> Iterator[Setup]:
         yield rounded
         return
     sizes = [size for size in plan.sizes_mm if plan.diameter_mm.low <= size <= plan.diameter_mm.high] or plan.sizes_mm
-    sides = {
+    nearest_sizes_mm = {
         max((s for s in sizes if s <= wanted_mm), default=min(sizes)),
         min((s for s in sizes if s >= wanted_mm), default=max(sizes)),
     }
-    for size in sorted(sides, key=lambda size: abs(size - wanted_mm)):
+    for size in sorted(nearest_sizes_mm, key=lambda size: abs(size - wanted_mm)):
         yield rounded.model_copy(update={"diameter_mm": float(size)})

@@ -9,7 +9,7 @@ from solver.leakage import wording
 from solver.leakage.calibration import calibrated
 from solver.leakage.experiment import experiment
 from solver.leakage.files import DEFAULT_SECONDS, Problem, Result, Step, read_problem
-from solver.leakage.placing import Placed, place, walked
+from solver.leakage.placing import PlacementResults, baseline_placement, place
 from solver.messages import Message, say
 from solver.monitor import Deadline, Monitor, Progress
 from solver.schema import sentences
@@ -21,14 +21,14 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
     started_at = monotonic()
     deadline = Deadline.after(monitor.time_limit_s or DEFAULT_SECONDS).or_when(monitor.wants_stop)
 
-    def tell(phase: Message, best: Message | None = None) -> None:
+    def report_progress(phase: Message, best: Message | None = None) -> None:
         monitor.report(Progress(phase=phase, seconds=monotonic() - started_at, best=best))
 
     def placing(count: int, loss: float | None) -> None:
         best = None if loss is None else wording.change(before.loss_percent, loss)
-        tell(say("Placing devices: %(count)s", count=count), best)
+        report_progress(say("Placing devices: %(count)s", count=count), best)
 
-    tell(say("Simulating today's network"))
+    report_progress(say("Simulating today's network"))
     try:
         case, today = calibrated(problem, deadline)
     except UnsolvedError as error:
@@ -40,13 +40,13 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         found, confirmed = experiment(
             case,
             deadline.part(0.85),
-            lambda run, runs: tell(say("Experiment: trial %(run)s of %(runs)s", run=run, runs=runs)),
+            lambda run, runs: report_progress(say("Experiment: trial %(run)s of %(runs)s", run=run, runs=runs)),
         )
         case = replace(case, setup=confirmed[0]) if confirmed else case
     placed = place(case, deadline, placing)
     if confirmed:
         placed.by_count[-1] = confirmed[1]
-    after, baseline = placed.best, walked(case)
+    after, baseline = placed.best, baseline_placement(case)
     saved_m3_day = before.lost_m3_day - after.lost_m3_day if after else None
     is_proven = placed.is_proven and not found
     result = Result(
@@ -71,11 +71,11 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
     )
     answer = wording.answer(problem, result, before, after) if after else wording.refusal(problem, placed)
     warnings = [*wording.warnings(problem, result, before, bool(confirmed)), *wording.about_today(today)]
-    said = {"answer": sentences(answer), "warnings": sentences(warnings)}
-    return result.model_copy(update=said | {"seconds": monotonic() - started_at})
+    wording_fields = {"answer": sentences(answer), "warnings": sentences(warnings)}
+    return result.model_copy(update=wording_fields | {"seconds": monotonic() - started_at})
 
 
-def _curve(placed: Placed) -> list[Step]:
+def _curve(placed: PlacementResults) -> list[Step]:
     steps = [(count, placed.within(count)) for count in range(max([placed.budget, *placed.by_count]) + 1)]
     return [Step(devices=count, loss_percent=best.loss_percent if best else None) for count, best in steps]
 

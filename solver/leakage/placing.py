@@ -8,25 +8,25 @@ import numpy as np
 
 from solver.hydraulics.engine import UnsolvedError
 from solver.leakage import tree
-from solver.leakage.bench import fully_supplied
+from solver.leakage.evaluation import fully_supplied
 from solver.leakage.exact import ExactPlacer
 from solver.leakage.files import Placement
-from solver.leakage.search import QUICK, THOROUGH, Search
+from solver.leakage.search import QUICK, THOROUGH, PlacementSearch
 from solver.leakage.verify import Case, checked
 from solver.monitor import Deadline
 
-MOST_WALKED = 200
+MAX_BASELINE_DEVICES = 200
 AGREEMENT_M = 0.01
 Report = Callable[[int, float | None], None]  # The number of devices reached, and the least loss so far.
 
 
 @dataclass
-class Placed:
+class PlacementResults:
     budget: int
     by_count: dict[int, Placement | None] = field(default_factory=dict)  # With at most so many devices.
     is_proven: bool = False  # That `best` is optimal, or that there is none.
-    needs_proven: bool = False  # That `fewest` is the fewest, or that no number will do.
-    ran_out: bool = False  # Of time.
+    is_fewest_proven: bool = False  # That `fewest` is the fewest, or that no number will do.
+    timed_out: bool = False  # Of time.
 
     @property
     def held(self) -> list[Placement]:
@@ -47,9 +47,9 @@ class Placed:
         )
 
 
-def place(case: Case, deadline: Deadline, report: Report | None = None) -> Placed:
+def place(case: Case, deadline: Deadline, report: Report | None = None) -> PlacementResults:
     """With `report` it is thorough, and also finds the loss for every smaller number of devices."""
-    placed = Placed(case.problem.max_devices)
+    placed = PlacementResults(case.problem.max_devices)
     with suppress(UnsolvedError):
         if case.is_exact:
             _exactly(case, deadline, placed, report)
@@ -58,16 +58,16 @@ def place(case: Case, deadline: Deadline, report: Report | None = None) -> Place
     return placed
 
 
-def walked(case: Case) -> Placement | None:
+def baseline_placement(case: Case) -> Placement | None:
     with suppress(UnsolvedError):
-        if len(devices := tree.walk(case, fully_supplied(case))) <= MOST_WALKED:
+        if len(devices := tree.walk(case, fully_supplied(case))) <= MAX_BASELINE_DEVICES:
             return checked(case, devices)
     return None
 
 
-def _exactly(case: Case, deadline: Deadline, placed: Placed, report: Report | None) -> None:
-    bare, budget = fully_supplied(case), placed.budget
-    placer = ExactPlacer(case, tree.branches(case, bare), bare.lowest_m, np.ones(len(bare.lowest_m)))
+def _exactly(case: Case, deadline: Deadline, placed: PlacementResults, report: Report | None) -> None:
+    no_device, budget = fully_supplied(case), placed.budget
+    placer = ExactPlacer(case, tree.branches(case, no_device), no_device.lowest_m, np.ones(len(no_device.lowest_m)))
 
     def solve(count: int, share: float) -> bool:
         """Whether the outcome is proven, and EPANET agrees with it."""
@@ -81,42 +81,44 @@ def _exactly(case: Case, deadline: Deadline, placed: Placed, report: Report | No
         return (
             outcome.finished
             and placement.holds
-            and abs(bare.lowest_m.mean() - outcome.objective - mean_m) < AGREEMENT_M
+            and abs(no_device.lowest_m.mean() - outcome.objective - mean_m) < AGREEMENT_M
         )
 
     placed.is_proven = solve(budget, 0.7)
     if placed.best is None:
-        needed, placed.needs_proven = placer.fewest(deadline.part(0.7))
+        needed, placed.is_fewest_proven = placer.fewest(deadline.part(0.7))
         if needed is not None:
             solve(needed, 1)
-            placed.needs_proven &= placed.fewest is not None
-        placed.ran_out = needed is None and not placed.needs_proven
+            placed.is_fewest_proven &= placed.fewest is not None
+        placed.timed_out = needed is None and not placed.is_fewest_proven
     elif report:
         for count in [*range(budget - 1, -1, -1), budget + 1, budget + 2]:
             solve(count, 0.15)
 
 
-def _by_search(case: Case, deadline: Deadline, placed: Placed, report: Report | None) -> None:
+def _by_search(case: Case, deadline: Deadline, placed: PlacementResults, report: Report | None) -> None:
     searching = deadline.part(0.85)
-    search = Search(case, searching, THOROUGH if report else QUICK)
+    search = PlacementSearch(case, searching, THOROUGH if report else QUICK)
 
-    def tell(count: int) -> None:
+    def report_progress(count: int) -> None:
         losses = [
-            d.reading.loss_percent for n, d in search.best.items() if n <= placed.budget and not d.reading.violation
+            d.evaluation.loss_percent
+            for n, d in search.best.items()
+            if n <= placed.budget and not d.evaluation.violation
         ]
         if report:
             report(count, min(losses, default=None))
 
-    search.run(placed.budget, tell)
-    placed.ran_out = searching.passed
+    search.run(placed.budget, report_progress)
+    placed.timed_out = searching.passed
     for count in sorted(search.best, key=lambda count: (count > placed.budget, search.best[count].merit)):
         if not placed.held or (report and count <= placed.budget):
-            is_worth_it = not search.best[count].reading.violation or not placed.by_count
+            is_worth_it = not search.best[count].evaluation.violation or not placed.by_count
             placed.by_count[count] = search.confirmed(count) if is_worth_it else None
     for count in sorted(search.best):
         if (
             placed.fewest
             and placed.budget < count < len(placed.fewest.devices)
-            and not search.best[count].reading.violation
+            and not search.best[count].evaluation.violation
         ):
             placed.by_count[count] = search.confirmed(count)

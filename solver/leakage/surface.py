@@ -8,16 +8,16 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 
 
-def radius(factors: int) -> float:
+def radius(factor_count: int) -> float:
     """Of the axial points. It makes the design rotatable, and is 2 for four factors."""
-    return float(2 ** (factors / 4))
+    return float(2 ** (factor_count / 4))
 
 
-def design(factors: int) -> Floats:
+def design(factor_count: int) -> Floats:
     """Corners, with the first factor changing fastest; axial points; one centre, since a repeat would give the same."""
-    corners = [corner[::-1] for corner in product((-1, 1), repeat=factors)]
-    axial = [sign * radius(factors) * axis for axis in np.eye(factors) for sign in (-1, 1)]
-    return np.array([*corners, *axial, np.zeros(factors)]) + 0.0
+    corners = [corner[::-1] for corner in product((-1, 1), repeat=factor_count)]
+    axial = [sign * radius(factor_count) * axis for axis in np.eye(factor_count) for sign in (-1, 1)]
+    return np.array([*corners, *axial, np.zeros(factor_count)]) + 0.0
 
 
 def terms(points: ArrayLike) -> Floats:
@@ -42,21 +42,21 @@ def predict(coefficients: ArrayLike, points: ArrayLike) -> Floats:
     return terms(points) @ np.asarray(coefficients)
 
 
-def least(coefficients: Floats, factors: int) -> Floats:
+def least(coefficients: Floats, factor_count: int) -> Floats:
     """The exact minimum within the design's radius: the trust-region problem, whatever the surface's shape."""
-    slopes, reach = coefficients[1 : 1 + factors], radius(factors)
-    curvature = np.diag(2 * coefficients[1 + factors : 1 + 2 * factors])
-    for (a, b), value in zip(combinations(range(factors), 2), coefficients[1 + 2 * factors :], strict=True):
-        curvature[a, b] = curvature[b, a] = value
-    bends, axes = np.linalg.eigh(curvature)
-    pulls = axes.T @ slopes
-    low = max(0.0, -bends[0]) + 1e-12
-    if np.linalg.norm(point := -pulls / (bends + low)) <= reach:
-        if bends[0] < -1e-12:  # A saddle with no slope along its steepest fall.
+    slopes, reach = coefficients[1 : 1 + factor_count], radius(factor_count)
+    hessian = np.diag(2 * coefficients[1 + factor_count : 1 + 2 * factor_count])
+    for (a, b), value in zip(combinations(range(factor_count), 2), coefficients[1 + 2 * factor_count :], strict=True):
+        hessian[a, b] = hessian[b, a] = value
+    eigenvalues, eigenvectors = np.linalg.eigh(hessian)
+    rotated_slopes = eigenvectors.T @ slopes
+    low = max(0.0, -eigenvalues[0]) + 1e-12
+    if np.linalg.norm(point := -rotated_slopes / (eigenvalues + low)) <= reach:
+        if eigenvalues[0] < -1e-12:  # A saddle with no slope along its steepest fall.
             point[0] = np.sqrt(reach**2 - point[1:] @ point[1:])
-        return axes @ point
-    high = low + float(np.linalg.norm(pulls)) / reach
+        return eigenvectors @ point
+    high = low + float(np.linalg.norm(rotated_slopes)) / reach
     for _ in range(200):
         middle = (low + high) / 2
-        low, high = (middle, high) if np.linalg.norm(pulls / (bends + middle)) > reach else (low, middle)
-    return axes @ (-pulls / (bends + high))
+        low, high = (middle, high) if np.linalg.norm(rotated_slopes / (eigenvalues + middle)) > reach else (low, middle)
+    return eigenvectors @ (-rotated_slopes / (eigenvalues + high))

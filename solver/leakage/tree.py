@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.hydraulics.engine import Floats
-from solver.leakage.bench import Reading
+from solver.leakage.evaluation import Evaluation
 from solver.leakage.files import Device
 from solver.leakage.verify import Case
 
@@ -21,16 +21,16 @@ class Branch:
     flow_m3h: float
 
 
-def branches(case: Case, reading: Reading) -> list[Branch]:
+def branches(case: Case, evaluation: Evaluation) -> list[Branch]:
     """Parents first. In a loop, the link that brings a junction the most water counts as its feed."""
     pipes = case.problem.pipes
-    flows = dict(zip(pipes.links, reading.peak_m3h.tolist(), strict=True))
+    flows = dict(zip(pipes.links, evaluation.peak_m3h.tolist(), strict=True))
     places = {node.id: place for place, node in enumerate(pipes.junctions)}
 
     def inflow(node: str, link: str) -> float:
         return flows[link] if pipes.links[link].end == node else -flows[link]
 
-    main = {max((link.id for link in pipes.at[name]), key=lambda link: inflow(name, link)) for name in places}
+    main = {max((link.id for link in pipes.links_at[name]), key=lambda link: inflow(name, link)) for name in places}
     feeds = pipes.reach(pipes.stores, lambda link: link.id in main)
     feeds |= {
         name: link for name, link in pipes.reach(feeds, lambda link: not link.is_closed).items() if name not in feeds
@@ -39,7 +39,7 @@ def branches(case: Case, reading: Reading) -> list[Branch]:
         Branch(
             places[name],
             name,
-            places.get(link.beyond(name)) if link.is_pipe else None,
+            places.get(link.other_end(name)) if link.is_pipe else None,
             link.id if link.is_pipe else None,
             abs(flows[link.id]),
         )
@@ -48,13 +48,13 @@ def branches(case: Case, reading: Reading) -> list[Branch]:
     ]
 
 
-def devices_for(tree: list[Branch], bare_m: Floats, shifts_m: Floats) -> list[Device]:
-    """Those that move each junction's pressure from `bare_m` by its shift."""
+def devices_for(tree: list[Branch], no_device_m: Floats, shifts_m: Floats) -> list[Device]:
+    """Those that move each junction's pressure from `no_device_m` by its shift."""
     found = []
     for branch in tree:
         step_m = float(shifts_m[branch.junction] - (0 if branch.parent is None else shifts_m[branch.parent]))
         if abs(step_m) > NO_HEAD_M and branch.pipe:
-            setting_m = step_m if step_m > 0 else float((bare_m + shifts_m)[branch.junction])
+            setting_m = step_m if step_m > 0 else float((no_device_m + shifts_m)[branch.junction])
             found.append(
                 Device(
                     pipe=branch.pipe,
@@ -68,13 +68,13 @@ def devices_for(tree: list[Branch], bare_m: Floats, shifts_m: Floats) -> list[De
     return found
 
 
-def walk(case: Case, reading: Reading) -> list[Device]:
+def walk(case: Case, evaluation: Evaluation) -> list[Device]:
     """Outward from the source: a valve for each junction over the ceiling, a booster for each under the floor."""
-    tree, shifts_m, served = branches(case, reading), np.zeros(len(reading.lowest_m)), case.served()
+    tree, shifts_m, served = branches(case, evaluation), np.zeros(len(evaluation.lowest_m)), case.served()
     for branch in tree:
-        bare_m = reading.lowest_m[branch.junction]
-        pressure_m = bare_m + (0 if branch.parent is None else shifts_m[branch.parent])
+        no_device_m = evaluation.lowest_m[branch.junction]
+        pressure_m = no_device_m + (0 if branch.parent is None else shifts_m[branch.parent])
         if branch.pipe and served[branch.junction]:
             pressure_m = max(min(pressure_m, case.ceiling_m), case.setup.min_pressure_m)
-        shifts_m[branch.junction] = pressure_m - bare_m
-    return devices_for(tree, reading.lowest_m, shifts_m)
+        shifts_m[branch.junction] = pressure_m - no_device_m
+    return devices_for(tree, evaluation.lowest_m, shifts_m)

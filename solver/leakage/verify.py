@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.hydraulics.engine import ACCURACY, TRIALS, Engine, Flags, UnsolvedError
 from solver.hydraulics.files.parsing import parse
-from solver.hydraulics.tally import Tally, persistently
+from solver.hydraulics.totals import SimulationTotals, retry_if_unsolved
 from solver.leakage import building
 from solver.leakage.files import PAPERS_COEFFICIENT, Device, Leaks, Placement, Problem, Setup
 
@@ -61,19 +61,21 @@ class Simulation:
     def __init__(self, case: Case, devices: Sequence[Device]) -> None:
         """Raises UnsolvedError."""
         self.case, problem, started_at = case, case.problem, monotonic()
-        works = building.groundwork(problem, case.leaks, case.setup)
-        names = [building.add_device(works, device) for device in devices]
-        inp = parse(works.inp.text())
-        inp.names = works.inp.names
+        editor = building.base_network(problem, case.leaks, case.setup)
+        names = [building.add_device(editor, device) for device in devices]
+        inp = parse(editor.inp.text())
+        inp.names = editor.inp.names
         with Engine(inp) as engine:
             engine.drive_by_pressure(None if case.is_exact else case.setup.min_pressure_m)
             if case.is_exact:  # Undamped, rounding can shut a valve on a branch with next to no flow.
-                engine.set_effort(ACCURACY, TRIALS, damped=True)
-            self.tally = persistently(engine, lambda: Tally(engine, case.setup.min_pressure_m).whole())
+                engine.set_convergence(ACCURACY, TRIALS, damped=True)
+            self.totals = retry_if_unsolved(
+                engine, lambda: SimulationTotals(engine, case.setup.min_pressure_m).simulate_period()
+            )
         self._nodes = [engine.nodes[node.id] for node in problem.pipes.junctions]
-        self.lowest_m, self.highest_m = self.tally.lowest_m[self._nodes], self.tally.highest_m[self._nodes]
-        self.cut_off_h = self.tally.cut_off_h[self._nodes]
-        self.means_m = self.tally.pressure_mh[self._nodes] / self.tally.hours
+        self.lowest_m, self.highest_m = self.totals.lowest_m[self._nodes], self.totals.highest_m[self._nodes]
+        self.cut_off_h = self.totals.cut_off_h[self._nodes]
+        self.means_m = self.totals.pressure_mh[self._nodes] / self.totals.hours
         self.devices = [self._measured(device, engine.links[name]) for device, name in zip(devices, names, strict=True)]
         self.seconds = monotonic() - started_at
 
@@ -82,16 +84,16 @@ class Simulation:
         if self.case.problem.loss_model.kind == "mean_pressure":
             coefficient = self.case.leaks.papers_coefficient or PAPERS_COEFFICIENT
             return min(99.0, coefficient * sqrt(np.maximum(self.means_m, 0).mean()))
-        leaked_m3 = float(self.tally.leaked_m3.sum())
-        return 100 * leaked_m3 / max(leaked_m3 + float(self.tally.delivered_m3.sum()), 1e-9)
+        leaked_m3 = float(self.totals.leaked_m3.sum())
+        return 100 * leaked_m3 / max(leaked_m3 + float(self.totals.delivered_m3.sum()), 1e-9)
 
     def placement(self) -> Placement:
-        case, tally, served = self.case, self.tally, self.case.served()
-        day, loss = 24 / tally.hours, self.loss_percent / 100
+        case, totals, served = self.case, self.totals, self.case.served()
+        day, loss = 24 / totals.hours, self.loss_percent / 100
         if case.problem.loss_model.kind == "leaks":
-            lost_m3 = float(tally.leaked_m3.sum())
+            lost_m3 = float(totals.leaked_m3.sum())
         else:
-            lost_m3 = float(tally.wanted_m3.sum()) * case.leaks.demand_scale * loss / (1 - loss)
+            lost_m3 = float(totals.wanted_m3.sum()) * case.leaks.demand_scale * loss / (1 - loss)
         return Placement(
             devices=self.devices,
             holds=self._holds(),
@@ -99,37 +101,37 @@ class Simulation:
             lost_m3_day=lost_m3 * day,
             min_pressure_m=round(float(np.nan_to_num(self.lowest_m[served], posinf=0).min()), 4),
             max_pressure_m=round(float(np.nan_to_num(self.highest_m[served], neginf=0).max()), 4),
-            supplied_fraction=tally.service.supplied_fraction or 0.0,
-            kwh_day=round(float(tally.pump_kwh.sum()) * day / case.problem.pump_efficiency, 2),
+            supplied_fraction=totals.service.supplied_fraction or 0.0,
+            kwh_day=round(float(totals.pump_kwh.sum()) * day / case.problem.pump_efficiency, 2),
             pressures_m={
                 node.id: round(float(mean), 4)
                 for node, mean in zip(case.problem.pipes.junctions, self.means_m, strict=True)
             },
-            lowest_m=tally.lowest_pressures_m(case.problem.pipes),
+            lowest_m=totals.lowest_pressures_m(case.problem.pipes),
         )
 
     def _holds(self) -> bool:
-        case, tally, pipes = self.case, self.tally, self.case.problem.pipes
+        case, totals, pipes = self.case, self.totals, self.case.problem.pipes
         boosters = [device for device in self.devices if device.kind == "booster" and case.problem.check_suction]
-        suctions = [tally.engine.nodes[pipes.links[device.pipe].beyond(device.into)] for device in boosters]
+        suctions = [totals.engine.nodes[pipes.links[device.pipe].other_end(device.into)] for device in boosters]
         return bool(
             np.all(self.lowest_m >= case.floors_m() - TOLERANCE_M)
             and np.all(self.highest_m[case.served()] <= case.ceiling_m + TOLERANCE_M)
             and np.all((self.cut_off_h <= case.most_off_h())[case.served()])
-            and case.overrun_pumps.issuperset(tally.overrun_pumps())
-            and (case.invents_water or not tally.invented_water())
-            and np.all(tally.lowest_m[suctions] >= -TOLERANCE_M)
-            and all(tally.final_level_m(name) >= level - TOLERANCE_M for name, level in case.final_levels_m.items())
+            and case.overrun_pumps.issuperset(totals.overrun_pumps())
+            and (case.invents_water or not totals.empty_tank_warning())
+            and np.all(totals.lowest_m[suctions] >= -TOLERANCE_M)
+            and all(totals.final_level_m(name) >= level - TOLERANCE_M for name, level in case.final_levels_m.items())
         )
 
     def _measured(self, device: Device, link: int) -> Device:
-        tally, engine = self.tally, self.tally.engine
-        head_m = abs(tally.pressure_mh[engine.ends[link]] - tally.pressure_mh[engine.starts[link]]) / tally.hours
-        kwh = float(tally.pump_kwh[engine.pumps == link].sum()) * 24 / tally.hours / self.case.problem.pump_efficiency
+        totals, engine = self.totals, self.totals.engine
+        head_m = abs(totals.pressure_mh[engine.ends[link]] - totals.pressure_mh[engine.starts[link]]) / totals.hours
+        kwh = float(totals.pump_kwh[engine.pumps == link].sum()) * 24 / totals.hours / self.case.problem.pump_efficiency
         measured = {"head_m": round(float(head_m), 4), "kwh_day": round(kwh, 2)}
         for pump in np.flatnonzero(engine.pumps == link):
-            measured["duty_m3h"] = round(float(tally.pump_peak_m3h[pump]), 3)
-            measured["duty_head_m"] = round(float(tally.pump_peak_lift_m[pump] or head_m), 3)
+            measured["duty_m3h"] = round(float(totals.pump_peak_m3h[pump]), 3)
+            measured["duty_head_m"] = round(float(totals.pump_peak_lift_m[pump] or head_m), 3)
         return device.model_copy(update=measured)
 
 

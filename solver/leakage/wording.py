@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from solver.leakage.building import new_diameters_mm
 from solver.leakage.calibration import todays_setup
 from solver.leakage.files import Placement, Problem, Result, Setup
-from solver.leakage.placing import Placed
+from solver.leakage.placing import PlacementResults
 from solver.leakage.verify import Simulation
 from solver.messages import Message, say
 
@@ -71,7 +71,7 @@ def _other_works(problem: Problem, setup: Setup) -> Iterator[Message]:
         yield say("It also needs the source's level changed by %(rise)s m.", rise=round(setup.source_rise_m, 1))
 
 
-def refusal(problem: Problem, placed: Placed) -> Iterator[Message]:
+def refusal(problem: Problem, placed: PlacementResults) -> Iterator[Message]:
     if placed.is_proven:
         yield say(
             "The pressures cannot be held in the band with the devices allowed (%(count)s).", count=problem.max_devices
@@ -83,13 +83,13 @@ def refusal(problem: Problem, placed: Placed) -> Iterator[Message]:
         )
     if fewest := placed.fewest:
         values = {"count": len(fewest.devices), "percent": round(fewest.loss_percent, 1)}
-        if placed.needs_proven:
+        if placed.is_fewest_proven:
             yield say("It takes %(count)s, and losses are then %(percent)s%%.", **values)
         else:
             yield say("It can be done with %(count)s, and losses are then %(percent)s%%.", **values)
         return
     nearest = next(filter(None, placed.by_count.values()), None)
-    if placed.ran_out:
+    if placed.timed_out:
         yield say("The time ran out first. Allow more time, or widen the band.")
     else:
         yield say("More devices did not help. Widen the band, or allow boosters or more pipes.")
@@ -110,7 +110,7 @@ def about_today(today: Simulation) -> Iterator[Message | None]:
             "connected: %(names)s.",
             names=names,
         )
-    yield from today.tally.doubts()
+    yield from today.totals.physical_warnings()
 
 
 def warnings(problem: Problem, result: Result, before: Placement, is_confirmed: bool) -> Iterator[Message]:

@@ -11,24 +11,24 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from solver.hydraulics.engine import Floats
-from solver.leakage.bench import LOW_COUNTS, Reading
+from solver.leakage.evaluation import UNDER_FLOOR_WEIGHT, Evaluation
 from solver.leakage.files import Device, Kind
 from solver.leakage.verify import Case
 
-MOST_IN_A_SET = 4
+MAX_GROUP_SIZE = 4
 SINGLE_BOOSTERS = 30
-WHOLE = 10**6  # Capacities must be whole numbers.
-UNCUT = 20 * WHOLE
+CAPACITY_SCALE = 10**6  # Capacities must be whole numbers.
+UNCUTTABLE = 20 * CAPACITY_SCALE
 Group = tuple[Device, ...]
 
 
-class Zones:
-    def __init__(self, case: Case, placed: Sequence[Device], reading: Reading, full_m3h: Floats) -> None:
+class ZoneFinder:
+    def __init__(self, case: Case, placed: Sequence[Device], evaluation: Evaluation, full_m3h: Floats) -> None:
         """`full_m3h` is what each link carries when all demand is met."""
-        self._case, self._reading, pipes = case, reading, case.problem.pipes
+        self._case, self._evaluation, pipes = case, evaluation, case.problem.pipes
         self._served = case.served()
         self._names = [node.id for node in pipes.junctions]
-        self._count = count = len(self._names)
+        self._junction_count = junction_count = len(self._names)
         places = {name: place for place, name in enumerate(self._names)}
         taken, allowed = {device.pipe for device in placed}, set(case.problem.candidates)
         # A valve or a pump sets the pressure behind it, as a source does. All sources are one node, the last.
@@ -38,101 +38,112 @@ class Zones:
         rows = [(i, link) for i, link in rows if link.id not in {d.pipe for d in placed if d.kind == "prv"}]
         self._pipes = [link for _, link in rows]
         self._rows = [i for i, _ in rows]
-        self._flows = reading.peak_m3h[self._rows]
-        self._duties_m3h = np.maximum(np.abs(self._flows), np.abs(full_m3h[self._rows]))
+        self._flows_m3h = evaluation.peak_m3h[self._rows]
+        self._duties_m3h = np.maximum(np.abs(self._flows_m3h), np.abs(full_m3h[self._rows]))
         self._ends = np.array(
-            [[places.get(link.start, count), places.get(link.end, count)] for link in self._pipes], dtype=int
+            [[places.get(link.start, junction_count), places.get(link.end, junction_count)] for link in self._pipes],
+            dtype=int,
         ).reshape(-1, 2)
         self._may_cut = np.array(
             [
-                not reading.reverses[i] and link.id not in taken and (not allowed or link.id in allowed)
+                not evaluation.reverses[i] and link.id not in taken and (not allowed or link.id in allowed)
                 for i, link in rows
             ],
             dtype=bool,
         )
 
-    def groups(self, room: int, most: int) -> list[Group]:
-        """Of each size up to `room`, the `most` that promise best."""
+    def groups(self, room: int, per_size_count: int) -> list[Group]:
+        """Of each size up to `room`, the `per_size_count` that promise best."""
         found: dict[frozenset[tuple[str, str]], tuple[float, Group]] = {}
-        for promise, group in self._proposals():
+        for estimated_gain, group in self._proposals():
             key = frozenset((device.pipe, device.kind) for device in group)
-            if 0 < len(group) <= min(room, MOST_IN_A_SET) and promise > found.get(key, (0, ()))[0]:
-                found[key] = promise, group
+            if 0 < len(group) <= min(room, MAX_GROUP_SIZE) and estimated_gain > found.get(key, (0, ()))[0]:
+                found[key] = estimated_gain, group
         ranked = [group for _, group in sorted(found.values(), key=lambda row: -row[0])]
         return [
             group
-            for size in range(1, MOST_IN_A_SET + 1)
+            for size in range(1, MAX_GROUP_SIZE + 1)
             for kind in ("prv", "booster")
-            for group in [g for g in ranked if (len(g), g[0].kind) == (size, kind)][: max(1, most // size)]
+            for group in [g for g in ranked if (len(g), g[0].kind) == (size, kind)][: max(1, per_size_count // size)]
         ]
 
     def _proposals(self) -> Iterator[tuple[float, Group]]:
-        reading, count = self._reading, self._count
-        spare_m, over_m = -reading.under_m[:count], np.maximum(reading.over_m, 0)
-        worth = reading.worth / max(reading.worth.sum(), 1e-12)
+        evaluation, junction_count = self._evaluation, self._junction_count
+        spare_m, over_m = -evaluation.under_m[:junction_count], np.maximum(evaluation.over_m, 0)
+        loss_gradient = evaluation.loss_gradient / max(evaluation.loss_gradient.sum(), 1e-12)
         drops_m = np.unique(np.append(np.quantile(spare_m, [0, 0.02, 0.1, 0.25, 0.5, 0.75, 0.9]), 0).clip(0).round(2))
         for drop_m in drops_m:
-            prizes = (drop_m + 0.3) * worth + np.minimum(over_m, drop_m + 0.3)
-            for zone in self._zones(prizes, barred=spare_m < drop_m - 0.011):
+            benefits = (drop_m + 0.3) * loss_gradient + np.minimum(over_m, drop_m + 0.3)
+            for zone in self._zones(benefits, barred=spare_m < drop_m - 0.011):
                 if not self._served[zone].any():
                     continue
-                drop = max(0.0, float(spare_m[zone].min()))
-                promise = float(((drop + 0.3) * worth + np.minimum(over_m, drop + 0.3))[zone].sum())
-                yield promise, self._devices(zone, "prv", drop)
+                zone_drop_m = max(0.0, float(spare_m[zone].min()))
+                estimated_gain = float(
+                    ((zone_drop_m + 0.3) * loss_gradient + np.minimum(over_m, zone_drop_m + 0.3))[zone].sum()
+                )
+                yield estimated_gain, self._devices(zone, "prv", zone_drop_m)
         if not self._case.problem.allow_boosters:
             return
         # Lifting the few junctions with least to spare lets the valves upstream be turned down.
         for wanted_m in (0, *np.quantile(spare_m, [0.03, 0.15]).clip(0)):
             lack_m = np.maximum(wanted_m + 0.01 - spare_m, 0) * self._served
-            for zone in self._zones(lack_m, barred=np.zeros(count, dtype=bool), toll=0.3 * lack_m.sum() / count):
-                weight = LOW_COUNTS if wanted_m == 0 else 0.01
+            for zone in self._zones(
+                lack_m, barred=np.zeros(junction_count, dtype=bool), junction_cost=0.3 * lack_m.sum() / junction_count
+            ):
+                weight = UNDER_FLOOR_WEIGHT if wanted_m == 0 else 0.01
                 yield (
                     weight * float(lack_m[zone].sum()) / (1 + zone.mean()),
                     self._devices(zone, "booster", float(lack_m[zone].max()) + 1),
                 )
         if (spare_m < 0).any():  # A booster can also help by pulling more water along one side of a loop.
-            worth = reading.lift_worth()[self._rows] * self._may_cut
-            into, lack_m = np.where(self._flows >= 0, self._ends[:, 1], self._ends[:, 0]), float(-spare_m.min())
-            for pipe in np.argsort(-worth)[:SINGLE_BOOSTERS].tolist():
-                if worth[pipe] > 0 and into[pipe] < count:
-                    yield LOW_COUNTS * float(worth[pipe]) / 2, (self._device(pipe, into[pipe], "booster", lack_m + 1),)
+            loss_gradient = evaluation.booster_values()[self._rows] * self._may_cut
+            into, lack_m = np.where(self._flows_m3h >= 0, self._ends[:, 1], self._ends[:, 0]), float(-spare_m.min())
+            for pipe in np.argsort(-loss_gradient)[:SINGLE_BOOSTERS].tolist():
+                if loss_gradient[pipe] > 0 and into[pipe] < junction_count:
+                    yield (
+                        UNDER_FLOOR_WEIGHT * float(loss_gradient[pipe]) / 2,
+                        (self._device(pipe, into[pipe], "booster", lack_m + 1),),
+                    )
 
-    def _zones(self, prizes: Floats, barred: np.ndarray, toll: float = 0.0) -> Iterator[np.ndarray]:
-        count, (starts, ends) = self._count, self._ends.T
+    def _zones(self, benefits: Floats, barred: np.ndarray, junction_cost: float = 0.0) -> Iterator[np.ndarray]:
+        junction_count, (starts, ends) = self._junction_count, self._ends.T
         held = barred.copy()
         held[self._fixed] = True
-        if (total := float(prizes[~held].sum())) <= 0:
+        if (total := float(benefits[~held].sum())) <= 0:
             return
-        junctions, source, sink = np.arange(count), count, count + 1
+        junctions, source, sink = np.arange(junction_count), junction_count, junction_count + 1
         for price in (0.6, 0.3, 0.15, 0.07, 0.03, 0.01):
-            cuts = np.where(self._may_cut, price * WHOLE, UNCUT)
-            tolls, gains = np.where(held, UNCUT, toll / total * WHOLE), np.ceil(prizes * ~held / total * WHOLE)
-            tails = np.concatenate([starts, ends, np.full(count, source), junctions])
-            heads = np.concatenate([ends, starts, junctions, np.full(count, sink)])
-            room = sparse.csr_matrix(
-                (np.concatenate([cuts, cuts, tolls, gains]).astype(np.int64), (tails, heads)),
-                shape=(count + 2, count + 2),
+            cuts = np.where(self._may_cut, price * CAPACITY_SCALE, UNCUTTABLE)
+            junction_costs, gains = (
+                np.where(held, UNCUTTABLE, junction_cost / total * CAPACITY_SCALE),
+                np.ceil(benefits * ~held / total * CAPACITY_SCALE),
             )
-            room.data = room.data.clip(max=UNCUT)
+            tails = np.concatenate([starts, ends, np.full(junction_count, source), junctions])
+            heads = np.concatenate([ends, starts, junctions, np.full(junction_count, sink)])
+            room = sparse.csr_matrix(
+                (np.concatenate([cuts, cuts, junction_costs, gains]).astype(np.int64), (tails, heads)),
+                shape=(junction_count + 2, junction_count + 2),
+            )
+            room.data = room.data.clip(max=UNCUTTABLE)
             room = room.astype(np.int32)
-            left = room - csgraph.maximum_flow(room, source, sink).flow
-            left.eliminate_zeros()
-            inside = np.ones(count + 2, dtype=bool)
-            inside[[*csgraph.breadth_first_order(left, source, return_predecessors=False), sink]] = False
+            residual = room - csgraph.maximum_flow(room, source, sink).flow
+            residual.eliminate_zeros()
+            inside = np.ones(junction_count + 2, dtype=bool)
+            inside[[*csgraph.breadth_first_order(residual, source, return_predecessors=False), sink]] = False
             joined = inside[starts] & inside[ends]
             within = sparse.csr_matrix((np.ones(joined.sum()), (starts[joined], ends[joined])), shape=room.shape)
-            labels = csgraph.connected_components(within, directed=False)[1][:count]
-            yield from (labels == label for label in np.unique(labels[inside[:count]]))
+            labels = csgraph.connected_components(within, directed=False)[1][:junction_count]
+            yield from (labels == label for label in np.unique(labels[inside[:junction_count]]))
 
     def _devices(self, zone: np.ndarray, kind: Kind, head_m: float) -> Group:
         inside = np.append(zone, False)[self._ends]
         edge = np.flatnonzero(inside[:, 0] != inside[:, 1])
-        if len(edge) > MOST_IN_A_SET or not self._may_cut[edge].all():
+        if len(edge) > MAX_GROUP_SIZE or not self._may_cut[edge].all():
             return ()
         return tuple(self._device(p, self._ends[p, int(inside[p, 1])], kind, head_m) for p in edge.tolist())
 
     def _device(self, pipe: int, junction: int, kind: Kind, head_m: float) -> Device:
-        setting_m = head_m if kind == "booster" else float(self._reading.lowest_m[junction]) - head_m
+        setting_m = head_m if kind == "booster" else float(self._evaluation.lowest_m[junction]) - head_m
         return Device(
             pipe=self._pipes[pipe].id,
             kind=kind,

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Final, Literal
 
 from pydantic import Field
 
-from solver.hydraulics.measures import Film, Service
+from solver.hydraulics.measures import Service, StoredTimeSeries
 from solver.hydraulics.problem import PipeProblem, Pressure, needs_diameters, read_pipe_problem
 from solver.schema import Number, Outcome, Record
 
@@ -33,7 +33,7 @@ class Result(Outcome, Service):
     hours: float
     leaked_m3: float | None = None
     short: list[ShortJunction] = []
-    film: Film | None = None
+    time_series: StoredTimeSeries = None
 
 
 def read_problem(data: Any) -> Problem:

@@ -7,10 +7,10 @@ import numpy as np
 
 from solver.hydraulics import findings
 from solver.hydraulics.engine import Engine, UnsolvedError
-from solver.hydraulics.filming import Camera
-from solver.hydraulics.measures import Film, percent_met
-from solver.hydraulics.tally import Tally, persistently
-from solver.hydraulics.watching import OutOfTimeError, Watch
+from solver.hydraulics.measures import TimeSeries, percent_met
+from solver.hydraulics.progress import OutOfTimeError, SimulationProgress
+from solver.hydraulics.recording import TimeSeriesRecorder
+from solver.hydraulics.totals import SimulationTotals, retry_if_unsolved
 from solver.kinds import Solver
 from solver.messages import Message, say
 from solver.monitor import Monitor
@@ -22,57 +22,57 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
     pipes = problem.pipes
     required_m = problem.required_pressure_m or pipes.required_pressure_m
     hours = min(pipes.duration_h, USUAL_MAX_HOURS) if problem.hours is None else problem.hours
-    watch = Watch(monitor, hours)
+    progress = SimulationProgress(monitor, hours)
     asked: dict[str, Any] = {"required_pressure_m": required_m, "hours": hours}
     with Engine(pipes.inp) as engine:
         engine.drive_by_pressure(required_m)
         engine.set_period(hours)
 
-        def simulate() -> tuple[Tally, Film]:
-            tally, camera = (
-                Tally(engine, required_m),
-                Camera(engine, (n.id for n in pipes.junctions), hours, engine.step_h),
+        def simulate() -> tuple[SimulationTotals, TimeSeries]:
+            totals, recorder = (
+                SimulationTotals(engine, required_m),
+                TimeSeriesRecorder(engine, (n.id for n in pipes.junctions), hours, engine.step_h),
             )
-            for moment in tally.through(watch.at):
-                camera.see(*moment)
-            return tally, camera.film
+            for moment in totals.simulate_steps(progress.check):
+                recorder.record(*moment)
+            return totals, recorder.time_series
 
         try:
-            tally, film = persistently(engine, simulate)
+            totals, time_series = retry_if_unsolved(engine, simulate)
         except (UnsolvedError, OutOfTimeError) as error:
-            return Result(status="unknown", answer=sentences([error.reason]), seconds=watch.seconds, **asked)
-        short = _short(tally)
+            return Result(status="unknown", answer=sentences([error.reason]), seconds=progress.seconds, **asked)
+        short = _short_junctions(totals)
         return Result(
             status="simulated",
-            answer=sentences(_answer(tally, len(short))),
-            warnings=sentences([*_cut_off(tally), *tally.doubts()]),
-            leaked_m3=round(float(tally.leaked_m3.sum()), 3),
+            answer=sentences(_answer(totals, len(short))),
+            warnings=sentences([*_cut_off_warnings(totals), *totals.physical_warnings()]),
+            leaked_m3=round(float(totals.leaked_m3.sum()), 3),
             short=short,
-            film=film,
-            seconds=watch.seconds,
+            time_series=time_series,
+            seconds=progress.seconds,
             **asked,
-            **dict(tally.service),
+            **dict(totals.service),
         )
 
 
-def _short(tally: Tally) -> list[ShortJunction]:
-    shares = tally.shares
+def _short_junctions(totals: SimulationTotals) -> list[ShortJunction]:
+    shares = totals.shares
     found = [
         ShortJunction(
             id=name,
             share=round(float(shares[node]), 4),
-            min_pressure_m=round(float(lowest), 2) if np.isfinite(lowest := tally.lowest_m[node]) else None,
-            low_h=round(float(tally.low_h[node]), 2),
-            cut_off_h=round(float(tally.cut_off_h[node]), 2),
+            min_pressure_m=round(float(lowest), 2) if np.isfinite(lowest := totals.lowest_m[node]) else None,
+            low_h=round(float(totals.low_h[node]), 2),
+            cut_off_h=round(float(totals.cut_off_h[node]), 2),
         )
-        for name, node in tally.engine.nodes.items()
-        if tally.low_h[node] > 0
+        for name, node in totals.engine.nodes.items()
+        if totals.low_h[node] > 0
     ]
     return sorted(found, key=lambda junction: (junction.share, junction.min_pressure_m or 0))
 
 
-def _answer(tally: Tally, short: int) -> Iterator[Message]:
-    service = tally.service
+def _answer(totals: SimulationTotals, short: int) -> Iterator[Message]:
+    service = totals.service
     if service.supplied_fraction is None:
         yield say("No junction has any demand, so only pressures are shown.")
         return
@@ -80,37 +80,37 @@ def _answer(tally: Tally, short: int) -> Iterator[Message]:
         yield say(
             "%(percent)s%% of demand is met. Junctions that fall below %(required)s m: %(short)s of %(all)s.",
             percent=percent_met(service.supplied_fraction),
-            required=tally.required_m,
+            required=totals.required_m,
             short=short,
-            all=int(tally.is_customer.sum()),
+            all=int(totals.is_customer.sum()),
         )
     else:
         yield say(
-            "All demand is met, and no junction with demand falls below %(required)s m.", required=tally.required_m
+            "All demand is met, and no junction with demand falls below %(required)s m.", required=totals.required_m
         )
     lowest = {"pressure": round(service.min_pressure_m or 0, 1), "junction": service.min_pressure_at or ""}
-    if not tally.cut_off_h[tally.engine.nodes[service.min_pressure_at or ""]] or (service.min_pressure_m or 0) < 0:
+    if not totals.cut_off_h[totals.engine.nodes[service.min_pressure_at or ""]] or (service.min_pressure_m or 0) < 0:
         yield say("The lowest pressure is %(pressure)s m, at junction %(junction)s.", **lowest)  # type: ignore[arg-type]
 
 
-def _cut_off(tally: Tally) -> Iterator[Message | None]:
-    engine = tally.engine
-    always = [name for name, node in engine.nodes.items() if tally.cut_off_h[node] >= tally.hours - 1e-6]
+def _cut_off_warnings(totals: SimulationTotals) -> Iterator[Message | None]:
+    engine = totals.engine
+    always = [name for name, node in engine.nodes.items() if totals.cut_off_h[node] >= totals.hours - 1e-6]
     if always:
         yield findings.cut_off(always)
     if at_times := [
         n
         for n, node in engine.nodes.items()
-        if tally.is_customer[node] and 0 < tally.cut_off_h[node] < tally.hours - 1e-6
+        if totals.is_customer[node] and 0 < totals.cut_off_h[node] < totals.hours - 1e-6
     ]:
         yield say(
             "A closed link or an empty tank cuts these junctions off for part of the time: %(names)s.", names=at_times
         )
-    yield tally.below_zero(node.id for node in engine.pipes.junctions)
+    yield totals.below_zero(node.id for node in engine.pipes.junctions)
 
 
 def describe(problem: Problem, result: Result) -> str:
-    lines = [problem.name, "", *result.described(), *(result.figures() if result.film else ())]
+    lines = [problem.name, "", *result.described(), *(result.figures() if result.time_series else ())]
     return "\n".join(
         [*lines, *(f"  {j.id}: {j.share:.0%} of demand, low for {j.low_h:g} h" for j in result.short[:50])]
     )

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Final, Literal
 
 from pydantic import Field
 
-from solver.hydraulics.measures import Film, Service
+from solver.hydraulics.measures import Service, StoredTimeSeries
 from solver.hydraulics.problem import Id, PipeProblem, Pressure, needs_diameters, read_pipe_problem, unknown_ids
 from solver.messages import say
 from solver.schema import Amount, Finding, LocalTime, Name, Number, Outcome, Part, Record, repeats
@@ -96,7 +96,7 @@ class TankOutcome(Record):
     name: str
     tank: str
     room_m3: float
-    volumes_m3: list[float]  # At the film's tank times.
+    volumes_m3: list[float]  # At the tank times of the time series.
     empty_h: float  # While the plan draws on it.
     first_empty_h: float | None
 
@@ -106,7 +106,7 @@ class Result(Outcome, Service):
     zones: list[ZoneOutcome] = []
     junctions: list[JunctionOutcome] = []
     tanks: list[TankOutcome] = []
-    film: Film | None = None
+    time_series: StoredTimeSeries = None
 
     @property
     def short(self) -> list[JunctionOutcome]:

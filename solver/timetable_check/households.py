@@ -13,80 +13,89 @@ DRY_M = 0.05
 
 class Households:
     def __init__(self, problem: Problem, model: Model, engine: Engine) -> None:
-        self._engine, self._draws, self._step_h = engine, model.draws, model.step_h
+        self._engine, self._zone_demands, self._step_h = engine, model.zone_demands, model.step_h
         self._required_m, self._multiplier = problem.required_pressure_m, model.inp.option("DEMAND MULTIPLIER", 1.0)
         rows = [
-            (index, name, share) for index, d in enumerate(model.draws) for name, share in d.shares.items() if share
+            (index, name, share)
+            for index, d in enumerate(model.zone_demands)
+            for name, share in d.shares.items()
+            if share
         ]
         self._zones, self._names = np.array([row[0] for row in rows]), [row[1] for row in rows]
         self._shares = np.array([row[2] for row in rows])
         self._nodes = np.array([engine.nodes[name] for name in self._names])
-        self._kept = np.array([draw.kept for draw in model.draws])[self._zones]
-        self._storage_m3 = self._shared([draw.zone.storage_m3 for draw in model.draws])
-        self._stored_m3 = self._shared([draw.zone.initial_m3 for draw in model.draws])
-        self._planned_m3 = self._shared([sum(valve.planned_m3 for valve in draw.feeds) for draw in model.draws])
-        self._most_m3h = [draw.most_m3h for draw in model.draws]
-        self._asked_m3h = np.full(len(rows), -1.0)
-        self._got_m3, self._while_closed_m3, self._open_h, self._low_h, self._dry_h = np.zeros((5, len(rows)))
-        self._lowest_kept_m = np.full(len(rows), np.inf)  # While it had the pressure required.
+        self._kept_fraction = np.array([zone_demand.kept_fraction for zone_demand in model.zone_demands])[self._zones]
+        self._storage_m3 = self._split_by_junction([zone_demand.zone.storage_m3 for zone_demand in model.zone_demands])
+        self._stored_m3 = self._split_by_junction([zone_demand.zone.initial_m3 for zone_demand in model.zone_demands])
+        self._planned_m3 = self._split_by_junction(
+            [sum(valve.planned_m3 for valve in zone_demand.feeds) for zone_demand in model.zone_demands]
+        )
+        self._peak_m3h = [zone_demand.peak_m3h for zone_demand in model.zone_demands]
+        self._demand_m3h = np.full(len(rows), -1.0)
+        self._delivered_m3, self._while_closed_m3, self._open_h, self._low_h, self._dry_h = np.zeros((5, len(rows)))
+        self._lowest_adequate_m = np.full(len(rows), np.inf)  # While it had the pressure required.
         self._lowest_m, self._highest_m = np.full(len(rows), np.inf), np.full(len(rows), -np.inf)
 
-    def ask(self, hour: float) -> None:
+    def set_demands(self, hour: float) -> None:
         """Set the demands for the next step. A closed zone asks too: only its pipes keep the water from it."""
-        planned = [draw.planned_m3h(hour) for draw in self._draws]
+        planned = [zone_demand.planned_m3h(hour) for zone_demand in self._zone_demands]
         self._is_open = np.array(planned)[self._zones] > 0
-        uses = [d.zone.use_m3h[max(0, bisect_right(d.zone.use_m3h, (hour + 1e-3, 0)) - 1)][1] for d in self._draws]
-        self._use_m3h = self._shared(uses)
+        uses = [
+            d.zone.use_m3h[max(0, bisect_right(d.zone.use_m3h, (hour + 1e-3, 0)) - 1)][1] for d in self._zone_demands
+        ]
+        self._use_m3h = self._split_by_junction(uses)
         fastest = [
-            max(rate or most, draw.filling_m3h or 0)
-            for draw, rate, most in zip(self._draws, planned, self._most_m3h, strict=True)
+            max(rate or most, zone_demand.filling_m3h or 0)
+            for zone_demand, rate, most in zip(self._zone_demands, planned, self._peak_m3h, strict=True)
         ]
         room_m3h = np.maximum(self._storage_m3 - self._stored_m3, 0) / self._step_h + self._use_m3h
-        asked_m3h = np.minimum(self._shared(fastest), room_m3h / self._kept)
-        for row in np.flatnonzero(asked_m3h != self._asked_m3h):
-            self._engine.set_demand(int(self._nodes[row]), asked_m3h[row] / self._multiplier)
-        self._asked_m3h = asked_m3h
+        demand_m3h = np.minimum(self._split_by_junction(fastest), room_m3h / self._kept_fraction)
+        for row in np.flatnonzero(demand_m3h != self._demand_m3h):
+            self._engine.set_demand(int(self._nodes[row]), demand_m3h[row] / self._multiplier)
+        self._demand_m3h = demand_m3h
 
-    def receive(self, step_h: float, state: State, is_fed: Flags) -> None:
+    def record(self, step_h: float, state: State, is_fed: Flags) -> None:
         nodes, is_open = self._nodes, self._is_open & (step_h > 0)
-        got_m3 = np.clip(state.delivered_m3h[nodes], 0, self._asked_m3h) * is_fed[nodes] * self._kept * step_h
+        delivered_m3 = (
+            np.clip(state.delivered_m3h[nodes], 0, self._demand_m3h) * is_fed[nodes] * self._kept_fraction * step_h
+        )
         pressure_m = np.where(is_fed[nodes], (state.head_m - self._engine.elevation_m)[nodes], 0)
-        self._stored_m3 = np.maximum(self._stored_m3 + got_m3 - self._use_m3h * step_h, 0)
-        self._got_m3 += got_m3
-        self._while_closed_m3 += got_m3 * ~is_open
+        self._stored_m3 = np.maximum(self._stored_m3 + delivered_m3 - self._use_m3h * step_h, 0)
+        self._delivered_m3 += delivered_m3
+        self._while_closed_m3 += delivered_m3 * ~is_open
         self._open_h += step_h * is_open
         is_low = pressure_m < self._required_m - 0.005
         self._low_h += step_h * (is_open & is_low)
-        self._lowest_kept_m = np.where(
-            is_open & ~is_low, np.minimum(self._lowest_kept_m, pressure_m), self._lowest_kept_m
+        self._lowest_adequate_m = np.where(
+            is_open & ~is_low, np.minimum(self._lowest_adequate_m, pressure_m), self._lowest_adequate_m
         )
         self._dry_h += step_h * (is_open & (pressure_m < DRY_M))
         self._lowest_m = np.where(is_open, np.minimum(self._lowest_m, pressure_m), self._lowest_m)
         self._highest_m = np.where(is_open, np.maximum(self._highest_m, pressure_m), self._highest_m)
 
     def zones(self) -> list[ZoneOutcome]:
-        volumes = (self._planned_m3, self._got_m3, self._while_closed_m3)
-        totals = np.array([np.bincount(self._zones, volume, len(self._draws)) for volume in volumes]).T.round(2)
+        volumes = (self._planned_m3, self._delivered_m3, self._while_closed_m3)
+        totals = np.array([np.bincount(self._zones, volume, len(self._zone_demands)) for volume in volumes]).T.round(2)
         return [
-            ZoneOutcome(name=draw.zone.name, planned_m3=planned, delivered_m3=got, while_closed_m3=while_closed)
-            for draw, (planned, got, while_closed) in zip(self._draws, totals.tolist(), strict=True)
+            ZoneOutcome(name=zone_demand.zone.name, planned_m3=planned, delivered_m3=got, while_closed_m3=while_closed)
+            for zone_demand, (planned, got, while_closed) in zip(self._zone_demands, totals.tolist(), strict=True)
         ]
 
     def junctions(self) -> list[JunctionOutcome]:
         """A dip too brief to make a junction short does not set its lowest pressure either."""
         return [
-            j.model_copy(update={"min_pressure_m": round(float(kept_m), 2)})
-            if np.isfinite(kept_m) and not j.is_short
+            j.model_copy(update={"min_pressure_m": round(float(adequate_m), 2)})
+            if np.isfinite(adequate_m) and not j.is_short
             else j
-            for j, kept_m in zip(self._outcomes(), self._lowest_kept_m, strict=True)
+            for j, adequate_m in zip(self._outcomes(), self._lowest_adequate_m, strict=True)
         ]
 
     def _outcomes(self) -> list[JunctionOutcome]:
         return [
             JunctionOutcome(
                 id=name,
-                zone=self._draws[self._zones[row]].zone.name,
-                share=round(self._got_m3[row] / planned, 4) if (planned := self._planned_m3[row]) else None,
+                zone=self._zone_demands[self._zones[row]].zone.name,
+                share=round(self._delivered_m3[row] / planned, 4) if (planned := self._planned_m3[row]) else None,
                 min_pressure_m=round(self._lowest_m[row], 2) if self._open_h[row] else None,
                 max_pressure_m=round(self._highest_m[row], 2) if self._open_h[row] else None,
                 open_h=round(self._open_h[row], 2),
@@ -96,5 +105,5 @@ class Households:
             for row, name in enumerate(self._names)
         ]
 
-    def _shared(self, by_zone: list[float]) -> Floats:
+    def _split_by_junction(self, by_zone: list[float]) -> Floats:
         return np.array(by_zone)[self._zones] * self._shares

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.hydraulics.engine import Engine, State, UnsolvedError
-from solver.hydraulics.filming import Camera
 from solver.hydraulics.measures import percent_met
-from solver.hydraulics.tally import Tally, persistently, uniformity
-from solver.hydraulics.watching import OutOfTimeError, Watch
+from solver.hydraulics.progress import OutOfTimeError, SimulationProgress
+from solver.hydraulics.recording import TimeSeriesRecorder
+from solver.hydraulics.totals import SimulationTotals, retry_if_unsolved, uniformity
 from solver.kinds import Solver
 from solver.messages import Message, say
 from solver.monitor import Monitor
@@ -17,20 +17,20 @@ from solver.timetable_check.files import BRIEF_H, JunctionOutcome, Problem, Resu
 from solver.timetable_check.households import Households
 from solver.timetable_check.model import Model, build
 
-NOTABLE = 0.01  # Of a volume.
+NOTABLE_FRACTION = 0.01  # Of a volume.
 
 
 def solve(problem: Problem, monitor: Monitor) -> Result:
-    watch, model = Watch(monitor, problem.hours), build(problem)
+    progress, model = SimulationProgress(monitor, problem.hours), build(problem)
     with Engine(model.inp) as engine:
         engine.drive_by_pressure(problem.required_pressure_m)
         try:
-            return persistently(engine, lambda: _simulate(problem, model, engine, watch))
+            return retry_if_unsolved(engine, lambda: _simulate(problem, model, engine, progress))
         except (UnsolvedError, OutOfTimeError) as error:
-            return Result(status="unknown", answer=sentences([error.reason]), seconds=watch.seconds)
+            return Result(status="unknown", answer=sentences([error.reason]), seconds=progress.seconds)
 
 
-class _Tanks:
+class _TankRecorder:
     def __init__(self, problem: Problem, engine: Engine) -> None:
         self._problem, nodes = problem, [engine.nodes[reservoir.tank] for reservoir in problem.reservoirs]
         self._columns = [engine.tanks.index(node) for node in nodes]
@@ -39,10 +39,10 @@ class _Tanks:
         self._volumes_m3: list[list[float]] = [[] for _ in nodes]
         self._empty: list[list[tuple[float, float]]] = [[] for _ in nodes]
 
-    def see(self, hour: float, step_h: float, state: State, points: int) -> None:
+    def record(self, hour: float, step_h: float, state: State, point_count: int) -> None:
         for row, column in enumerate(self._columns):
             volume_m3 = float(state.stored_m3[column]) - self._ranges_m3[row][0]
-            self._volumes_m3[row] += [round(volume_m3, 2)] * (points - len(self._volumes_m3[row]))
+            self._volumes_m3[row] += [round(volume_m3, 2)] * (point_count - len(self._volumes_m3[row]))
             if volume_m3 < 1e-3 and any(valve.is_open(hour) for valve in self._outlets[row]):
                 self._empty[row].append((hour, step_h))
 
@@ -62,15 +62,15 @@ class _Tanks:
         ]
 
 
-def _simulate(problem: Problem, model: Model, engine: Engine, watch: Watch) -> Result:
-    tally, households = Tally(engine, problem.required_pressure_m), Households(problem, model, engine)
-    camera = Camera(engine, (node.id for node in problem.pipes.junctions), problem.hours, least_step_h=1)
-    tanks = _Tanks(problem, engine)
-    for hour, step_h, state, is_fed in tally.through(households.ask):
-        watch.at(hour)
-        households.receive(step_h, state, is_fed)
-        camera.see(hour, step_h, state, is_fed)
-        tanks.see(hour, step_h, state, len(camera.film.tank_times_h))
+def _simulate(problem: Problem, model: Model, engine: Engine, progress: SimulationProgress) -> Result:
+    totals, households = SimulationTotals(engine, problem.required_pressure_m), Households(problem, model, engine)
+    recorder = TimeSeriesRecorder(engine, (node.id for node in problem.pipes.junctions), problem.hours, least_step_h=1)
+    tanks = _TankRecorder(problem, engine)
+    for hour, step_h, state, is_fed in totals.simulate_steps(households.set_demands):
+        progress.check(hour)
+        households.record(step_h, state, is_fed)
+        recorder.record(hour, step_h, state, is_fed)
+        tanks.record(hour, step_h, state, len(recorder.time_series.tank_times_h))
     zones, junctions = households.zones(), households.junctions()
     served = [junction for junction in junctions if junction.share is not None]
     lowest = min(served, key=lambda junction: junction.min_pressure_m or 0, default=None)
@@ -81,14 +81,14 @@ def _simulate(problem: Problem, model: Model, engine: Engine, watch: Watch) -> R
         zones=zones,
         junctions=junctions,
         tanks=tanks.outcomes(),
-        film=camera.film,
+        time_series=recorder.time_series,
         uniformity=uniformity(np.array([min(1.0, junction.share or 0) for junction in served])),
         min_pressure_m=lowest.min_pressure_m if lowest else None,
         min_pressure_at=lowest.id if lowest else None,
         supplied_fraction=sum(min(z.delivered_m3, z.planned_m3) for z in zones) / planned_m3 if planned_m3 else None,
-        seconds=watch.seconds,
+        seconds=progress.seconds,
     )
-    warnings = [*_warnings(problem, result, tally), *model.warnings, *tally.doubts()]
+    warnings = [*_warnings(problem, result, totals), *model.warnings, *totals.physical_warnings()]
     return result.model_copy(update={"answer": sentences(_answer(problem, result)), "warnings": sentences(warnings)})
 
 
@@ -122,13 +122,13 @@ def _answer(problem: Problem, result: Result) -> Iterator[Message]:
         yield say("Reservoirs that run empty: %(names)s.", names=empty)
 
 
-def _warnings(problem: Problem, result: Result, tally: Tally) -> Iterator[Message | None]:
+def _warnings(problem: Problem, result: Result, totals: SimulationTotals) -> Iterator[Message | None]:
     if problem.unchecked:
         yield say(
             "These zones were not checked, since they or their valves are not linked to the pipes: %(names)s.",
             names=list(problem.unchecked),
         )
-    if leaky := [zone.name for zone in result.zones if zone.while_closed_m3 > NOTABLE * zone.planned_m3 + 0.1]:
+    if leaky := [zone.name for zone in result.zones if zone.while_closed_m3 > NOTABLE_FRACTION * zone.planned_m3 + 0.1]:
         yield say(
             "These zones get water while their valves are closed, so other pipes lead into them: %(names)s.",
             names=leaky,
@@ -139,12 +139,12 @@ def _warnings(problem: Problem, result: Result, tally: Tally) -> Iterator[Messag
     ]:
         yield say("These reservoirs have another volume in the pipe network than in the plan: %(names)s.", names=unlike)
     zoned = {name for zone in problem.zones for name in zone.junctions}
-    outside = [tally.engine.nodes[node.id] for node in problem.pipes.junctions if node.id not in zoned]
-    if (drawn_m3 := float(tally.delivered_m3[outside].sum())) > 0.5:
+    outside = [totals.engine.nodes[node.id] for node in problem.pipes.junctions if node.id not in zoned]
+    if (drawn_m3 := float(totals.delivered_m3[outside].sum())) > 0.5:
         yield say(
             "Junctions outside the checked zones drew %(volume)s m³, by the file's own demands.", volume=round(drawn_m3)
         )
-    yield tally.below_zero(node.id for node in problem.pipes.junctions if len(problem.pipes.at[node.id]) > 1)
+    yield totals.below_zero(node.id for node in problem.pipes.junctions if len(problem.pipes.links_at[node.id]) > 1)
     if brief := [junction.id for junction in result.junctions if junction.low_h and not junction.is_short]:
         yield say(
             "These junctions lack pressure for under half an hour in all, as when a reservoir starts empty, and that "

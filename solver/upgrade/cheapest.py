@@ -3,59 +3,69 @@
 import numpy as np
 
 from solver.hydraulics.engine import Floats
-from solver.upgrade.choices import Genes
-from solver.upgrade.judging import COST, SHORTFALL, VIOLATION
-from solver.upgrade.trials import Trials
+from solver.upgrade.archive import SearchArchive
+from solver.upgrade.design_space import Genes
+from solver.upgrade.evaluation import COST, SHORTFALL, VIOLATION
 
-STEP = CROSSOVER = 0.7
-PATIENCE = 120  # Generations without a better design, before it starts afresh.
+DIFFERENTIAL_WEIGHT = CROSSOVER_RATE = 0.7
+MAX_STALLED_GENERATIONS = 120  # Generations without a better design, before it starts afresh.
 
 
-def seek_cheapest(trials: Trials, level: int, size: int, rng: np.random.Generator, until: float) -> None:
+def seek_cheapest(
+    archive: SearchArchive, level: int, population_size: int, rng: np.random.Generator, until_effort: float
+) -> None:
     """It ends early once fresh starts keep coming to the same cost."""
-    ends: list[float] = []
-    while trials.used < until and ends.count(min(ends, default=0)) < 3:
-        ends.append(_evolve(trials, level, size, rng, until))
+    final_costs: list[float] = []
+    while archive.effort_used < until_effort and final_costs.count(min(final_costs, default=0)) < 3:
+        final_costs.append(_evolve(archive, level, population_size, rng, until_effort))
 
 
-def _evolve(trials: Trials, level: int, size: int, rng: np.random.Generator, until: float) -> float:
-    counts = trials.choices.tops_at(level) + 1
+def _evolve(
+    archive: SearchArchive, level: int, population_size: int, rng: np.random.Generator, until_effort: float
+) -> float:
+    option_counts = archive.space.max_genes_at(level) + 1
 
-    def judged(points: Floats) -> tuple[Floats, Floats]:
-        found = trials.verdicts(points.astype(np.int16))
-        return found[:, VIOLATION] + found[:, SHORTFALL], found[:, COST]
+    def violations_and_costs(points: Floats) -> tuple[Floats, Floats]:
+        metrics = archive.evaluate(points.astype(np.int16))
+        return metrics[:, VIOLATION] + metrics[:, SHORTFALL], metrics[:, COST]
 
-    points = rng.random((size, len(counts))) * counts
-    faults, costs = judged(points)
-    best, idle = (np.inf, np.inf), 0
-    while idle < PATIENCE and trials.used < until:
-        first, second, third = points[rng.integers(size, size=(3, size))]
-        mutants = first + STEP * (second - third)
-        tries = np.clip(np.where(rng.random(points.shape) < CROSSOVER, mutants, points), 0, counts - 1e-6)
+    points = rng.random((population_size, len(option_counts))) * option_counts
+    violations, costs = violations_and_costs(points)
+    best, stalled_generations = (np.inf, np.inf), 0
+    while stalled_generations < MAX_STALLED_GENERATIONS and archive.effort_used < until_effort:
+        first, second, third = points[rng.integers(population_size, size=(3, population_size))]
+        mutants = first + DIFFERENTIAL_WEIGHT * (second - third)
+        trial_points = np.clip(
+            np.where(rng.random(points.shape) < CROSSOVER_RATE, mutants, points), 0, option_counts - 1e-6
+        )
         # A dearer design cannot displace one that keeps the rules, so it need not be simulated.
-        rows = np.flatnonzero((faults > 0) | (trials.choices.cost_of(tries.astype(np.int16)) <= costs))
-        new_faults, new_costs = judged(tries[rows])
-        wins = (new_faults < faults[rows]) | ((new_faults == faults[rows]) & (new_costs <= costs[rows]))
-        points[rows[wins]], faults[rows[wins]], costs[rows[wins]] = tries[rows[wins]], new_faults[wins], new_costs[wins]
-        leader = min(zip(faults.tolist(), costs.tolist(), strict=True))
-        best, idle = (leader, 0) if leader < best else (best, idle + 1)
+        rows = np.flatnonzero((violations > 0) | (archive.space.cost_of(trial_points.astype(np.int16)) <= costs))
+        new_violations, new_costs = violations_and_costs(trial_points[rows])
+        wins = (new_violations < violations[rows]) | ((new_violations == violations[rows]) & (new_costs <= costs[rows]))
+        points[rows[wins]], violations[rows[wins]], costs[rows[wins]] = (
+            trial_points[rows[wins]],
+            new_violations[wins],
+            new_costs[wins],
+        )
+        leader = min(zip(violations.tolist(), costs.tolist(), strict=True))
+        best, stalled_generations = (leader, 0) if leader < best else (best, stalled_generations + 1)
     return best[1]
 
 
-def trim(trials: Trials, designs: Genes, until: float) -> None:
+def trim(archive: SearchArchive, designs: Genes, until_effort: float) -> None:
     """Drop or shrink, dearest first, each of the works that a design serving all can do without."""
-    choices = trials.choices
+    space = archive.space
     for genes in designs.copy():
         is_shrinking = True
         while is_shrinking:
-            is_shrinking, paid = False, choices.costs[np.arange(len(genes)), genes]
+            is_shrinking, paid = False, space.costs[np.arange(len(genes)), genes]
             for gene in np.argsort(-paid, kind="stable"):
-                cheaper = np.flatnonzero(choices.costs[gene] < paid[gene])
-                for choice in dict.fromkeys([choices.cheapest[gene], *cheaper[-1:]]) if len(cheaper) else ():
-                    if trials.used >= until:
+                cheaper = np.flatnonzero(space.costs[gene] < paid[gene])
+                for choice in dict.fromkeys([space.cheapest[gene], *cheaper[-1:]]) if len(cheaper) else ():
+                    if archive.effort_used >= until_effort:
                         return
                     trial = genes.copy()
                     trial[gene] = choice
-                    if not trials.verdicts(trial[None])[0, [VIOLATION, SHORTFALL]].any():
+                    if not archive.evaluate(trial[None])[0, [VIOLATION, SHORTFALL]].any():
                         genes[gene], is_shrinking = choice, True
                         break

@@ -96,7 +96,7 @@ class Problem(PipeProblem):
 
     @property
     def hours(self) -> float:
-        return 24.0 if self.tanks.sites else self.pipes.day_h
+        return 24.0 if self.tanks.sites else self.pipes.study_period_h
 
     @property
     def levels(self) -> list[int]:

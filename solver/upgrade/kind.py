@@ -8,51 +8,53 @@ from time import monotonic
 import numpy as np
 
 from solver.hydraulics.engine import UnsolvedError
-from solver.hydraulics.tally import Tally
+from solver.hydraulics.totals import SimulationTotals
 from solver.kinds import Solver
 from solver.messages import say
 from solver.monitor import DEFAULT_SECONDS, MAX_SECONDS, Monitor, Progress
 from solver.schema import sentences
-from solver.upgrade import seeds, verify, wording
+from solver.upgrade import initial_designs, verify, wording
+from solver.upgrade.archive import SearchArchive
 from solver.upgrade.cheapest import seek_cheapest, trim
-from solver.upgrade.choices import Choices
+from solver.upgrade.design_space import DesignSpace
+from solver.upgrade.evaluation import COST, SCORE, SHORTFALL, DesignEvaluator
 from solver.upgrade.evolution import evolve
 from solver.upgrade.files import PIPES, Bill, Design, Problem, Result, read_problem
-from solver.upgrade.judging import COST, SCORE, SHORTFALL, Judge
-from solver.upgrade.scoring import thinned, unbeaten
-from solver.upgrade.trials import Trials
+from solver.upgrade.scoring import non_dominated, thinned
 
-MOST_SHOWN = 300
-MOST_LISTED = 3000  # With no more combinations than this, all are tried.
-GENES_FOR_CHEAPEST = 70  # Beyond this, differential evolution needs more time than a study has.
+MAX_DESIGNS_SHOWN = 300
+MAX_ENUMERATED = 3000  # With no more combinations than this, all are tried.
+MAX_GENES_FOR_CHEAPEST = 70  # Beyond this, differential evolution needs more time than a study has.
 
 
 def solve(problem: Problem, monitor: Monitor) -> Result:
-    started_at, today_tally = monotonic(), None
+    started_at, today_totals = monotonic(), None
     monitor.report(Progress(phase=say("Simulating today's network"), seconds=0))
     if not problem.pipes.behind_placeholders():
         with suppress(UnsolvedError):
-            today_tally = verify.simulate(problem, Bill())
-    today = verify.design_of(problem, Bill(), today_tally) if today_tally else None
+            today_totals = verify.simulate(problem, Bill())
+    today = verify.design_of(problem, Bill(), today_totals) if today_totals else None
     if reason := wording.impossibility(problem):
         return Result(status="infeasible", answer=sentences([reason]), today=today, hours=problem.hours)
     try:
-        choices = Choices(problem)
+        space = DesignSpace(problem)
     except UnsolvedError as error:
         return Result(status="unknown", answer=sentences([error.reason]), today=today, hours=problem.hours)
-    allowed = verify.allowances(problem, today_tally)
-    judge, shown = Judge(choices, allowed), _designs_shown(problem)
+    allowed = verify.allowances(problem, today_totals)
+    evaluator, shown_count = DesignEvaluator(space, allowed), _designs_shown(problem)
     limit_s = monitor.time_limit_s or (MAX_SECONDS if problem.evaluations else DEFAULT_SECONDS)
-    checking_s = min(0.3 * limit_s, shown * len(problem.levels) * _simulation_s(problem))
-    with judge.engine:
+    checking_s = min(0.3 * limit_s, shown_count * len(problem.levels) * _simulation_s(problem))
+    with evaluator.engine:
         if today:
-            judge.allow_for_peaks(today)
+            evaluator.allow_for_peaks(today)
         search_s = max(0.1 * limit_s, limit_s - checking_s - (monotonic() - started_at))
-        trials = Trials(judge, search_s, monitor.wants_stop, _Reporter(problem, monitor, today))
-        _search(trials, np.random.default_rng(monitor.seed))
-    search_s = trials.seconds
+        archive = SearchArchive(evaluator, search_s, monitor.wants_stop, _ProgressReporter(problem, monitor, today))
+        _search(archive, np.random.default_rng(monitor.seed))
+    search_s = archive.seconds
     monitor.report(Progress(phase=say("Simulating each design again"), seconds=monotonic() - started_at))
-    designs = _checked(trials, shown, allowed, ends_at=inf if problem.evaluations else started_at + 1.15 * limit_s)
+    designs = _verified_designs(
+        archive, shown_count, allowed, ends_at=inf if problem.evaluations else started_at + 1.15 * limit_s
+    )
     front = [design for design in designs if problem.levels[-1] in design.best_at]
     result = Result(
         status="feasible" if front else "unknown",
@@ -61,43 +63,46 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         front=front,
         lower_levels=[design for design in designs if design not in front],
         hours=problem.hours,
-        evaluations=trials.count,
+        evaluations=archive.evaluation_count,
         search_seconds=search_s,
     )
-    answer = wording.answer(problem, result) if front else wording.none_found(problem, _nearest(trials), allowed)
-    doubts = today_tally.doubts() if today_tally else []
-    said = {"answer": sentences(answer), "warnings": sentences([*wording.warnings(problem, result), *doubts])}
-    return result.model_copy(update=said | {"seconds": monotonic() - started_at})
+    answer = wording.answer(problem, result) if front else wording.none_found(problem, _nearest(archive), allowed)
+    physical_warnings = today_totals.physical_warnings() if today_totals else []
+    wording_fields = {
+        "answer": sentences(answer),
+        "warnings": sentences([*wording.warnings(problem, result), *physical_warnings]),
+    }
+    return result.model_copy(update=wording_fields | {"seconds": monotonic() - started_at})
 
 
-def _search(trials: Trials, rng: np.random.Generator) -> None:
-    choices, problem = trials.choices, trials.judge.problem
+def _search(archive: SearchArchive, rng: np.random.Generator) -> None:
+    space, problem = archive.space, archive.evaluator.problem
     size = 100 if _simulation_s(problem) < 0.04 else 40
-    trials.verdicts(seeds.plain_designs(trials))
-    if prod(int(top) + 1 for top in choices.tops) <= MOST_LISTED:
-        every = np.array(list(product(*(range(top + 1) for top in choices.tops))), dtype=np.int16)
+    archive.evaluate(initial_designs.uniform_designs(archive))
+    if prod(int(top) + 1 for top in space.max_genes) <= MAX_ENUMERATED:
+        every = np.array(list(product(*(range(top + 1) for top in space.max_genes))), dtype=np.int16)
         for start in range(0, len(every), size):
-            if trials.used < 1:
-                trials.verdicts(every[start : start + size])
+            if archive.effort_used < 1:
+                archive.evaluate(every[start : start + size])
         return
     for turn, level in enumerate(problem.levels, 1):
-        ends = turn / len(problem.levels)
+        level_ends = turn / len(problem.levels)
 
-        def part(fraction: float, ends: float = ends) -> float:
-            return trials.used + fraction * (ends - trials.used)
+        def effort_after(fraction: float, level_ends: float = level_ends) -> float:
+            return archive.effort_used + fraction * (level_ends - archive.effort_used)
 
         if level == PIPES:
-            seeds.size_by_energy(trials, choices.cheapest, part(0.4))
+            initial_designs.size_by_energy(archive, space.cheapest, effort_after(0.4))
         else:
-            seeds.add_devices(trials, level, part(0.4))
-        is_free = (trials.cheapest_serving_all(level)[1][:, COST] <= choices.cost_of(choices.cheapest[None])).any()
-        trim(trials, trials.cheapest_serving_all(level)[0], part(0.15))
+            initial_designs.add_devices(archive, level, effort_after(0.4))
+        is_free = (archive.cheapest_serving_all(level)[1][:, COST] <= space.cost_of(space.cheapest[None])).any()
+        trim(archive, archive.cheapest_serving_all(level)[0], effort_after(0.15))
         is_slow = problem.hours and problem.allow_keep  # Then today's network is a far better start than chance.
-        if not is_free and not is_slow and 0 < np.count_nonzero(choices.tops_at(level)) <= GENES_FOR_CHEAPEST:
-            seek_cheapest(trials, level, size, rng, part(0.2 if problem.hours else 0.5))
-        evolve(trials, level, size, rng, part(0.8))
-        trim(trials, trials.cheapest_serving_all(level)[0], ends)
-        evolve(trials, level, size, rng, ends)
+        if not is_free and not is_slow and 0 < np.count_nonzero(space.max_genes_at(level)) <= MAX_GENES_FOR_CHEAPEST:
+            seek_cheapest(archive, level, size, rng, effort_after(0.2 if problem.hours else 0.5))
+        evolve(archive, level, size, rng, effort_after(0.8))
+        trim(archive, archive.cheapest_serving_all(level)[0], level_ends)
+        evolve(archive, level, size, rng, level_ends)
 
 
 def _simulation_s(problem: Problem) -> float:
@@ -110,71 +115,82 @@ def _simulation_s(problem: Problem) -> float:
 def _designs_shown(problem: Problem) -> int:
     """At each level."""
     by_size = 100_000 // (len(problem.candidate_pipes) + len(problem.pipes.junctions))
-    return max(10, min(MOST_SHOWN, by_size, int(8 / _simulation_s(problem))) // len(problem.levels))
+    return max(10, min(MAX_DESIGNS_SHOWN, by_size, int(8 / _simulation_s(problem))) // len(problem.levels))
 
 
-def _checked(trials: Trials, shown: int, allowed: verify.Allowances, ends_at: float) -> list[Design]:
-    problem, sound = trials.judge.problem, dict[bytes, Design | None]()
+def _verified_designs(
+    archive: SearchArchive, shown_count: int, allowed: verify.Allowances, ends_at: float
+) -> list[Design]:
+    problem, verified = archive.evaluator.problem, dict[bytes, Design | None]()
 
     def check(genes: np.ndarray) -> Design | None:
-        if (key := genes.tobytes()) not in sound:
-            sound[key], bill = None, trials.choices.bill(genes)
+        if (key := genes.tobytes()) not in verified:
+            verified[key], bill = None, archive.space.bill(genes)
             with suppress(UnsolvedError):
-                design = verify.design_of(problem, bill, tally := verify.simulate(problem, bill))
-                sound[key] = design if verify.keeps_the_rules(problem, design, tally, allowed) else None
-        return sound[key]
+                design = verify.design_of(problem, bill, totals := verify.simulate(problem, bill))
+                verified[key] = design if verify.keeps_the_rules(problem, design, totals, allowed) else None
+        return verified[key]
 
-    check(trials.choices.cheapest)  # The search's coarser day can find fault even with today's network.
-    fronts = [trials.front(level) for level in problem.levels]
-    for designs, found in fronts:
+    check(archive.space.cheapest)  # The search's coarser day can find fault even with today's network.
+    fronts = [archive.front(level) for level in problem.levels]
+    for designs, metrics in fronts:
         # The cheapest that serves all matters most. If it fails here, the next may not.
-        for row in np.flatnonzero(found[:, SHORTFALL] == 0)[:20]:
+        for row in np.flatnonzero(metrics[:, SHORTFALL] == 0)[:20]:
             if ((design := check(designs[row])) and design.serves_all) or monotonic() > ends_at:
                 break
-        if problem.budget and len(rows := np.flatnonzero(found[:, COST] <= problem.budget)):
+        if problem.budget and len(rows := np.flatnonzero(metrics[:, COST] <= problem.budget)):
             check(designs[rows[-1]])
-    for most in (2, shown // 8, shown // 2, shown):  # A rough front first, in case the time runs out.
-        for designs, found in fronts:
-            for row in thinned(found[:, COST], found[:, SCORE], most):
-                if most == 2 or monotonic() < ends_at:
+    for count in (
+        2,
+        shown_count // 8,
+        shown_count // 2,
+        shown_count,
+    ):  # A rough front first, in case the time runs out.
+        for designs, metrics in fronts:
+            for row in thinned(metrics[:, COST], metrics[:, SCORE], count):
+                if count == 2 or monotonic() < ends_at:
                     check(designs[row])
-    good = sorted(filter(None, sound.values()), key=lambda design: design.cost)
-    best_at: list[list[int]] = [[] for _ in good]
+    feasible = sorted(filter(None, verified.values()), key=lambda design: design.cost)
+    best_at: list[list[int]] = [[] for _ in feasible]
     for level in problem.levels:
-        rows_in = [row for row, design in enumerate(good) if design.level <= level]
-        for place in unbeaten([good[row].cost for row in rows_in], [good[row].score for row in rows_in]):
+        rows_in = [row for row, design in enumerate(feasible) if design.level <= level]
+        for place in non_dominated([feasible[row].cost for row in rows_in], [feasible[row].score for row in rows_in]):
             best_at[rows_in[place]].append(level)
     return [
-        design.model_copy(update={"best_at": levels}) for design, levels in zip(good, best_at, strict=True) if levels
+        design.model_copy(update={"best_at": levels})
+        for design, levels in zip(feasible, best_at, strict=True)
+        if levels
     ]
 
 
-def _nearest(trials: Trials) -> Tally | None:
+def _nearest(archive: SearchArchive) -> SimulationTotals | None:
     with suppress(UnsolvedError):
-        for genes in trials.nearest[0]:
-            return verify.simulate(trials.judge.problem, trials.choices.bill(genes))
+        for genes in archive.nearest[0]:
+            return verify.simulate(archive.evaluator.problem, archive.space.bill(genes))
     return None
 
 
-class _Reporter:
+class _ProgressReporter:
     def __init__(self, problem: Problem, monitor: Monitor, today: Design | None) -> None:
         self._problem, self._monitor, self._today, self._next_s = problem, monitor, today, 0.2
 
-    def __call__(self, trials: Trials) -> None:
-        if trials.seconds < self._next_s:
+    def __call__(self, archive: SearchArchive) -> None:
+        if archive.seconds < self._next_s:
             return
-        self._next_s, problem = trials.seconds + 1, self._problem
-        fronts = {level: trials.front(level)[1] for level in problem.levels}
+        self._next_s, problem = archive.seconds + 1, self._problem
+        fronts = {level: archive.front(level)[1] for level in problem.levels}
         points = {
-            str(level): found[np.unique(np.linspace(0, len(found) - 1, min(len(found), 80)).astype(int)), :2].tolist()
-            for level, found in fronts.items()
+            str(level): metrics[
+                np.unique(np.linspace(0, len(metrics) - 1, min(len(metrics), 80)).astype(int)), :2
+            ].tolist()
+            for level, metrics in fronts.items()
         }
-        cheapest = trials.cheapest_serving_all(problem.levels[-1])[1][:, COST]
+        cheapest = archive.cheapest_serving_all(problem.levels[-1])[1][:, COST]
         best = wording.cheapest(problem, float(cheapest[0])) if len(cheapest) else wording.none_serves_all(problem)
         self._monitor.report(
             Progress(
-                phase=say("Designs tried: %(count)s", count=trials.count),
-                seconds=trials.seconds,
+                phase=say("Designs tried: %(count)s", count=archive.evaluation_count),
+                seconds=archive.seconds,
                 best=best if any(points.values()) else None,
                 preview={"fronts": points, "today": self._today and self._today.score, "currency": problem.currency},
             )

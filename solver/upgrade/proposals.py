@@ -10,8 +10,8 @@ import numpy as np
 
 from solver.hydraulics.engine import Engine, Floats, State, UnsolvedError
 from solver.hydraulics.files.pipes import Pipes, pipes_in
-from solver.hydraulics.tracing import worth_of_head
-from solver.upgrade.choices import peak
+from solver.hydraulics.tracing import marginal_value_of_head
+from solver.upgrade.design_space import peak_state
 
 SIZES_MM = (
     50,
@@ -37,7 +37,7 @@ SIZES_MM = (
     6000,
 )
 FEWEST_PIPES, MOST_PIPES = 60, 300
-SITES = 2
+SITE_COUNT = 2
 USUAL_MM = 1000.0  # Stands for a placeholder.
 
 
@@ -57,7 +57,7 @@ def propose(pipes: Pipes) -> dict[str, Any]:
         for pipe in pipes.pipes if is_unsized else ():
             if pipe.is_placeholder:
                 engine.set_diameter(engine.links[pipe.id], max(sizes))
-        found |= _sites(pipes, engine, peak(engine, 24 if pipes.has_patterns else 0))
+        found |= _sites(pipes, engine, peak_state(engine, 24 if pipes.has_patterns else 0))
     return found
 
 
@@ -69,8 +69,8 @@ def _sites(pipes: Pipes, engine: Engine, state: State) -> dict[str, Any]:
     needs = wanted * np.maximum(max(required_m, np.quantile(pressures[wanted > 0], 0.25)) + 1 - pressures, 0)
     links = np.array([engine.links[pipe.id] for pipe in pipes.pipes], dtype=int)
     lost_m = np.abs(state.head_m[engine.starts] - state.head_m[engine.ends]) * state.is_open
-    worth = worth_of_head(engine, state, needs / needs.sum())
-    gain = ((worth + worth_of_head(engine, state, wanted / wanted.sum())) * lost_m)[links]
+    head_values = marginal_value_of_head(engine, state, needs / needs.sum())
+    gain = ((head_values + marginal_value_of_head(engine, state, wanted / wanted.sum())) * lost_m)[links]
     order = np.argsort(-gain, kind="stable")
     count = np.clip(np.searchsorted(np.cumsum(gain[order]), 0.97 * gain.sum()) + 1, FEWEST_PIPES, MOST_PIPES)
     chosen = set(order[:count].tolist())
@@ -78,7 +78,7 @@ def _sites(pipes: Pipes, engine: Engine, state: State) -> dict[str, Any]:
     upstream = np.where(state.flow_m3h >= 0, engine.starts, engine.ends)
     can_draw = (pressures[upstream] > 3) | ~engine.is_junction[upstream]
     # A booster's price grows about with the square root of its flow.
-    merit = (worth * can_draw / np.sqrt(np.abs(state.flow_m3h) + 0.01 * wanted.sum()))[links]
+    merit = (head_values * can_draw / np.sqrt(np.abs(state.flow_m3h) + 0.01 * wanted.sum()))[links]
     ends = [(pipe.id, pipe.start) for pipe in pipes.pipes]
     day_m3, junctions = (
         24 * sum(max(0, node.demand_m3h) for node in pipes.junctions),
@@ -86,21 +86,21 @@ def _sites(pipes: Pipes, engine: Engine, state: State) -> dict[str, Any]:
     )
     return {
         "candidates": [pipe.id for index, pipe in enumerate(pipes.pipes) if index in chosen or pipe.is_placeholder],
-        "boosters": {"sites": _apart(pipes, ends, merit)},
+        "boosters": {"sites": _best_apart(pipes, ends, merit)},
         "tanks": {
-            "sites": _apart(pipes, junctions, needs) if pipes.has_patterns else [],
+            "sites": _best_apart(pipes, junctions, needs) if pipes.has_patterns else [],
             "volumes_m3": sorted({max(5.0, float(f"{share * day_m3:.1g}")) for share in (0.03, 0.08, 0.2)}),
             "heights_m": [round(required_m + more) for more in (3, 10)],
         },
     }
 
 
-def _apart(pipes: Pipes, places: Sequence[tuple[str, str]], merits: Floats) -> list[str]:
+def _best_apart(pipes: Pipes, places: Sequence[tuple[str, str]], merits: Floats) -> list[str]:
     """The best, but not next to each other. Each place is an ID and a node there."""
     found, near = list[str](), set[str]()
     for index in np.argsort(-merits, kind="stable"):
         name, node = places[index]
-        if len(found) < SITES and merits[index] > 0 and node not in near:
+        if len(found) < SITE_COUNT and merits[index] > 0 and node not in near:
             found.append(name)
             near.update(list(pipes.reach([node]))[: max(3, len(pipes.nodes) // 6)])
     return found

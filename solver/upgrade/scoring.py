@@ -21,21 +21,21 @@ def score(
     pressure that is missing, averaged over demand.
     """
     equity = np.where(serves_all, uniformity, np.maximum(uniformity, 0) * supplied)
-    strength = np.where(serves_all, resilience, np.negative(lack))
-    return (weights.uniformity * equity + weights.resilience * strength) / (weights.uniformity + weights.resilience)
+    reliability = np.where(serves_all, resilience, np.negative(lack))
+    return (weights.uniformity * equity + weights.resilience * reliability) / (weights.uniformity + weights.resilience)
 
 
-def unbeaten(costs: ArrayLike, scores: ArrayLike) -> NDArray[np.intp]:
+def non_dominated(costs: ArrayLike, scores: ArrayLike) -> NDArray[np.intp]:
     """Their places, the cheapest first."""
     order = np.lexsort(np.array([np.negative(scores), costs]))
     ranked = np.asarray(scores)[order]
     return order[ranked > np.maximum.accumulate(np.append(-np.inf, ranked[:-1])) + 1e-9]
 
 
-def thinned(costs: NDArray[np.float64], scores: NDArray[np.float64], most: int) -> list[int]:
+def thinned(costs: NDArray[np.float64], scores: NDArray[np.float64], max_count: int) -> list[int]:
     """Of a front, the two ends and those points whose loss would give up the most area."""
     kept = list(range(len(costs)))
-    while len(kept) > max(most, 2):
+    while len(kept) > max(max_count, 2):
         areas = np.diff(costs[kept])[1:] * np.diff(scores[kept])[:-1]
         del kept[1 + int(areas.argmin())]
     return kept

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from solver.hydraulics import findings
 from solver.hydraulics.measures import percent_met
-from solver.hydraulics.tally import Tally
+from solver.hydraulics.totals import SimulationTotals
 from solver.messages import Message, Value, say
 from solver.upgrade.files import Boosters, Design, Problem, Result, Tanks
 from solver.upgrade.verify import Allowances, drains_a_tank
@@ -83,7 +83,7 @@ def _within_budget(problem: Problem, best: Design | None) -> Message:
     )
 
 
-def none_found(problem: Problem, nearest: Tally | None, allowed: Allowances) -> Iterator[Message]:
+def none_found(problem: Problem, nearest: SimulationTotals | None, allowed: Allowances) -> Iterator[Message]:
     yield say("No design was found that keeps every rule.")
     if nearest is None:
         return

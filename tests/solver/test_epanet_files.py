@@ -95,7 +95,7 @@ def test_every_unit_gives_the_same_results(unit, formula, roughness):
 
     given, usual = simulated(network(unit)), simulated(network("LPS"))
     assert figures(network(unit)) == pytest.approx(figures(network("LPS")), abs=0.003)
-    assert given.film.tank_levels_m["Tank"] == pytest.approx(usual.film.tank_levels_m["Tank"], abs=0.002)
+    assert given.time_series.tank_levels_m["Tank"] == pytest.approx(usual.time_series.tank_levels_m["Tank"], abs=0.002)
     assert (given.supplied_fraction, given.resilience) == pytest.approx(
         (usual.supplied_fraction, usual.resilience), abs=2e-4
     )
@@ -141,7 +141,7 @@ def test_no_units_means_gpm():
 
 def test_a_pattern_on_one_long_line_keeps_all_its_hours():
     text = street("[PATTERNS]", "1 " + "1 " * 47 + "0", "[TIMES]", "DURATION 47")
-    assert simulated(text).film.percent_met[-1] == [None, None]
+    assert simulated(text).time_series.percent_met[-1] == [None, None]
 
 
 @pytest.mark.parametrize(

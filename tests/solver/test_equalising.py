@@ -3,8 +3,8 @@ import pytest
 
 from benchmarks import villages
 from solver.equalising import verify, wording
+from solver.equalising.arrays import ProblemArrays
 from solver.equalising.files import read_problem
-from solver.equalising.village import Village
 from solver.faults import InputError
 from tests.pipes import outcome, said
 
@@ -30,12 +30,16 @@ def pair(high_m=18.0, **keys):
 
 def test_colina_verde_has_its_checksums():
     problem = read_problem(villages.colina_verde())
-    village = Village(problem, problem.weights)
-    assert (village.count, village.people, sum(house.length_m for house in problem.houses)) == (34, 161, 10364)
-    assert [*village.full_m[[0, 33]], *village.throttle[[0, 16]]] == pytest.approx(
+    village = ProblemArrays(problem, problem.weights)
+    assert (village.house_count, village.resident_count, sum(house.length_m for house in problem.houses)) == (
+        34,
+        161,
+        10364,
+    )
+    assert [*village.full_tank_m[[0, 33]], *village.tube_loss_m_per_m[[0, 16]]] == pytest.approx(
         [26.825, 2.230, 2.476, 41.397], abs=1e-3
     )
-    assert village.fall_m == pytest.approx(0.0269855, abs=1e-7)
+    assert village.fall_m_per_resident == pytest.approx(0.0269855, abs=1e-7)
 
 
 @pytest.mark.parametrize("weights", villages.REFERENCE, ids=str)

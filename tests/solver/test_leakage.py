@@ -51,7 +51,7 @@ def test_the_branched_network_has_its_reference_optima_and_epanet_agrees(devices
     assert (result.status, result.method, len(result.devices)) == ("optimal", "exact", devices)
     assert (result.loss_percent, result.baseline_loss_percent) == pytest.approx((percent, 27.290), abs=6e-4)
     assert 9.99 < min(result.pressures_m.values()) <= max(result.pressures_m.values()) < 21.95
-    again = simulated(exported(problem, result), required_pressure_m=1).film
+    again = simulated(exported(problem, result), required_pressure_m=1).time_series
     assert again.pressure_m[0][:9] == pytest.approx(list(result.pressures_m.values()), abs=0.06)
 
 
@@ -195,7 +195,7 @@ def test_the_experiment_recommends_only_what_was_simulated(factors):
     )
     assert result.loss_percent <= min(trial.loss_percent for trial in found.confirmations if trial.is_feasible) + 1e-3
     assert result.setup.diameter_mm in (None, *read_problem(problem).experiment.sizes_mm)
-    again = simulated(exported(problem, result), required_pressure_m=1).film.pressure_m[0][:9]
+    again = simulated(exported(problem, result), required_pressure_m=1).time_series.pressure_m[0][:9]
     assert 7.27 * np.mean(again) ** 0.5 == pytest.approx(result.loss_percent, abs=0.05)
 
 
@@ -250,8 +250,8 @@ def test_a_junction_that_is_cut_off_at_night_keeps_its_floor_by_day(floor_m, boo
     result = outcome(problem)
     assert "Down" in [device.pipe for device in result.devices]
     assert "connected: High" in said(result.warnings)
-    film = simulated(exported(problem, result), required_pressure_m=floor_m).film
-    high_m = [moment[film.junctions.index("High")] for moment in film.pressure_m]
+    time_series = simulated(exported(problem, result), required_pressure_m=floor_m).time_series
+    high_m = [moment[time_series.junctions.index("High")] for moment in time_series.pressure_m]
     assert min(high_m[:20]) >= floor_m - 0.01
     assert high_m[20:] == [None] * 5
 

@@ -5,8 +5,8 @@ from solver.hydraulics import engine
 from solver.hydraulics.engine import Engine
 from solver.hydraulics.files.parsing import parse
 from solver.timetable_check.files import read_problem
+from solver.timetable_check.flow_direction import junctions_behind
 from solver.timetable_check.model import build
-from solver.timetable_check.sides import junctions_behind
 from tests.pipes import HANOI_BEST, STREET, hanoi, outcome, said, simulated, street
 
 
@@ -47,18 +47,18 @@ def test_pumps_and_tanks_count_as_power_in_todinis_index(supply):
 def test_a_part_that_is_cut_off_has_no_pressure_and_gets_nothing():
     text = street("[CONTROLS]", "LINK Up CLOSED AT TIME 1", "[JUNCTIONS]", "Lone 0 1")
     result = simulated(text, hours=4, required_pressure_m=2)
-    assert [frame[1] is None for frame in result.film.pressure_m] == [False, True, True, True, True]
+    assert [frame[1] is None for frame in result.time_series.pressure_m] == [False, True, True, True, True]
     assert [(j.id, j.share, j.cut_off_h) for j in result.short] == [("Lone", 0, 4), ("High", 0.25, 3)]
     assert "no pressure: Lone." in said(result.warnings)
     assert "part of the time: High." in said(result.warnings)
 
 
 def test_what_does_not_converge_gives_no_figures(monkeypatch):
-    usual = Engine.set_effort
-    monkeypatch.setattr(Engine, "set_effort", lambda self, *_, **__: usual(self, engine.ACCURACY, 1))
+    usual = Engine.set_convergence
+    monkeypatch.setattr(Engine, "set_convergence", lambda self, *_, **__: usual(self, engine.ACCURACY, 1))
     monkeypatch.setattr(engine, "EXTRA_TRIALS", 0)
     result = simulated(hanoi(30))
-    assert (result.status, result.film, result.min_pressure_m) == ("unknown", None, None)
+    assert (result.status, result.time_series, result.min_pressure_m) == ("unknown", None, None)
     assert "did not converge at hour 0" in said(result.answer)
 
 

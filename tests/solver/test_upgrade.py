@@ -7,9 +7,9 @@ from benchmarks import upgrades
 from solver.faults import InputError
 from solver.upgrade import verify
 from solver.upgrade.building import built
-from solver.upgrade.choices import Choices
+from solver.upgrade.design_space import DesignSpace
+from solver.upgrade.evaluation import SCORE, VIOLATION, DesignEvaluator
 from solver.upgrade.files import Boosters, Tanks, read_problem
-from solver.upgrade.judging import SCORE, VIOLATION, Judge
 from tests.pipes import HANOI_BEST, STREET, outcome, said, simulated, street
 
 SITES = {"boosters": {"sites": ["Main"]}, "tanks": {"sites": ["J2-2"], "volumes_m3": [100, 300], "heights_m": [17, 25]}}
@@ -29,7 +29,7 @@ def lane(inp=STREET, **keys):
 def hanoi_design(inches, **keys):
     problem = read_problem(upgrades.hanoi(**keys))
     genes = np.array([[12, 16, 20, 24, 30, 40].index(int(size)) for size in inches], dtype=np.int16)
-    bill = Choices(problem).bill(genes)
+    bill = DesignSpace(problem).bill(genes)
     return verify.design_of(problem, bill, verify.simulate(problem, bill))
 
 
@@ -62,19 +62,19 @@ def test_a_seed_with_a_number_of_evaluations_repeats_exactly():
 @pytest.mark.parametrize(
     "problem", [upgrades.hanoi(index="network"), upgrades.undersized(3, **SITES)], ids=["moment", "day"]
 )
-def test_the_quick_judge_agrees_with_a_fresh_simulation(problem):
-    choices = Choices(read_problem(problem | {"allow_deficits": True}))
-    judge, designs = (
-        Judge(choices, verify.allowances(choices.problem, None)),
-        np.random.default_rng(0).integers(0, choices.tops + 1, (25, len(choices.tops))),
+def test_the_quick_evaluator_agrees_with_a_fresh_simulation(problem):
+    space = DesignSpace(read_problem(problem | {"allow_deficits": True}))
+    evaluator, designs = (
+        DesignEvaluator(space, verify.allowances(space.problem, None)),
+        np.random.default_rng(0).integers(0, space.max_genes + 1, (25, len(space.max_genes))),
     )
-    designs[:10] = np.maximum(designs[:10], choices.tops - 1)
-    with judge.engine:
-        verdicts = judge.verdicts(designs.astype(np.int16), lambda: False)
-    for genes, verdict in zip(designs, verdicts, strict=True):
-        tally = verify.simulate(choices.problem, bill := choices.bill(genes))
-        assert verify.design_of(choices.problem, bill, tally).score == pytest.approx(verdict[SCORE], abs=2e-3)
-        assert bool(verdict[VIOLATION]) == bool(tally.overrun_pumps())
+    designs[:10] = np.maximum(designs[:10], space.max_genes - 1)
+    with evaluator.engine:
+        metrics = evaluator.evaluate(designs.astype(np.int16), lambda: False)
+    for genes, design_metrics in zip(designs, metrics, strict=True):
+        totals = verify.simulate(space.problem, bill := space.bill(genes))
+        assert verify.design_of(space.problem, bill, totals).score == pytest.approx(design_metrics[SCORE], abs=2e-3)
+        assert bool(design_metrics[VIOLATION]) == bool(totals.overrun_pumps())
 
 
 def test_keeping_a_pipe_costs_nothing():

@@ -70,7 +70,7 @@ def chart_svg(chart: Chart) -> str:
         if series.style != "dots":
             parts.append(_line(points, series.colour, 1.3, dashed=series.style == "dashes"))
         if "dots" in series.style:
-            parts += [_sign(point, series.symbol, series.colour, series.size / 2.8) for point in points]
+            parts += [_marker(point, series.symbol, series.colour, series.size / 2.8) for point in points]
     titles = (
         _text((left + width) / 2, top + height - 4, chart.x_title),
         _text(10, (top + bottom) / 2, chart.y_title, turn=-90),
@@ -99,13 +99,13 @@ def map_svg(shown: PipeMap, layer: Layer, width: int = 680) -> str:
         look = (
             ("circle", band.colour, size * (1 + 0.4 * band.is_alarming)) if band else ("circle-open", GREY, size * 0.8)
         )
-        parts.append(_sign(at(shown.points[node.id]), *look))
+        parts.append(_marker(at(shown.points[node.id]), *look))
     fittings = [(pipes.nodes[name].kind, at(shown.points[name])) for name in pipes.stores]
     fittings += [(link.kind, middle(link.id)) for link in pipes.links.values() if link.kind in FITTINGS]
-    parts += [_sign(point, FITTINGS[kind], INK, 3.5) for kind, point in fittings]
+    parts += [_marker(point, FITTINGS[kind], INK, 3.5) for kind, point in fittings]
     for marks in (marks for marks in shown.marks if marks.symbol):
         points = [*map(middle, marks.links), *(at(shown.points[name]) for name in marks.nodes)]
-        parts += [_sign(point, marks.symbol, marks.colour, 5) for point in points]
+        parts += [_marker(point, marks.symbol, marks.colour, 5) for point in points]
     keys = [("circle", band.colour, band.label) for band in layer.bands]
     keys += [("circle-open", GREY, layer.missing)] * (None in frame)
     keys += [(marks.symbol, marks.colour, marks.label) for marks in shown.marks]
@@ -153,7 +153,7 @@ def _legend(keys: Sequence[Key], width: int, y: float) -> tuple[list[str], float
     for symbol, colour, text in keys:
         if x + (length := 22 + 4.5 * len(text)) > width:
             x, y = 8.0, y + 13
-        parts += [_sign((x, y), symbol, colour, 3.5), _text(x + 9, y + 3, text, "start")]
+        parts += [_marker((x, y), symbol, colour, 3.5), _text(x + 9, y + 3, text, "start")]
         x += length
     return parts, y + 8 * bool(keys)
 
@@ -167,7 +167,7 @@ def _line(points: Iterable[Point], colour: str, width: float, dashed: bool = Fal
     return f'<path d="{_path(points)}" fill="none" stroke="{colour}" stroke-width="{width}"{dashes}/>'
 
 
-def _sign(point: Point, symbol: str, colour: str, size: float) -> str:
+def _marker(point: Point, symbol: str, colour: str, size: float) -> str:
     paint = f'fill="#fff" stroke="{colour}" stroke-width=".4"' if "open" in symbol else f'fill="{colour}"'
     shape = SHAPES.get(symbol.removesuffix("-open"), CIRCLE)
     return f'<path transform="translate({point[0]} {point[1]}) scale({size:.2f})" d="{shape}" {paint}/>'

@@ -18,8 +18,8 @@ from solver.hydraulics.files.pipes import Pipes, pipes_in
 from solver.monitor import MAX_SECONDS, MAX_SEED
 from solver.schema import NAME_CHARACTERS
 
-STEP = "__"  # Joins the keys on the way to a value, to give its field's name.
-OF_THE_RUN = ("time_limit_s", "seed")
+KEY_SEPARATOR = "__"  # Joins the keys on the way to a value, to give its field's name.
+RUN_FIELDS = ("time_limit_s", "seed")
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class ProblemForm(forms.Form):
         super().__init__(data, files)
         self.base = base
         self.fields.update(more_fields)
-        found = {name: _at(base, name.split(STEP)) for name in self.fields}
+        found = {name: _value_at(base, name.split(KEY_SEPARATOR)) for name in self.fields}
         self.initial = {name: value for name, value in (found | initial).items() if value is not None}
         for field in self.fields.values():
             if isinstance(field, IdsField):
@@ -70,12 +70,12 @@ class ProblemForm(forms.Form):
     def document(self) -> Document:
         document = dict(self.base)
         for name, value in self.cleaned_data.items():
-            *way, last = name.split(STEP)
+            *parents, last = name.split(KEY_SEPARATOR)
             holder = document
-            for key in way:
+            for key in parents:
                 holder[key] = dict(holder.get(key) or {})
                 holder = holder[key]
-            if value is None or value == "" or name in OF_THE_RUN:
+            if value is None or value == "" or name in RUN_FIELDS:
                 holder.pop(last, None)
             else:
                 holder[last] = value
@@ -88,7 +88,7 @@ class ProblemForm(forms.Form):
             return read(self.document())
         except InputError as error:
             for fault in error.faults[:200]:
-                self._place(fault)
+                self._add_fault(fault)
         return None
 
     def shown_groups(self) -> list[tuple[Group, list[forms.BoundField]]]:
@@ -103,9 +103,9 @@ class ProblemForm(forms.Form):
             for error in errors
         ]
 
-    def _place(self, fault: Fault) -> None:
+    def _add_fault(self, fault: Fault) -> None:
         for length in range(len(fault.path), 0, -1):
-            if (name := STEP.join(map(str, fault.path[:length]))) in self.fields:
+            if (name := KEY_SEPARATOR.join(map(str, fault.path[:length]))) in self.fields:
                 rest, remedy, field = fault.path[length:], sentence(fault.remedy), self.fields[name]
                 if rest and isinstance(field, RowsField):
                     remedy = f"{field.place_of(rest)}: {remedy}"
@@ -138,7 +138,7 @@ def _pruned(document: Document) -> Document:
     return {key: value for key, value in parts.items() if value != {}}
 
 
-def _at(document: Any, keys: list[str]) -> Any:
+def _value_at(document: Any, keys: list[str]) -> Any:
     for key in keys:
         document = document.get(key) if isinstance(document, dict) else None
     return document

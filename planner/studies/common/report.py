@@ -63,7 +63,7 @@ class Report:
     context: dict[str, object] = field(default_factory=dict)  # For the sections' controls.
 
 
-def told(result: Outcome) -> Report:
+def answer_report(result: Outcome) -> Report:
     """The result's own sentences, which is all there is to show when it has no answer."""
     return Report(" ".join(sentence(s.message) for s in result.answer), [sentence(s.message) for s in result.warnings])
 

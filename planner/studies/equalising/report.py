@@ -11,12 +11,12 @@ from display.sentences import sentence
 from planner.charts import BLUE, INK, ORANGE, PINK
 from planner.runs.models import Run
 from planner.studies.common.chart import Chart, Series
-from planner.studies.common.report import Report, Section, Table, figure, money, told
+from planner.studies.common.report import Report, Section, Table, answer_report, figure, money
 from solver.equalising import wording
 from solver.equalising.files import Connection, Design, Problem, Result, Solved, Weights
 from solver.equalising.verify import cost_of
 
-MOMENTS = 5
+MOMENT_COUNT = 5
 SHADES = ("#b5d3e8", "#86b5d8", "#5696c6", "#2d76b0", "#0b4a7a")
 NAMES_ON_AN_AXIS = 40
 
@@ -27,7 +27,7 @@ def report(run: Run, choices: QueryDict) -> Report:
     if not (weighted and cheapest and before):
         rows = [[house.name, figure(house.lacks_m, 2)] for house in result.unsupplied]
         return replace(
-            told(result),
+            answer_report(result),
             sections=[
                 Section(_("Houses that cannot be supplied"), tables=[Table([_("House"), _("Head lacking (m)")], rows)])
             ],
@@ -40,10 +40,10 @@ def report(run: Run, choices: QueryDict) -> Report:
     if (key := str(choices.get("design", "weighted"))) not in designs:
         raise Http404
     name, design = designs[key]
-    said = told(result)
+    summary = answer_report(result)
     return replace(
-        said,
-        answer=said.answer if key == "weighted" else f"{name}. {sentence(wording.outcome(problem, design))}",
+        summary,
+        answer=summary.answer if key == "weighted" else f"{name}. {sentence(wording.outcome(problem, design))}",
         warnings=list(map(sentence, wording.warnings(problem, design))),
         sections=[
             _comparison(problem, before, designs, key),
@@ -116,20 +116,24 @@ def _summary(problem: Problem, design: Design) -> list[str]:
     ]
 
 
-def _at(house: Connection, moment: int) -> float:
-    return house.start_pressure_m + (house.pressure_m - house.start_pressure_m) * moment / (MOMENTS - 1)
+def _pressure_at_m(house: Connection, moment: int) -> float:
+    return house.start_pressure_m + (house.pressure_m - house.start_pressure_m) * moment / (MOMENT_COUNT - 1)
 
 
 def _pressures(problem: Problem, before: Design, name: str, after: Design) -> Section:
     order = sorted(range(len(problem.houses)), key=lambda index: problem.houses[index].elevation_m)
     hours = [
-        _("%(hours)s h") % {"hours": number(problem.supply_hours * moment / (MOMENTS - 1))} for moment in range(MOMENTS)
+        _("%(hours)s h") % {"hours": number(problem.supply_hours * moment / (MOMENT_COUNT - 1))}
+        for moment in range(MOMENT_COUNT)
     ]
     ticks = [(place, problem.houses[index].name[:14]) for place, index in enumerate(order)][
         :: 1 + len(order) // NAMES_ON_AN_AXIS
     ]
-    everything = [
-        _at(house, moment) for design in (before, after) for house in design.houses for moment in (0, MOMENTS - 1)
+    extremes_m = [
+        _pressure_at_m(house, moment)
+        for design in (before, after)
+        for house in design.houses
+        for moment in (0, MOMENT_COUNT - 1)
     ]
 
     def chart(title: str, design: Design) -> Chart:
@@ -138,7 +142,7 @@ def _pressures(problem: Problem, before: Design, name: str, after: Design) -> Se
             Series(
                 hour,
                 range(len(houses)),
-                values := [round(_at(h, moment), 2) for h in houses],
+                values := [round(_pressure_at_m(h, moment), 2) for h in houses],
                 "dots",
                 SHADES[moment],
                 size=7 if len(houses) < 80 else 4,
@@ -169,13 +173,17 @@ def _pressures(problem: Problem, before: Design, name: str, after: Design) -> Se
             series,
             ticks,
             [problem.min_pressure_m],
-            y_span=(min(0, *everything), max(everything)),
+            y_span=(min(0, *extremes_m), max(extremes_m)),
         )
 
     def table(title: str, design: Design) -> Table:
         dry = set(wording.dry(problem, design))
         rows = [
-            [h.name, *(figure(_at(h, moment), 2) for moment in range(MOMENTS)), _("Dry") if h.name in dry else ""]
+            [
+                h.name,
+                *(figure(_pressure_at_m(h, moment), 2) for moment in range(MOMENT_COUNT)),
+                _("Dry") if h.name in dry else "",
+            ]
             for h in design.houses
         ]
         return Table([_("House"), *hours, ""], rows, fold=_("%(name)s, as a table") % {"name": title})

@@ -13,7 +13,7 @@ from planner.studies.leakage.form import FACTORS
 from solver.leakage import surface
 from solver.leakage.files import Experiment, Findings, Setup, Trial
 
-POINTS = 25
+POINT_COUNT = 25
 
 
 def factor_name(name: str) -> str:
@@ -113,29 +113,31 @@ def _table(found: Findings, trials: list[Trial], labels: list[str], fold: str = 
 
 class _Charts:
     def __init__(self, plan: Experiment, found: Findings) -> None:
-        self._found, self._count, self._ranges = found, len(found.factors), list(plan.factors.values())
-        self._line = np.linspace(-1, 1, POINTS) * surface.radius(self._count)
+        self._found, self._factor_count, self._ranges = found, len(found.factors), list(plan.factors.values())
+        self._coded_axis = np.linspace(-1, 1, POINT_COUNT) * surface.radius(self._factor_count)
         self._names = list(map(factor_name, found.factors))
-        fitted = [loss for factor in range(self._count) for loss in self._along(factor)]
+        fitted = [loss for factor in range(self._factor_count) for loss in self._losses_along(factor)]
         self._span = min(fitted), max(fitted)
 
     def effect(self, factor: int) -> Chart:
-        series = [Series("", self._values(factor), self._along(factor))]
+        series = [Series("", self._values(factor), self._losses_along(factor))]
         return Chart("", self._names[factor], _("Loss (%)"), series, is_small=True, from_zero=False, y_span=self._span)
 
     def interaction(self, factor: int, other: int) -> Chart:
         low, high = (
-            f"{self._names[other]}: {number(self._ranges[other].at(side, self._count), 1)}" for side in (-1, 1)
+            f"{self._names[other]}: {number(self._ranges[other].at(side, self._factor_count), 1)}" for side in (-1, 1)
         )
         series = [
-            Series(low, self._values(factor), self._along(factor, other, -1)),
-            Series(high, self._values(factor), self._along(factor, other, 1), "dashes", ORANGE),
+            Series(low, self._values(factor), self._losses_along(factor, other, -1)),
+            Series(high, self._values(factor), self._losses_along(factor, other, 1), "dashes", ORANGE),
         ]
         return Chart("", self._names[factor], _("Loss (%)"), series, is_small=True, from_zero=False)
 
     def contour(self, factor: int, other: int) -> Chart:
         grid = Surface(
-            self._values(factor), self._values(other), [self._along(factor, other, coded) for coded in self._line]
+            self._values(factor),
+            self._values(other),
+            [self._losses_along(factor, other, coded) for coded in self._coded_axis],
         )
         names = self._found.factors[factor], self._found.factors[other]
         across, up = ([getattr(run.setup, name) for run in self._found.runs] for name in names)
@@ -143,10 +145,10 @@ class _Charts:
         return Chart("", self._names[factor], self._names[other], [runs], surface=grid, is_small=True, from_zero=False)
 
     def _values(self, factor: int) -> list[float]:
-        return [self._ranges[factor].at(float(coded), self._count) for coded in self._line]
+        return [self._ranges[factor].at(float(coded), self._factor_count) for coded in self._coded_axis]
 
-    def _along(self, factor: int, other: int = 0, coded: float = 0.0) -> list[float]:
-        points = np.zeros((POINTS, self._count))
+    def _losses_along(self, factor: int, other: int = 0, coded: float = 0.0) -> list[float]:
+        points = np.zeros((POINT_COUNT, self._factor_count))
         points[:, other] = coded
-        points[:, factor] = self._line
+        points[:, factor] = self._coded_axis
         return surface.predict(self._found.coefficients, points).round(3).tolist()

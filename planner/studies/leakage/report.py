@@ -10,7 +10,7 @@ from networks.pipes.maps import Marks, PipeMap, pressure_layer
 from planner.charts import GREEN, INK, ORANGE, PINK
 from planner.runs.models import Run
 from planner.studies.common.chart import Chart, Series
-from planner.studies.common.report import Report, Section, Table, figure, told
+from planner.studies.common.report import Report, Section, Table, answer_report, figure
 from planner.studies.leakage.experiment import experiment_sections
 from planner.studies.leakage.saved_water import scenarios_for
 from solver.leakage.building import new_diameters_mm, shut_off_m
@@ -21,7 +21,7 @@ def report(run: Run, choices: QueryDict) -> Report:
     problem, result = Problem.model_validate(run.problem), Result.model_validate(run.result)
     before, after, setup = result.before, result.after, result.setup
     if not (before and after and setup):
-        return told(result)
+        return answer_report(result)
     sections = [
         _devices(problem, before, after, setup),
         *_new_pipes(problem, setup),
@@ -33,7 +33,7 @@ def report(run: Run, choices: QueryDict) -> Report:
     if result.experiment:
         sections += experiment_sections(problem.experiment, result.experiment, setup)
     return replace(
-        told(result),
+        answer_report(result),
         figures=[
             (_("Losses today"), figure(before.loss_percent, 1, "%")),
             (_("Losses after"), figure(after.loss_percent, 1, "%")),
@@ -105,7 +105,9 @@ def _devices(problem: Problem, before: Placement, after: Placement, setup: Setup
             _("Pipe %(pipe)s, at %(node)s")
             % {
                 "pipe": device.pipe,
-                "node": device.into if device.kind == "prv" else problem.pipes.links[device.pipe].beyond(device.into),
+                "node": device.into
+                if device.kind == "prv"
+                else problem.pipes.links[device.pipe].other_end(device.into),
             },
             _setting(device),
             figure(device.head_m, 2),

@@ -9,10 +9,10 @@ from display.numbers import number
 from networks.pipes.maps import PipeMap, elevation_layer
 from planner.runs.models import Run
 from planner.studies.common.chart import Chart, Series
-from planner.studies.common.films import film_layers, worst_moment
-from planner.studies.common.report import Report, Section, Table, figure, percent, service_figures, told
+from planner.studies.common.report import Report, Section, Table, answer_report, figure, percent, service_figures
+from planner.studies.common.time_series import time_series_layers, worst_moment
 from solver.hydraulics.files.pipes import pipes_in
-from solver.hydraulics.measures import Film
+from solver.hydraulics.measures import TimeSeries
 from solver.simulation.files import Result
 
 TANKS_CHARTED = 24
@@ -20,18 +20,18 @@ TANKS_CHARTED = 24
 
 def report(run: Run, choices: QueryDict) -> Report:
     result = Result.model_validate(run.result)
-    if (film := result.film) is None:
-        return told(result)
+    if (time_series := result.time_series) is None:
+        return answer_report(result)
     pipes, required_m = pipes_in(run.problem["inp"]), result.required_pressure_m
-    times = [_("Hour %(hour)s") % {"hour": number(hour)} for hour in film.times_h] if result.hours else []
-    layers = [*film_layers(film, required_m), elevation_layer(pipes)]
-    sections = [Section(_("Map"), map=PipeMap(pipes, layers, times, first_time=worst_moment(film, required_m)))]
+    times = [_("Hour %(hour)s") % {"hour": number(hour)} for hour in time_series.times_h] if result.hours else []
+    layers = [*time_series_layers(time_series, required_m), elevation_layer(pipes)]
+    sections = [Section(_("Map"), map=PipeMap(pipes, layers, times, first_time=worst_moment(time_series, required_m)))]
     if result.short:
         sections.append(Section(_("Junctions that are short"), tables=[_short(result)]))
-    if film.tank_levels_m and result.hours:
-        sections.append(_tanks(film))
+    if time_series.tank_levels_m and result.hours:
+        sections.append(_tanks(time_series))
     return replace(
-        told(result),
+        answer_report(result),
         figures=service_figures(result)
         + [(_("Leaked"), figure(result.leaked_m3, 0, "m³"))] * ((result.leaked_m3 or 0) >= 0.5),
         sections=sections,
@@ -61,14 +61,14 @@ def _short(result: Result) -> Table:
     return Table(headings[:columns], [row[:columns] for row in rows])
 
 
-def _tanks(film: Film) -> Section:
+def _tanks(time_series: TimeSeries) -> Section:
     charts = [
-        Chart(name, _("Hour"), _("Level (m)"), [Series("", film.tank_times_h, levels)], is_small=True)
-        for name, levels in film.tank_levels_m.items()
+        Chart(name, _("Hour"), _("Level (m)"), [Series("", time_series.tank_times_h, levels)], is_small=True)
+        for name, levels in time_series.tank_levels_m.items()
     ]
     rows = [
         [name, *(figure(level, 2) for level in (levels[0], min(levels), max(levels), levels[-1]))]
-        for name, levels in film.tank_levels_m.items()
+        for name, levels in time_series.tank_levels_m.items()
     ]
     headings = [_("Tank"), _("At the start"), _("Lowest"), _("Highest"), _("At the end")]
     return Section(_("Tank levels (m)"), charts=charts[:TANKS_CHARTED], tables=[Table(headings, rows)])

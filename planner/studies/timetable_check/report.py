@@ -13,9 +13,9 @@ from networks.pipes.maps import PipeMap, elevation_layer, in_order, pressure_lay
 from planner.charts import BLUE, GREY, ORANGE
 from planner.runs.models import Run
 from planner.studies.common.chart import Chart, Series
-from planner.studies.common.films import worst_moment
-from planner.studies.common.report import Report, Section, Table, figure, percent, told
-from solver.hydraulics.measures import Film
+from planner.studies.common.report import Report, Section, Table, answer_report, figure, percent
+from planner.studies.common.time_series import worst_moment
+from solver.hydraulics.measures import TimeSeries
 from solver.timetable_check.files import BRIEF_H, Problem, Result
 
 CHARTED = 24
@@ -24,16 +24,16 @@ CHARTED = 24
 def report(run: Run, choices: QueryDict) -> Report:
     problem, result = Problem.model_validate(run.problem), Result.model_validate(run.result)
     files = [(_("EPANET file with the timetable"), "timetable.inp")]
-    if (film := result.film) is None:
-        return told(result)
+    if (time_series := result.time_series) is None:
+        return answer_report(result)
     sections = [
-        Section(_("Map"), map=_map(problem, result, film), controls="timetable_check/_plan_link.html"),
+        Section(_("Map"), map=_map(problem, result, time_series), controls="timetable_check/_plan_link.html"),
         _zones(result),
     ]
     if result.short:
         sections.append(_short(result))
     if result.tanks:
-        sections.append(_tanks(problem, result, film))
+        sections.append(_tanks(problem, result, time_series))
     drawing = (
         _(
             "Each house fills its tank as fast as its pressure allows, in %(hours)s hours at best, and the valve "
@@ -48,7 +48,7 @@ def report(run: Run, choices: QueryDict) -> Report:
         )
     )
     return replace(
-        told(result),
+        answer_report(result),
         figures=[
             (_("Lowest pressure"), figure(result.min_pressure_m, 1, "m")),
             (_("Planned water delivered"), percent(result.supplied_fraction)),
@@ -71,7 +71,7 @@ def report(run: Run, choices: QueryDict) -> Report:
     )
 
 
-def _map(problem: Problem, result: Result, film: Film) -> PipeMap:
+def _map(problem: Problem, result: Result, time_series: TimeSeries) -> PipeMap:
     pipes, required_m = problem.pipes, problem.required_pressure_m
     shares = {j.id: None if j.share is None else round(100 * j.share, 1) for j in result.junctions}
     lowest = {j.id: None if j.min_pressure_m is None else round(j.min_pressure_m, 1) for j in result.junctions}
@@ -81,11 +81,13 @@ def _map(problem: Problem, result: Result, film: Film) -> PipeMap:
             pressure_layer(_("Lowest pressure while open"), [in_order(pipes, lowest)], required_m), missing=unchecked
         ),
         replace(share_layer(_("Planned water delivered"), [in_order(pipes, shares)]), missing=unchecked),
-        replace(pressure_layer(_("Pressure, hour by hour"), film.pressure_m, required_m), missing=_("Closed off")),
+        replace(
+            pressure_layer(_("Pressure, hour by hour"), time_series.pressure_m, required_m), missing=_("Closed off")
+        ),
         elevation_layer(pipes),
     ]
-    times = [day_time_text(problem.start + timedelta(hours=hour)) for hour in film.times_h]
-    return PipeMap(pipes, layers, times, first_time=worst_moment(film, required_m))
+    times = [day_time_text(problem.start + timedelta(hours=hour)) for hour in time_series.times_h]
+    return PipeMap(pipes, layers, times, first_time=worst_moment(time_series, required_m))
 
 
 def _zones(result: Result) -> Section:
@@ -128,14 +130,14 @@ def _short(result: Result) -> Section:
     return Section(_("Junctions that are short while their zone is open"), tables=[Table(headings, rows, texts=2)])
 
 
-def _tanks(problem: Problem, result: Result, film: Film) -> Section:
+def _tanks(problem: Problem, result: Result, time_series: TimeSeries) -> Section:
     days = range(0, int(problem.hours) + 1, 24 * (1 + int(problem.hours) // 100))
     ticks = [(hour, day_text(problem.start + timedelta(hours=hour))) for hour in days]
     charts, rows = [], []
     for tank, reservoir in zip(result.tanks, problem.reservoirs, strict=True):
         is_empty = tank.empty_h >= BRIEF_H and tank.first_empty_h is not None
         series = [
-            Series(_("Simulated"), film.tank_times_h, tank.volumes_m3, colour=ORANGE if is_empty else BLUE),
+            Series(_("Simulated"), time_series.tank_times_h, tank.volumes_m3, colour=ORANGE if is_empty else BLUE),
             Series(
                 _("Planned"),
                 [h for h, _v in reservoir.planned_m3],

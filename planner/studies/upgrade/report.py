@@ -13,7 +13,7 @@ from planner.charts import BLUE, GREEN, INK, ORANGE, PINK
 from planner.runs.models import Run
 from planner.studies.common.chart import Chart, Series
 from planner.studies.common.drawing import chart_svg
-from planner.studies.common.report import Report, Section, Table, figure, percent, told
+from planner.studies.common.report import Report, Section, Table, answer_report, figure, percent
 from planner.studies.upgrade.designs import Designs
 from solver.upgrade.files import BOOSTERS, PIPES, TANKS, Design
 
@@ -24,9 +24,9 @@ def report(run: Run, choices: QueryDict) -> Report:
     designs = Designs(run, choices)
     problem, result = designs.problem, designs.result
     if not result.front:
-        return told(result)
+        return answer_report(result)
     return replace(
-        told(result),
+        answer_report(result),
         sections=[_front(designs), _chosen(designs), _bill(designs)],
         files=[(_("EPANET file of this design"), f"design.inp?design={designs.number}")],
         context={

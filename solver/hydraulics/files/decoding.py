@@ -11,7 +11,7 @@ ENCODINGS = (
     *("cp1252", "cp850", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp1258", "cp874"),
     *("gb18030", "big5", "cp932", "cp949", "mac-roman"),
 )
-MARKS = (
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -24,7 +24,7 @@ _SECTION = re.compile(r"^\W*?\[(JUNCTIONS|PIPES|RESERVOIRS|TANKS)\]", re.IGNOREC
 
 def declared_encoding(content: bytes) -> str | None:
     """What a byte-order mark says, or the zero bytes of UTF-16 without one."""
-    if encoding := next((name for mark, name in MARKS if content.startswith(mark)), None):
+    if encoding := next((name for mark, name in BYTE_ORDER_MARKS if content.startswith(mark)), None):
         return encoding
     even, odd = content[:400:2], content[1:400:2]
     if max(even.count(0), odd.count(0)) > len(even) / 2:

@@ -40,7 +40,7 @@ class Link:
     def is_placeholder(self) -> bool:
         return self.is_pipe and self.diameter_mm < PLACEHOLDER_MM
 
-    def beyond(self, node: str) -> str:
+    def other_end(self, node: str) -> str:
         return self.end if node == self.start else self.start
 
 
@@ -65,7 +65,7 @@ class Pipes:
         return [link for link in self.links.values() if link.is_pipe]
 
     @cached_property
-    def at(self) -> dict[str, list[Link]]:
+    def links_at(self) -> dict[str, list[Link]]:
         found: dict[str, list[Link]] = {name: [] for name in self.nodes}
         for link in self.links.values():
             found[link.start].append(link)
@@ -113,14 +113,15 @@ class Pipes:
     @cached_property
     def tank_levels_m(self) -> dict[str, tuple[float, float, float]]:
         """At the start, the lowest and the highest."""
-        rows, metre = self.inp.rows("RESERVOIRS", "TANKS"), self.inp.units.length_m
+        rows, length_unit_m = self.inp.rows("RESERVOIRS", "TANKS"), self.inp.units.length_m
         tanks = {name: row for row in rows if self.nodes[name := self.inp.name(row.cells[0])].kind == "tank"}
         return {
-            name: (row.number(2) * metre, row.number(3) * metre, row.number(4) * metre) for name, row in tanks.items()
+            name: (row.number(2) * length_unit_m, row.number(3) * length_unit_m, row.number(4) * length_unit_m)
+            for name, row in tanks.items()
         }
 
     @property
-    def day_h(self) -> float:
+    def study_period_h(self) -> float:
         """The period that a study needs. In one moment a tank would be a free source, and a peak would be missed."""
         return 24.0 if self.tank_levels_m or self.has_patterns else 0.0
 
@@ -149,8 +150,8 @@ class Pipes:
         waiting = deque(found)
         while waiting:
             node = waiting.popleft()
-            for link in self.at[node]:
-                if (other := link.beyond(node)) not in found and is_open(link):
+            for link in self.links_at[node]:
+                if (other := link.other_end(node)) not in found and is_open(link):
                     found[other] = link
                     if past_stores or self.nodes[other].kind == "junction":
                         waiting.append(other)

@@ -9,7 +9,7 @@ from solver.hydraulics.files.pipes import Pipes
 
 Point = tuple[float, float]
 PIVOTS = 30
-MOST_FOR_STRESS = 400  # Beyond this a table of all distances takes too long.
+MAX_NODES_FOR_STRESS = 400  # Beyond this a table of all distances takes too long.
 
 
 def stated_positions(pipes: Pipes) -> dict[str, Point]:
@@ -31,7 +31,7 @@ def positions(pipes: Pipes) -> dict[str, Point]:
     step = float(np.max(far - corner)) / 60
     for turn, (node, link) in enumerate([*pipes.reach(list(found)).items(), *((n, None) for n in pipes.nodes)]):
         if node not in found:
-            x, y = found[link.beyond(node)] if link else corner - step
+            x, y = found[link.other_end(node)] if link else corner - step
             found[node] = float(x + step * np.cos(2.4 * turn)), float(y + step * np.sin(2.4 * turn))
     return found
 
@@ -39,7 +39,7 @@ def positions(pipes: Pipes) -> dict[str, Point]:
 def _laid_out(pipes: Pipes) -> dict[str, Point]:
     """Distances on the page follow the number of links between nodes (Brandes and Pich's pivot scaling)."""
     names, rng = list(pipes.nodes), np.random.default_rng(0)
-    is_small = len(names) <= MOST_FOR_STRESS
+    is_small = len(names) <= MAX_NODES_FOR_STRESS
     pivots = names if is_small else [names[index] for index in rng.choice(len(names), PIVOTS, replace=False)]
     hops = np.array([_hops(pipes, pivot, names) for pivot in pivots]).T
     hops[hops < 0] = hops.max() + 2
@@ -56,7 +56,7 @@ def _laid_out(pipes: Pipes) -> dict[str, Point]:
 def _hops(pipes: Pipes, pivot: str, names: list[str]) -> list[float]:
     found: dict[str, float] = {}
     for node, link in pipes.reach([pivot]).items():
-        found[node] = found[link.beyond(node)] + 1 if link else 0.0
+        found[node] = found[link.other_end(node)] + 1 if link else 0.0
     return [found.get(name, -1.0) for name in names]
 
 

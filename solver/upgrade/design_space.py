@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from solver.hydraulics.engine import Engine, State, UnsolvedError
 from solver.hydraulics.files.pipes import Link
-from solver.hydraulics.tally import persistently
+from solver.hydraulics.totals import retry_if_unsolved
 from solver.upgrade.files import BOOSTERS, PIPES, TANKS, Bill, Booster, NewPipe, Problem, Tank
 
 Genes = NDArray[np.int16]  # One design, or one in each row.
 Option = NewPipe | Booster | Tank | None  # None keeps things as they are.
 
 
-class Choices:
+class DesignSpace:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.pipes = problem, problem.candidate_pipes
         self.pipe_options = [self._sizes(pipe) for pipe in self.pipes]
@@ -34,8 +34,8 @@ class Choices:
         self.options += [(None, *options) for options in self.boosters]
         self.options += [(None, *options) for options in self.tanks]
         self.levels = np.repeat([PIPES, BOOSTERS, TANKS], [len(self.pipes), len(self.boosters), len(self.tanks)])
-        self.tops = np.array([len(options) - 1 for options in self.options], dtype=np.int16)
-        self.costs = np.full((len(self.options), self.tops.max() + 1), np.inf)
+        self.max_genes = np.array([len(options) - 1 for options in self.options], dtype=np.int16)
+        self.costs = np.full((len(self.options), self.max_genes.max() + 1), np.inf)
         self.diameters_mm = np.ones((len(self.pipes), self.costs.shape[1]))
         for gene, options in enumerate(self.options):
             self.costs[gene, : len(options)] = [option.cost if option else 0.0 for option in options]
@@ -43,8 +43,8 @@ class Choices:
             self.diameters_mm[gene, : len(sizes)] = [self._diameter_mm(pipe, size) for size in sizes]
         self.cheapest: Genes = self.costs.argmin(axis=1).astype(np.int16)
 
-    def tops_at(self, level: int) -> Genes:
-        return np.where(self.levels <= level, self.tops, 0).astype(np.int16)
+    def max_genes_at(self, level: int) -> Genes:
+        return np.where(self.levels <= level, self.max_genes, 0).astype(np.int16)
 
     def level_of(self, designs: Genes) -> NDArray[np.int64]:
         return np.maximum(PIPES, (self.levels * (designs > 0)).max(axis=1))
@@ -66,7 +66,7 @@ class Choices:
     def _sizes(self, pipe: Link) -> list[NewPipe | None]:
         """By diameter, with keeping the pipe in its place, so that a step of one is a small change."""
         problem = self.problem
-        may_keep = problem.allow_keep and not (pipe.is_placeholder and self._has_no_way_round)
+        may_keep = problem.allow_keep and not (pipe.is_placeholder and self._needs_placeholders)
         # A narrower pipe can only serve to hold water back, for others' sake or to keep a ceiling.
         may_narrow = not may_keep or problem.allow_deficits or problem.max_pressure_m
         options: list[NewPipe | None] = [
@@ -78,16 +78,16 @@ class Choices:
         return sorted([None] * may_keep + options, key=lambda option: self._diameter_mm(pipe, option))
 
     @cached_property
-    def _has_no_way_round(self) -> bool:
+    def _needs_placeholders(self) -> bool:
         return bool(self.problem.pipes.behind_placeholders())
 
     def _boosters(self) -> list[list[Booster]]:
         problem, pumps = self.problem, self.problem.boosters
         with Engine(problem.pipes.inp) as engine:
-            for pipe in self.pipes if self._has_no_way_round else ():
+            for pipe in self.pipes if self._needs_placeholders else ():
                 if pipe.is_placeholder:
                     engine.set_diameter(engine.links[pipe.id], max(size.diameter_mm for size in problem.catalogue))
-            flows_m3h = peak(engine, problem.hours).flow_m3h
+            flows_m3h = peak_state(engine, problem.hours).flow_m3h
         found = []
         for site in pumps.sites:
             pipe, flow_m3h = problem.pipes.links[site], float(flows_m3h[engine.links[site]])
@@ -110,7 +110,7 @@ class Choices:
         return found
 
 
-def peak(engine: Engine, hours: float) -> State:
+def peak_state(engine: Engine, hours: float) -> State:
     """The moment of most demand, were it all met. Raises UnsolvedError."""
     engine.drive_by_pressure(None)
     engine.set_period(hours)
@@ -118,5 +118,5 @@ def peak(engine: Engine, hours: float) -> State:
     with suppress(UnsolvedError):
         return max(states, key=lambda state: state.wanted_m3h.sum())
     engine.set_period(0)  # Meeting all demand may empty the tanks.
-    persistently(engine, engine.solve)
+    retry_if_unsolved(engine, engine.solve)
     return engine.state()

@@ -44,7 +44,7 @@ def junctions_behind(
     found = defaultdict(list)
     for node, link in pipes.reach(list(owners), lambda other: _passes(other, valves), past_stores=False).items():
         if node not in pipes.stores:
-            found[owners.setdefault(node, owners[link.beyond(node)]) if link else owners[node]].append(node)
+            found[owners.setdefault(node, owners[link.other_end(node)]) if link else owners[node]].append(node)
     return dict(found)
 
 

@@ -6,9 +6,9 @@ from contextlib import suppress
 import numpy as np
 
 from solver.hydraulics.engine import TRIALS, Engine, Floats, State, UnsolvedError
-from solver.hydraulics.tally import TRICKLE_M3H
+from solver.hydraulics.totals import TRICKLE_M3H
 from solver.upgrade import building
-from solver.upgrade.choices import Choices, Genes
+from solver.upgrade.design_space import DesignSpace, Genes
 from solver.upgrade.files import Design
 from solver.upgrade.scoring import score
 from solver.upgrade.verify import Allowances
@@ -19,32 +19,32 @@ LEVEL_TOLERANCE_M = 0.01
 Moment = tuple[float, Floats, Floats, Floats, Floats, Floats]
 
 
-class Judge:
-    def __init__(self, choices: Choices, allowed: Allowances) -> None:
-        self.choices, self.problem = choices, choices.problem
-        works = building.groundwork(self.problem)
-        works.coarsen_patterns()
+class DesignEvaluator:
+    def __init__(self, space: DesignSpace, allowed: Allowances) -> None:
+        self.space, self.problem = space, space.problem
+        editor = building.base_network(self.problem)
+        editor.coarsen_patterns()
         switches: list[list[str]] = []
-        for options in choices.boosters:
-            ends = building.make_room(works, options[0])
-            bypass = works.add_pipe("bypass", *ends, 2000)
-            switches.append([bypass, *(building.add_pump(works, booster, *ends) for booster in options)])
-        switches += [["", *(building.add_tank(works, tank) for tank in options)] for options in choices.tanks]
-        self.engine = engine = Engine(works.inp)
+        for options in space.boosters:
+            ends = building.split_pipe_for_booster(editor, options[0])
+            bypass = editor.add_pipe("bypass", *ends, 2000)
+            switches.append([bypass, *(building.add_pump(editor, booster, *ends) for booster in options)])
+        switches += [["", *(building.add_tank(editor, tank) for tank in options)] for options in space.tanks]
+        self.engine = engine = Engine(editor.inp)
         engine.drive_by_pressure(self.problem.required_pressure_m)
         if self.problem.hours:
-            engine.set_effort(1e-4, TRIALS)  # Good to a millimetre, and a third quicker.
+            engine.set_convergence(1e-4, TRIALS)  # Good to a millimetre, and a third quicker.
         self._switches = [[engine.links.get(name, -1) for name in names] for names in switches]
-        self.links = [engine.links[pipe.id] for pipe in choices.pipes]
-        self._sizes = choices.diameters_mm.tolist()
+        self.links = [engine.links[pipe.id] for pipe in space.pipes]
+        self._option_diameters_mm = space.diameters_mm.tolist()
         self._has_roughness = any(size.roughness for size in self.problem.catalogue)
         self._roughness = [engine.roughness(link) for link in self.links]
-        self._suctions = [engine.nodes[options[0].at] for options in choices.boosters]
+        self._suctions = [engine.nodes[options[0].at] for options in space.boosters]
         self._old_tanks = [engine.nodes[name] for name in allowed.final_levels_m]
         self._final_heads_m = engine.elevation_m[self._old_tanks] + list(allowed.final_levels_m.values())
         self._must_lift = ~np.isin(engine.pumps, [engine.links.get(name, -1) for name in allowed.overrun_pumps])
         self._hours, self._margin_m = self.problem.hours, 0.0
-        self._set: Genes = np.full(len(choices.options), -1, dtype=np.int16)
+        self._applied_genes: Genes = np.full(len(space.options), -1, dtype=np.int16)
         self._wanted_m3h: Floats | None = None
 
         pipes = [engine.links[pipe.id] for pipe in self.problem.pipes.pipes]
@@ -53,23 +53,23 @@ class Judge:
         self._columns = [column[link] for link in self.links]
         # Each node's pipes, padded with a column of zeros.
         around = [
-            [column[engine.links[p.id]] for p in self.problem.pipes.at.get(name, ()) if p.is_pipe]
+            [column[engine.links[p.id]] for p in self.problem.pipes.links_at.get(name, ()) if p.is_pipe]
             for name in engine.nodes
         ]
         widest = max(map(len, around))
-        self._around = np.array([own + [len(pipes)] * (widest - len(own)) for own in around])
-        self._degrees = np.array([max(1, len(own)) for own in around])
+        self._pipes_at_node = np.array([own + [len(pipes)] * (widest - len(own)) for own in around])
+        self._pipe_counts = np.array([max(1, len(own)) for own in around])
 
     def allow_for_peaks(self, today: Design) -> None:
         """Hourly means hide short peaks, so ask for as much more pressure as they hide today."""
         if self.problem.allow_keep and today.min_pressure_m is not None and self.problem.pipes.pattern_step_h < 1:
             with suppress(UnsolvedError):
-                self._margin_m = max(0.0, float(self.trace(self.choices.cheapest)[1].min()) - today.min_pressure_m)
+                self._margin_m = max(0.0, float(self.trace(self.space.cheapest)[1].min()) - today.min_pressure_m)
 
-    def verdicts(self, designs: Genes, is_over: Callable[[], bool]) -> Floats:
+    def evaluate(self, designs: Genes, is_over: Callable[[], bool]) -> Floats:
         """For as many of the designs as there is time for."""
         moments: list[Moment] = []
-        firsts, solved = [], []
+        first_rows, solved = [], []
         for genes in designs:
             if self._hours and is_over():
                 break
@@ -78,38 +78,38 @@ class Judge:
             except UnsolvedError:
                 own = []
             solved.append(bool(own))
-            firsts += [len(moments)] * bool(own)
+            first_rows += [len(moments)] * bool(own)
             moments += own
-        found = np.tile([0, -1, UNUSABLE, UNUSABLE], (len(solved), 1))
-        found[:, COST] = self.choices.cost_of(designs[: len(solved)])
+        metrics = np.tile([0, -1, UNUSABLE, UNUSABLE], (len(solved), 1))
+        metrics[:, COST] = self.space.cost_of(designs[: len(solved)])
         if moments:
             rows = np.flatnonzero(solved)
-            found[rows, SCORE:] = self._measure(designs[rows], moments, np.array(firsts))
-        return found
+            metrics[rows, SCORE:] = self._measure(designs[rows], moments, np.array(first_rows))
+        return metrics
 
     def trace(self, genes: Genes) -> tuple[State, Floats]:
         """The moment of least pressure, and each customer's lowest (inf for other nodes). Raises UnsolvedError."""
         self._apply(genes)
         states = [state for _, step_h, state in self.engine.run() if step_h or not self._hours]
-        pressures = np.array([np.where(s.wanted_m3h > 0, s.head_m - self.engine.elevation_m, np.inf) for s in states])
-        return states[int(pressures.min(axis=1).argmin())], pressures.min(axis=0) - self._margin_m
+        pressures_m = np.array([np.where(s.wanted_m3h > 0, s.head_m - self.engine.elevation_m, np.inf) for s in states])
+        return states[int(pressures_m.min(axis=1).argmin())], pressures_m.min(axis=0) - self._margin_m
 
     def _apply(self, genes: Genes) -> None:
         engine, pipes = self.engine, len(self.links)
-        changed = np.flatnonzero(genes != self._set)
+        changed = np.flatnonzero(genes != self._applied_genes)
         for gene, choice in zip(changed.tolist(), genes[changed].tolist(), strict=True):
             if gene >= pipes:
                 for option, link in enumerate(self._switches[gene - pipes]):
                     if link >= 0:
                         engine.set_open(link, option == choice)
                 continue
-            engine.set_diameter(self.links[gene], self._sizes[gene][choice])
+            engine.set_diameter(self.links[gene], self._option_diameters_mm[gene][choice])
             if self._has_roughness:
-                new = self.choices.pipe_options[gene][choice]
+                new = self.space.pipe_options[gene][choice]
                 engine.set_roughness(
                     self.links[gene], (new and self.problem.catalogue[new.size].roughness) or self._roughness[gene]
                 )
-        self._set = genes.copy()
+        self._applied_genes = genes.copy()
 
     def _simulate(self, genes: Genes) -> list[Moment]:
         self._apply(genes)
@@ -122,64 +122,68 @@ class Judge:
         engine.solve()
         if self._wanted_m3h is None:
             self._wanted_m3h = engine.state().wanted_m3h
-        pumped = engine.flows_m3h()[engine.pumps] if len(engine.pumps) else engine.pumps
-        return [(1.0, engine.heads_m(), self._wanted_m3h, engine.delivered_m3h(), engine.outflows_m3h(), pumped)]  # type: ignore[list-item]
+        pumped_m3h = engine.flows_m3h()[engine.pumps] if len(engine.pumps) else engine.pumps
+        return [(1.0, engine.heads_m(), self._wanted_m3h, engine.delivered_m3h(), engine.outflows_m3h(), pumped_m3h)]  # type: ignore[list-item]
 
-    def _measure(self, designs: Genes, moments: list[Moment], firsts: np.ndarray) -> Floats:
-        """Score, violation and shortfall, for all designs at once. A design's moments start at its row in `firsts`."""
+    def _measure(self, designs: Genes, moments: list[Moment], first_rows: np.ndarray) -> Floats:
+        """Score, violation and shortfall of all designs at once. `first_rows` says where each one's moments start."""
         problem, engine, required_m = self.problem, self.engine, self.problem.required_pressure_m
-        hours, heads, wanted, delivered, outflow, pumped = (np.array(column) for column in zip(*moments, strict=True))
+        hours, heads_m, wanted_m3h, delivered_m3h, outflow_m3h, pumped_m3h = (
+            np.array(column) for column in zip(*moments, strict=True)
+        )
 
         def total(values: Floats) -> Floats:
-            return np.add.reduceat(values * hours[:, None], firsts)
+            return np.add.reduceat(values * hours[:, None], first_rows)
 
-        def lowest(values: Floats, counts: np.ndarray) -> Floats:
-            return np.minimum.reduceat(np.where(counts & (hours > 0)[:, None], values, np.inf), firsts)
+        def lowest(values: Floats, is_counted: np.ndarray) -> Floats:
+            return np.minimum.reduceat(np.where(is_counted & (hours > 0)[:, None], values, np.inf), first_rows)
 
-        pressures, wants = np.clip(heads - engine.elevation_m, -1000, 10_000), wanted > 0
-        delivered = np.where(wants, np.maximum(delivered, 0), 0)
-        wanted_m3, delivered_m3 = total(wanted * wants), total(delivered)
+        pressures_m, wants = np.clip(heads_m - engine.elevation_m, -1000, 10_000), wanted_m3h > 0
+        delivered_m3h = np.where(wants, np.maximum(delivered_m3h, 0), 0)
+        wanted_m3, delivered_m3 = total(wanted_m3h * wants), total(delivered_m3h)
         is_customer = wanted_m3[0] > 0
         shares = np.minimum(delivered_m3[:, is_customer] / wanted_m3[:, is_customer], 1)
         spread = np.abs(shares - shares.mean(axis=1, keepdims=True)).sum(axis=1)
         uniformity = 1 - spread / np.maximum(shares.sum(axis=1), 1e-9)
         supplied = (shares * wanted_m3[:, is_customer]).sum(axis=1) / wanted_m3.sum(axis=1)
 
-        given = np.where(
-            engine.is_junction, np.maximum(-wanted, 0), np.where(engine.is_tank, np.maximum(-outflow, 0), -outflow)
+        given_m3h = np.where(
+            engine.is_junction,
+            np.maximum(-wanted_m3h, 0),
+            np.where(engine.is_tank, np.maximum(-outflow_m3h, 0), -outflow_m3h),
         )
-        lifts = heads[:, engine.ends[engine.pumps]] - heads[:, engine.starts[engine.pumps]]
-        power = total(given * heads).sum(axis=1) + total(pumped * lifts).sum(axis=1)
-        surplus = total(delivered * (pressures - required_m))
+        lifts_m = heads_m[:, engine.ends[engine.pumps]] - heads_m[:, engine.starts[engine.pumps]]
+        power = total(given_m3h * heads_m).sum(axis=1) + total(pumped_m3h * lifts_m).sum(axis=1)
+        surplus = total(delivered_m3h * (pressures_m - required_m))
         if problem.index == "network":
-            surplus = surplus * self._evenness(designs)
+            surplus = surplus * self._diameter_uniformity(designs)
         spare = power - delivered_m3 @ (engine.elevation_m + required_m)
         resilience = surplus.sum(axis=1) / np.where(spare > 0, spare, np.inf)
 
-        lacking_m = np.maximum(required_m + self._margin_m - lowest(pressures, wants), 0)
+        lacking_m = np.maximum(required_m + self._margin_m - lowest(pressures_m, wants), 0)
         shortfall = lacking_m.sum(axis=1)
         lack = (np.minimum(lacking_m, required_m) * wanted_m3).sum(axis=1) / wanted_m3.sum(axis=1) / required_m
         scores = score(problem.weights, shortfall == 0, uniformity, supplied, resilience, lack)
 
         violation = np.zeros(len(designs)) if problem.allow_deficits else shortfall.copy()
         if problem.max_pressure_m:
-            violation += np.maximum(-lowest(-pressures, wants) - problem.max_pressure_m, 0).sum(axis=1)
+            violation += np.maximum(-lowest(-pressures_m, wants) - problem.max_pressure_m, 0).sum(axis=1)
         if self._suctions:
             is_built = designs[:, len(self.links) :][:, : len(self._suctions)] > 0
-            suctions_m = lowest(pressures, engine.is_junction)[:, self._suctions]
+            suctions_m = lowest(pressures_m, engine.is_junction)[:, self._suctions]
             violation += (np.maximum(-suctions_m, 0) * is_built).sum(axis=1)
         if len(engine.pumps):
-            violation += np.maximum(-lowest(lifts, (pumped > TRICKLE_M3H) & self._must_lift), 0).sum(axis=1)
+            violation += np.maximum(-lowest(lifts_m, (pumped_m3h > TRICKLE_M3H) & self._must_lift), 0).sum(axis=1)
         if self._old_tanks:
-            final_heads_m = heads[np.append(firsts[1:], len(heads)) - 1][:, self._old_tanks]
+            final_heads_m = heads_m[np.append(first_rows[1:], len(heads_m)) - 1][:, self._old_tanks]
             violation += np.maximum(self._final_heads_m - LEVEL_TOLERANCE_M - final_heads_m, 0).sum(axis=1)
         return np.nan_to_num(np.column_stack([scores, violation, shortfall]), nan=UNUSABLE)
 
-    def _evenness(self, designs: Genes) -> Floats:
+    def _diameter_uniformity(self, designs: Genes) -> Floats:
         """Prasad and Park's weight: the mean over the largest diameter of a node's pipes."""
         diameters = np.tile(np.append(self._diameters_mm, 0), (len(designs), 1))
         genes = np.arange(len(self.links))
-        diameters[:, self._columns] = self.choices.diameters_mm[genes, designs[:, genes]]
-        around = diameters[:, self._around]
+        diameters[:, self._columns] = self.space.diameters_mm[genes, designs[:, genes]]
+        around = diameters[:, self._pipes_at_node]
         widest = around.max(axis=2)
-        return np.where(widest > 0, around.sum(axis=2) / self._degrees / np.maximum(widest, 1e-9), 1)
+        return np.where(widest > 0, around.sum(axis=2) / self._pipe_counts / np.maximum(widest, 1e-9), 1)

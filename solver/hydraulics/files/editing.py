@@ -8,16 +8,16 @@ from solver.hydraulics.files.inp import LINKS, NODES, Row, clock
 from solver.hydraulics.files.pipes import Pipes
 
 STUB_M = 0.1
-SMOOTH = {"D-W": 0.01, "C-M": 0.01}  # Else Hazen-Williams.
+SMOOTH_ROUGHNESS = {"D-W": 0.01, "C-M": 0.01}  # Else Hazen-Williams.
 
 
-class Works:
+class InpEditor:
     def __init__(self, pipes: Pipes) -> None:
         self.pipes, self.inp, self.units = pipes, pipes.inp.copy(), pipes.inp.units
         self.nodes = {row.cells[0]: row for row in self.inp.rows(*NODES)}
         self.links = {row.cells[0]: row for row in self.inp.rows(*LINKS)}
         self._positions = {row.cells[0]: row.cells[1:3] for row in self.inp["COORDINATES"]}
-        self._steady = ""
+        self._steady_pattern = ""
 
     def add_node(self, section: str, wanted: str, beside: str, *cells: str | float) -> str:
         name = self.inp.new_id(wanted)
@@ -41,7 +41,7 @@ class Works:
     ) -> str:
         """By default too short to lose any head."""
         formula = self.inp.setting("OPTIONS", "HEADL")
-        roughness = SMOOTH.get(formula.cells[-1].upper()[:3] if formula else "", 140)
+        roughness = SMOOTH_ROUGHNESS.get(formula.cells[-1].upper()[:3] if formula else "", 140)
         sizes = length_m / self.units.length_m, diameter_mm / self.units.diameter_mm
         return self.add_link("PIPES", wanted, start, end, *sizes, roughness, 0, status)
 
@@ -71,13 +71,13 @@ class Works:
 
     def set_demands(self, demands_m3h: dict[str, float]) -> None:
         """Steady ones, in place of all that these junctions had."""
-        if not self._steady:
-            self._steady = self.inp.add("PATTERNS", self.inp.new_id("steady"), 1).cells[0]
+        if not self._steady_pattern:
+            self._steady_pattern = self.inp.add("PATTERNS", self.inp.new_id("steady"), 1).cells[0]
         self.inp.remove("DEMANDS", demands_m3h)
         flow_m3h = self.units.flow_m3h * self.inp.option("DEMAND MULTIPLIER", 1.0)
         for name, demand_m3h in demands_m3h.items():
             self.nodes[name].put(2, demand_m3h / flow_m3h, ("", 0))
-            self.nodes[name].put(3, self._steady)
+            self.nodes[name].put(3, self._steady_pattern)
 
     def drive_by_pressure(self, required_m: float) -> None:
         for keyword, value in {

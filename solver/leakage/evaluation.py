@@ -7,17 +7,17 @@ from math import sqrt
 import numpy as np
 
 from solver.hydraulics.engine import TRIALS, Engine, Floats
-from solver.hydraulics.tally import Tally, persistently
-from solver.hydraulics.tracing import worth_of_head
+from solver.hydraulics.totals import SimulationTotals, retry_if_unsolved
+from solver.hydraulics.tracing import marginal_value_of_head
 from solver.leakage import building
 from solver.leakage.files import PAPERS_COEFFICIENT, Device
 from solver.leakage.verify import Case
 
-LOW_COUNTS = 10  # A metre under the floor is worse than this many over the ceiling.
+UNDER_FLOOR_WEIGHT = 10  # A metre under the floor is worse than this many over the ceiling.
 
 
 @dataclass(frozen=True)
-class Reading:
+class Evaluation:
     """By junction and by link, in the order of the user's file."""
 
     loss_percent: float
@@ -27,38 +27,42 @@ class Reading:
     over_m: Floats
     lowest_m: Floats
     highest_m: Floats
-    worth: Floats  # The loss that a metre less pressure would save, in any unit.
+    loss_gradient: Floats  # The loss that a metre less pressure would save, in any unit.
     peak_m3h: Floats  # At the moment of most demand.
     reverses: np.ndarray
-    lift_worth: Callable[[], Floats]  # How much of the water for junctions under the floor each link carries.
+    booster_values: Callable[[], Floats]  # How much of the water for junctions under the floor each link carries.
 
     @property
     def violation(self) -> float:
-        return float(LOW_COUNTS * np.maximum(self.under_m - 1e-3, 0).sum() + np.maximum(self.over_m - 1e-3, 0).sum())
+        return float(
+            UNDER_FLOOR_WEIGHT * np.maximum(self.under_m - 1e-3, 0).sum() + np.maximum(self.over_m - 1e-3, 0).sum()
+        )
 
 
-class Bench:
-    def __init__(self, case: Case, devices: Sequence[Device], hidden_m: tuple[Floats, Floats] | None = None) -> None:
-        """`hidden_m` is by how much each junction's true lowest and highest lie beyond the hourly ones."""
+class PlacementEvaluator:
+    def __init__(
+        self, case: Case, devices: Sequence[Device], peak_margins_m: tuple[Floats, Floats] | None = None
+    ) -> None:
+        """`peak_margins_m` is by how much each junction's true lowest and highest lie beyond the hourly ones."""
         self.case, self._devices, pipes = case, devices, case.problem.pipes
-        works = building.groundwork(case.problem, case.leaks, case.setup)
-        works.coarsen_patterns()
-        names = [building.add_device(works, device) for device in devices]
-        self.engine = engine = Engine(works.inp)
+        editor = building.base_network(case.problem, case.leaks, case.setup)
+        editor.coarsen_patterns()
+        names = [building.add_device(editor, device) for device in devices]
+        self.engine = engine = Engine(editor.inp)
         engine.drive_by_pressure(None if case.is_exact else case.setup.min_pressure_m)
-        if pipes.day_h:
-            engine.set_effort(1e-4, TRIALS)
+        if pipes.study_period_h:
+            engine.set_convergence(1e-4, TRIALS)
         self._links = [engine.links[name] for name in names]
         self._nodes = [engine.nodes[node.id] for node in pipes.junctions]
         self._own_links = [engine.links[name] for name in pipes.links]
         self._tanks = [engine.nodes[name] for name in case.final_levels_m]
         self._most_off_h = np.where(case.served(), case.most_off_h(), np.inf)
-        self._connected = Tally(engine, case.setup.min_pressure_m).connected
-        under_m, over_m = hidden_m or (0.0, 0.0)
+        self._connected = SimulationTotals(engine, case.setup.min_pressure_m).connected
+        under_m, over_m = peak_margins_m or (0.0, 0.0)
         self._floors_m = np.append(case.floors_m() + under_m, list(case.final_levels_m.values()))
         self._ceilings_m = np.where(case.served(), min(case.ceiling_m, 1e6), 1e6) - over_m
 
-    def read(self, settings_m: Sequence[float] | None = None) -> Reading:
+    def evaluate(self, settings_m: Sequence[float] | None = None) -> Evaluation:
         """Raises UnsolvedError."""
         engine, case = self.engine, self.case
         for device, link, setting_m in zip(self._devices, self._links, settings_m or (), strict=False):
@@ -66,44 +70,47 @@ class Bench:
                 engine.set_outlet_pressure(link, setting_m)
             else:
                 engine.set_speed(link, sqrt(setting_m / device.setting_m))
-        moments = persistently(engine, lambda: list(engine.run()))
+        moments = retry_if_unsolved(engine, lambda: list(engine.run()))
         hours, states = (
             np.array([step_h or float(hour == 0) for hour, step_h, _ in moments]),
             [state for *_, state in moments],
         )
-        pressures = np.array([state.head_m for state in states]) - engine.elevation_m
-        own = pressures[hours > 0][:, self._nodes].clip(-1000, 10_000)
-        is_off = np.zeros(own.shape, dtype=bool)
+        pressures_m = np.array([state.head_m for state in states]) - engine.elevation_m
+        junctions_m = pressures_m[hours > 0][:, self._nodes].clip(-1000, 10_000)
+        is_off = np.zeros(junctions_m.shape, dtype=bool)
         if case.cut_off_h:
             is_off = ~np.array([self._connected(state) for state in states])[hours > 0][:, self._nodes]
             is_off &= hours[hours > 0] @ is_off <= self._most_off_h
-        lowest_m, highest_m = np.where(is_off, 10_000, own).min(axis=0), np.where(is_off, -1000, own).max(axis=0)
-        means_m = hours[hours > 0] @ np.where(is_off, 0, own) / hours.sum()
-        delivered = hours @ np.array([state.delivered_m3h[self._nodes] for state in states])
-        leaked = hours @ np.array([state.outflow_m3h[self._nodes] for state in states]) - delivered
+        lowest_m, highest_m = (
+            np.where(is_off, 10_000, junctions_m).min(axis=0),
+            np.where(is_off, -1000, junctions_m).max(axis=0),
+        )
+        means_m = hours[hours > 0] @ np.where(is_off, 0, junctions_m) / hours.sum()
+        delivered_m3 = hours @ np.array([state.delivered_m3h[self._nodes] for state in states])
+        leaked_m3 = hours @ np.array([state.outflow_m3h[self._nodes] for state in states]) - delivered_m3
         if case.problem.loss_model.kind == "leaks":
-            loss, worth = (
-                100 * leaked.sum() / max(leaked.sum() + delivered.clip(0).sum(), 1e-9),
-                leaked / means_m.clip(1),
+            loss, loss_gradient = (
+                100 * leaked_m3.sum() / max(leaked_m3.sum() + delivered_m3.clip(0).sum(), 1e-9),
+                leaked_m3 / means_m.clip(1),
             )
         else:
             loss = (case.leaks.papers_coefficient or PAPERS_COEFFICIENT) * sqrt(means_m.clip(0).mean())
-            worth = np.ones(len(means_m))
-        flows = np.array([state.flow_m3h[self._own_links] for state in states])
-        forward, backward = hours @ flows.clip(0), hours @ (-flows).clip(0)
+            loss_gradient = np.ones(len(means_m))
+        flows_m3h = np.array([state.flow_m3h[self._own_links] for state in states])
+        forward_m3, backward_m3 = hours @ flows_m3h.clip(0), hours @ (-flows_m3h).clip(0)
         peak = states[int(np.argmax([state.wanted_m3h.sum() for state in states]))]
         needs = np.zeros(len(engine.nodes))
         needs[self._nodes] = (self._floors_m[: len(self._nodes)] - lowest_m).clip(0)
-        return Reading(
+        return Evaluation(
             loss_percent=float(loss),
-            under_m=self._floors_m - np.append(lowest_m, pressures[-1, self._tanks]),
+            under_m=self._floors_m - np.append(lowest_m, pressures_m[-1, self._tanks]),
             over_m=highest_m - self._ceilings_m,
             lowest_m=lowest_m,
             highest_m=highest_m,
-            worth=worth.clip(0),
+            loss_gradient=loss_gradient.clip(0),
             peak_m3h=peak.flow_m3h[self._own_links],
-            lift_worth=lambda: worth_of_head(engine, peak, needs)[self._own_links],
-            reverses=np.minimum(forward, backward) > 0.1 * np.maximum(forward, backward),
+            booster_values=lambda: marginal_value_of_head(engine, peak, needs)[self._own_links],
+            reverses=np.minimum(forward_m3, backward_m3) > 0.1 * np.maximum(forward_m3, backward_m3),
         )
 
 
@@ -122,9 +129,9 @@ def at_settings(devices: Sequence[Device], settings_m: Sequence[float]) -> list[
     ]
 
 
-def fully_supplied(case: Case, devices: Sequence[Device] = ()) -> Reading:
+def fully_supplied(case: Case, devices: Sequence[Device] = ()) -> Evaluation:
     """With every demand met whatever the pressure, which shows the head that is lacking. Raises UnsolvedError."""
-    bench = Bench(case, devices)
-    with bench.engine:
-        bench.engine.drive_by_pressure(None)
-        return bench.read()
+    evaluator = PlacementEvaluator(case, devices)
+    with evaluator.engine:
+        evaluator.engine.drive_by_pressure(None)
+        return evaluator.evaluate()

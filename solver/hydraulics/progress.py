@@ -14,7 +14,7 @@ class OutOfTimeError(Exception):
         )
 
 
-class Watch:
+class SimulationProgress:
     def __init__(self, monitor: Monitor, hours: float) -> None:
         self._monitor, self._hours = monitor, hours
         self._started_at = self._reported_at = monotonic()
@@ -23,7 +23,7 @@ class Watch:
     def seconds(self) -> float:
         return monotonic() - self._started_at
 
-    def at(self, hour: float) -> None:
+    def check(self, hour: float) -> None:
         if self._monitor.wants_stop() or self.seconds > (self._monitor.time_limit_s or SIMULATION_S):
             raise OutOfTimeError(hour)
         if monotonic() - self._reported_at > 0.5:

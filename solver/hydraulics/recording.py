@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from solver.hydraulics.engine import Engine, Flags, State
-from solver.hydraulics.measures import Film
+from solver.hydraulics.measures import TimeSeries
 
 MAX_FRAMES = 200
 MAX_VALUES = 125_000  # Frames times junctions, so that a city's page stays quick.
@@ -13,7 +13,7 @@ TANK_POINTS = 500
 STEPS_H = (0.25, 0.5, 1, 2, 3, 4, 6, 8, 12, *(24 * days for days in (1, 2, 4, 8, 16)))
 
 
-class Camera:
+class TimeSeriesRecorder:
     def __init__(self, engine: Engine, junctions: Iterable[str], hours: float, least_step_h: float) -> None:
         self._engine, self._junctions = engine, list(junctions)
         self._nodes = np.array([engine.nodes[name] for name in self._junctions])
@@ -21,7 +21,7 @@ class Camera:
         self._step_h = next((s for s in STEPS_H if s >= least_step_h and hours / s < frames), STEPS_H[-1])
         self._tank_step_h = hours / TANK_POINTS
         self._tanks = {name: node for name, node in engine.nodes.items() if engine.is_tank[node]}
-        self.film = Film(
+        self.time_series = TimeSeries(
             junctions=self._junctions,
             times_h=[],
             pressure_m=[],
@@ -30,19 +30,19 @@ class Camera:
             tank_levels_m={name: [] for name in self._tanks},
         )
 
-    def see(self, hour: float, step_h: float, state: State, is_fed: Flags) -> None:
-        film, nodes, pressure_m = self.film, self._nodes, state.head_m - self._engine.elevation_m
-        while (due_h := len(film.times_h) * self._step_h) < hour + max(step_h, 2e-6) - 1e-6:
+    def record(self, hour: float, step_h: float, state: State, is_fed: Flags) -> None:
+        time_series, nodes, pressure_m = self.time_series, self._nodes, state.head_m - self._engine.elevation_m
+        while (due_h := len(time_series.times_h) * self._step_h) < hour + max(step_h, 2e-6) - 1e-6:
             wanted_m3h, fed = state.wanted_m3h[nodes], is_fed[nodes].tolist()
             met = np.clip(100 * state.delivered_m3h[nodes] / np.maximum(wanted_m3h, 1e-12), 0, 100).round().astype(int)
-            film.times_h.append(due_h)
-            film.pressure_m.append(
+            time_series.times_h.append(due_h)
+            time_series.pressure_m.append(
                 [p if f else None for p, f in zip(pressure_m[nodes].round(1).tolist(), fed, strict=True)]
             )
-            film.percent_met.append(
+            time_series.percent_met.append(
                 [m if f and w > 0 else None for m, f, w in zip(met.tolist(), fed, wanted_m3h.tolist(), strict=True)]
             )
-        if not film.tank_times_h or not step_h or hour - film.tank_times_h[-1] >= self._tank_step_h:
-            film.tank_times_h.append(round(hour, 3))
+        if not time_series.tank_times_h or not step_h or hour - time_series.tank_times_h[-1] >= self._tank_step_h:
+            time_series.tank_times_h.append(round(hour, 3))
             for name, node in self._tanks.items():
-                film.tank_levels_m[name].append(round(float(pressure_m[node]), 3))
+                time_series.tank_levels_m[name].append(round(float(pressure_m[node]), 3))

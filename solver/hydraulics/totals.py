@@ -14,7 +14,7 @@ from solver.hydraulics.measures import Service
 from solver.messages import Message, say
 
 Found = TypeVar("Found")
-IMBALANCE = 2e-3  # Of all the water that moves.
+MAX_IMBALANCE_FRACTION = 2e-3  # Of all the water that moves.
 OVERRUN_M = 0.05
 TRICKLE_M3H = 0.05  # EPANET lets about this much through closed links.
 
@@ -25,51 +25,57 @@ def uniformity(shares: Floats) -> float | None:
     return 1 - float(np.abs(shares - total / len(shares)).sum()) / total if total > 1e-9 else None
 
 
-def persistently(engine: Engine, simulate: Callable[[], Found]) -> Found:
+def retry_if_unsolved(engine: Engine, simulate: Callable[[], Found]) -> Found:
     """Damping, and then EPANET's default accuracy, mend most failures to converge. Raises UnsolvedError."""
     with suppress(UnsolvedError):
         return simulate()
-    usual = engine.effort
+    usual = engine.convergence
     try:
         with suppress(UnsolvedError):
-            engine.set_effort(1e-4, 500, damped=True)
+            engine.set_convergence(1e-4, 500, damped=True)
             return simulate()
-        engine.set_effort(1e-3, 500, damped=True)
+        engine.set_convergence(1e-3, 500, damped=True)
         return simulate()
     finally:
-        engine.set_effort(*usual)
+        engine.set_convergence(*usual)
 
 
-class Tally:
+class SimulationTotals:
     """A single moment counts as one hour."""
 
     def __init__(self, engine: Engine, required_m: float) -> None:
-        self.engine, self.required_m, count = engine, required_m, len(engine.nodes)
-        self.hours = self.supplied_power = 0.0
-        self.wanted_m3, self.delivered_m3, self.leaked_m3 = np.zeros(count), np.zeros(count), np.zeros(count)
-        self.surplus_by_node, self.pressure_mh = np.zeros(count), np.zeros(count)
-        self.low_h, self.cut_off_h = np.zeros(count), np.zeros(count)
-        self.lowest_m, self.highest_m = np.full(count, np.inf), np.full(count, -np.inf)  # While connected.
+        self.engine, self.required_m, node_count = engine, required_m, len(engine.nodes)
+        self.hours = self.supplied_energy_m4 = 0.0
+        self.wanted_m3, self.delivered_m3, self.leaked_m3 = (
+            np.zeros(node_count),
+            np.zeros(node_count),
+            np.zeros(node_count),
+        )
+        self.surplus_energy_m4, self.pressure_mh = np.zeros(node_count), np.zeros(node_count)
+        self.low_h, self.cut_off_h = np.zeros(node_count), np.zeros(node_count)
+        self.lowest_m, self.highest_m = np.full(node_count, np.inf), np.full(node_count, -np.inf)  # While connected.
         self.pump_kwh = np.zeros(len(engine.pumps))  # Given to the water.
         self.pump_peak_m3h, self.pump_peak_lift_m = np.zeros((2, len(engine.pumps)))  # At each one's largest flow.
         self._is_overrun = np.zeros(len(engine.pumps), dtype=bool)
         self.last: State | None = None
-        self._invented_m3 = 0.0
+        self._overdrawn_m3 = 0.0
         self._empty_m3 = np.array([engine.tank_range_m3(node)[0] for node in engine.tanks])
         self._connected: dict[bytes, Flags] = {}
 
-    def through(self, before: Callable[[float], None] | None = None) -> Iterator[tuple[float, float, State, Flags]]:
+    def simulate_steps(
+        self, before: Callable[[float], None] | None = None
+    ) -> Iterator[tuple[float, float, State, Flags]]:
         """Simulate, and give each moment with the nodes that a source reaches. Raises UnsolvedError."""
         for hour, step_h, state in self.engine.run(before):
             is_fed = self.connected(state)
             self._check(hour, state, is_fed)
             self._add(state, is_fed, step_h or float(hour == 0))
             drawn_m3 = -state.outflow_m3h[self.engine.tanks] * step_h
-            self._invented_m3 += float(np.maximum(drawn_m3 - (state.stored_m3 - self._empty_m3), 0).sum())
+            self._overdrawn_m3 += float(np.maximum(drawn_m3 - (state.stored_m3 - self._empty_m3), 0).sum())
             yield hour, step_h, state, is_fed
 
-    def whole(self) -> "Tally":
-        for _ in self.through():
+    def simulate_period(self) -> "SimulationTotals":
+        for _ in self.simulate_steps():
             pass
         return self
 
@@ -109,8 +115,12 @@ class Tally:
 
     def resilience(self, weights: Floats) -> float | None:
         """Todini's index if every node weighs 1: the surplus power delivered, over the most that could be."""
-        spare = self.supplied_power - float(self.delivered_m3 @ (self.engine.elevation_m + self.required_m))
-        return float(weights @ self.surplus_by_node) / spare if spare > 1e-6 * abs(self.supplied_power) + 1e-9 else None
+        spare_m4 = self.supplied_energy_m4 - float(self.delivered_m3 @ (self.engine.elevation_m + self.required_m))
+        return (
+            float(weights @ self.surplus_energy_m4) / spare_m4
+            if spare_m4 > 1e-6 * abs(self.supplied_energy_m4) + 1e-9
+            else None
+        )
 
     def lowest_pressures_m(self, pipes: Pipes) -> list[float | None]:
         """At the junctions of `pipes`, in their order; None for one that no source ever reaches."""
@@ -131,31 +141,35 @@ class Tally:
         names = [name for name in junctions if self.lowest_m[self.engine.nodes[name]] < -0.5]
         return findings.below_zero(names) if names else None
 
-    def doubts(self) -> list[Message | None]:
+    def physical_warnings(self) -> list[Message | None]:
         """Where EPANET has left what is physically possible."""
         overrun = self.overrun_pumps()
-        return [self.invented_water(), findings.overrun(overrun) if overrun else None]
+        return [self.empty_tank_warning(), findings.overrun(overrun) if overrun else None]
 
-    def invented_water(self) -> Message | None:
+    def empty_tank_warning(self) -> Message | None:
         """EPANET can go on drawing from a tank that is within a second of empty, for a whole step."""
-        if self._invented_m3 <= 0.01 * self.delivered_m3.sum() + 1e-6:
+        if self._overdrawn_m3 <= 0.01 * self.delivered_m3.sum() + 1e-6:
             return None
         return say(
             "EPANET drew %(volume)s m³ from tanks that were already empty, so the supply is overstated by that much.",
-            volume=round(self._invented_m3),
+            volume=round(self._overdrawn_m3),
         )
 
     def _check(self, hour: float, state: State, is_fed: Flags) -> None:
         """EPANET can report success with nonsense, so every junction's balance and supply are worked out again."""
-        engine, count = self.engine, len(state.head_m)
-        net = np.bincount(engine.ends, state.flow_m3h, count) - np.bincount(engine.starts, state.flow_m3h, count)
-        imbalance = np.abs(net - state.outflow_m3h)[engine.is_junction & is_fed]
-        allowed = IMBALANCE * np.abs(state.outflow_m3h).sum() + TRICKLE_M3H * (1 + (~state.is_open).sum())
-        if not (imbalance.sum() <= allowed and np.all(np.abs(state.head_m[is_fed]) < 1e5)):
+        engine, node_count = self.engine, len(state.head_m)
+        net_inflow_m3h = np.bincount(engine.ends, state.flow_m3h, node_count) - np.bincount(
+            engine.starts, state.flow_m3h, node_count
+        )
+        imbalance = np.abs(net_inflow_m3h - state.outflow_m3h)[engine.is_junction & is_fed]
+        allowed_m3h = MAX_IMBALANCE_FRACTION * np.abs(state.outflow_m3h).sum() + TRICKLE_M3H * (
+            1 + (~state.is_open).sum()
+        )
+        if not (imbalance.sum() <= allowed_m3h and np.all(np.abs(state.head_m[is_fed]) < 1e5)):
             raise engine.unsolved(hour)
         if engine.required_m:
             due_m3h = state.wanted_m3h * np.sqrt(np.clip((state.head_m - engine.elevation_m) / engine.required_m, 0, 1))
-            if np.abs(due_m3h - state.delivered_m3h)[is_fed & (state.wanted_m3h > 0)].sum() > 10 * allowed:
+            if np.abs(due_m3h - state.delivered_m3h)[is_fed & (state.wanted_m3h > 0)].sum() > 10 * allowed_m3h:
                 raise engine.unsolved(hour)
 
     def _add(self, state: State, is_fed: Flags, hours: float) -> None:
@@ -169,7 +183,7 @@ class Tally:
         self.wanted_m3 += state.wanted_m3h * wants * hours
         self.delivered_m3 += delivered_m3
         self.leaked_m3 += (state.outflow_m3h - state.delivered_m3h) * (engine.is_junction & is_fed) * hours
-        self.surplus_by_node += delivered_m3 * (pressure_m - self.required_m)
+        self.surplus_energy_m4 += delivered_m3 * (pressure_m - self.required_m)
         self.pressure_mh += pressure_m * hours
         self.low_h += (wants & (pressure_m < self.required_m - 0.005)) * hours
         self.cut_off_h += (~is_fed) * hours
@@ -179,9 +193,9 @@ class Tally:
         given_m3h = np.where(engine.is_junction, np.maximum(-state.wanted_m3h, 0) * is_fed, -state.outflow_m3h)
         given_m3h = np.where(engine.is_tank, np.maximum(given_m3h, 0), given_m3h)
         lift_m = state.head_m[engine.ends[engine.pumps]] - state.head_m[engine.starts[engine.pumps]]
-        pumped = state.flow_m3h[engine.pumps] * lift_m * hours
-        self.supplied_power += float(given_m3h @ np.where(is_fed, state.head_m, 0)) * hours + float(pumped.sum())
-        self.pump_kwh += GRAVITY_KN_M3 * np.maximum(pumped, 0) / 3600
+        pumped_m4 = state.flow_m3h[engine.pumps] * lift_m * hours
+        self.supplied_energy_m4 += float(given_m3h @ np.where(is_fed, state.head_m, 0)) * hours + float(pumped_m4.sum())
+        self.pump_kwh += GRAVITY_KN_M3 * np.maximum(pumped_m4, 0) / 3600
         flows_m3h = state.flow_m3h[engine.pumps]
         self._is_overrun |= (flows_m3h > TRICKLE_M3H) & (lift_m < -OVERRUN_M)
         self.pump_peak_lift_m = np.where(flows_m3h > self.pump_peak_m3h, lift_m, self.pump_peak_lift_m)

@@ -1,0 +1,81 @@
+"""A good design straight from a box, for villages so large that the model is slow to find any."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.equalising.arrays import ProblemArrays
+from solver.equalising.files import Connection
+from solver.equalising.model import Layout
+from solver.equalising.regions import FORBIDDEN, Floats
+
+SAMPLE_COUNT, ROUND_COUNT = 24, 50
+
+
+def heuristic_layout(arrays: ProblemArrays, shared: Floats, priced: Floats, rng: np.random.Generator) -> Layout:
+    """`priced` is each house's cost on each manifold. The result may break the rules."""
+    manifold_count = arrays.manifold_count
+    manifolds = _assigned(arrays, shared[:manifold_count], priced)
+    gravity_m = arrays.full_tank_m - arrays.fall_m_per_resident * np.bincount(manifolds, arrays.residents)[manifolds]
+    aims = shared[manifold_count:]
+    for reach_m in np.geomspace(4, 0.002, ROUND_COUNT):
+        steps = rng.normal(0, reach_m, (SAMPLE_COUNT, manifold_count + 2)) * (
+            rng.random((SAMPLE_COUNT, manifold_count + 2)) < 0.5
+        )
+        steps += rng.normal(0, reach_m, (SAMPLE_COUNT, 1)) * (
+            rng.random((SAMPLE_COUNT, 1)) < 0.3
+        )  # Heads and aims often move together.
+        samples = np.vstack([aims, aims + steps]).clip(
+            [0] * manifold_count + [arrays.floor_m] * 2, [arrays.max_head_m] * manifold_count + [np.inf] * 2
+        )
+        aims = samples[_fit_tubes_and_boosters(arrays, manifolds, gravity_m, samples)[0].argmin()]
+    _, pumped, tubes_m = _fit_tubes_and_boosters(arrays, manifolds, gravity_m, aims[None])
+    rows = zip(arrays.problem.houses, manifolds.tolist(), pumped[0].tolist(), tubes_m[0].tolist(), strict=True)
+    return [
+        Connection(name=house.name, manifold=j + 1, pumped=pump, tube_m=tube) for house, j, pump, tube in rows
+    ], aims[:manifold_count].tolist()
+
+
+def _assigned(arrays: ProblemArrays, loads: Floats, priced: Floats) -> NDArray[np.intp]:
+    """Those with most to lose choose first, while there is room."""
+    room, manifolds = loads.copy(), np.zeros(arrays.house_count, dtype=np.intp)
+    for house in np.argsort((priced.min(axis=1) - priced.mean(axis=1)) / arrays.residents, kind="stable"):
+        fits = room >= arrays.residents[house] / 2
+        manifolds[house] = np.where(fits, priced[house], np.inf).argmin() if fits.any() else room.argmax()
+        room[manifolds[house]] -= arrays.residents[house]
+    return manifolds
+
+
+def _fit_tubes_and_boosters(
+    arrays: ProblemArrays, manifolds: NDArray[np.intp], gravity_m: Floats, aims: Floats
+) -> tuple[Floats, NDArray[np.bool_], Floats]:
+    """For each row of heads and aims: the objective, and each house's booster and tube."""
+    heads_m, bottom_m, top_m = aims[:, manifolds], aims[:, [-2]], aims[:, [-1 if arrays.is_spread else -2]]
+
+    def fitted(pumped: NDArray[np.bool_], tubed: bool) -> tuple[Floats, Floats, Floats]:
+        open_m = gravity_m + pumped * heads_m
+        tubes_m = ((open_m - top_m) / arrays.tube_loss_m_per_m).clip(0, arrays.max_tube_m) * tubed
+        pressures_m = open_m - arrays.tube_loss_m_per_m * tubes_m
+        costs = (
+            pumped * (arrays.booster_cost + arrays.head_cost_per_m * heads_m)
+            + (tubes_m > 0) * arrays.fittings_cost
+            + arrays.tube_cost_per_m * tubes_m
+        )
+        return costs + FORBIDDEN * np.maximum(arrays.floor_m - pressures_m, 0), tubes_m, pressures_m
+
+    pumped = gravity_m < bottom_m
+    costs, tubes_m, pressures_m = fitted(pumped, tubed=True)
+    if arrays.is_spread:
+        return costs.sum(axis=1) + arrays.unevenness_cost_per_m * np.ptp(pressures_m, axis=1), pumped, tubes_m
+    top_m = np.maximum(pressures_m[:, [arrays.highest_house]], arrays.floor_m)
+    costs += arrays.unevenness_cost_per_m * np.abs(pressures_m - top_m)
+    for is_pumped in (False, True):
+        for tubed in (False, True):
+            own, lengths_m, own_m = fitted(np.full(pumped.shape, is_pumped), tubed)
+            own += arrays.unevenness_cost_per_m * np.abs(own_m - top_m)
+            wins = (own < costs) & (np.arange(arrays.house_count) != arrays.highest_house)
+            costs, pumped, tubes_m = (
+                np.where(wins, own, costs),
+                np.where(wins, is_pumped, pumped),
+                np.where(wins, lengths_m, tubes_m),
+            )
+    return costs.sum(axis=1), pumped, tubes_m

@@ -1,0 +1,94 @@
+"""The search's memory and its allowance: what has been tried, what is best, and how much effort is left."""
+
+from collections.abc import Callable
+from time import monotonic
+
+import numpy as np
+
+from solver.hydraulics.engine import Floats, State
+from solver.upgrade.design_space import Genes
+from solver.upgrade.evaluation import COST, SCORE, SHORTFALL, UNUSABLE, VIOLATION, DesignEvaluator
+from solver.upgrade.files import LEVELS
+from solver.upgrade.scoring import non_dominated
+
+MAX_CACHED_DESIGNS = 500_000
+Front = tuple[Genes, Floats]  # Designs and their verdicts.
+
+
+class SearchArchive:
+    def __init__(
+        self,
+        evaluator: DesignEvaluator,
+        seconds: float,
+        wants_stop: Callable[[], bool],
+        on_progress: Callable[["SearchArchive"], None],
+    ) -> None:
+        self.evaluator, self.space, self.evaluation_count = evaluator, evaluator.space, 0
+        self._max_evaluations, self._time_limit_s, self._started_at = (
+            evaluator.problem.evaluations,
+            seconds,
+            monotonic(),
+        )
+        self._wants_stop, self._on_progress = wants_stop, on_progress
+        self._cache: dict[int, tuple[float, ...]] = {}
+        empty_front = np.zeros((0, len(self.space.options)), dtype=np.int16), np.zeros((0, 4))
+        self._fronts: dict[int, Front] = dict.fromkeys(LEVELS, empty_front)  # By the level of the design itself.
+        self.nearest: Front = empty_front  # The least violation, for when no design keeps the rules.
+
+    @property
+    def seconds(self) -> float:
+        return monotonic() - self._started_at
+
+    @property
+    def effort_used(self) -> float:
+        """From 0 to 1. With a number of evaluations the clock plays no part, so that a seed repeats."""
+        if self._wants_stop() or self.seconds >= self._time_limit_s:
+            return 1.0
+        return (
+            self.evaluation_count / self._max_evaluations
+            if self._max_evaluations
+            else self.seconds / self._time_limit_s
+        )
+
+    def evaluate(self, designs: Genes) -> Floats:
+        keys = [hash(row.tobytes()) for row in designs]
+        if len(self._cache) > MAX_CACHED_DESIGNS:
+            self._cache.clear()
+        rows = list({key: row for row, key in enumerate(keys) if key not in self._cache}.values())
+        if rows := rows[: max(0, self._max_evaluations - self.evaluation_count) if self._max_evaluations else None]:
+            metrics = self.evaluator.evaluate(
+                designs[rows], lambda: self.evaluation_count > 0 and self.effort_used >= 1
+            )
+            self._cache.update(zip((keys[row] for row in rows), map(tuple, metrics.tolist()), strict=False))
+            self.evaluation_count += len(metrics)
+            self._keep(designs[rows[: len(metrics)]], metrics)
+        self._on_progress(self)
+        return np.array([self._cache.get(key, (UNUSABLE, -1, UNUSABLE, UNUSABLE)) for key in keys]).reshape(-1, 4)
+
+    def trace(self, genes: Genes) -> tuple[State, Floats]:
+        """Raises UnsolvedError."""
+        self.evaluation_count += self.evaluation_count != self._max_evaluations
+        return self.evaluator.trace(genes)
+
+    def front(self, level: int) -> Front:
+        return _merged_front([front for own, front in self._fronts.items() if own <= level])
+
+    def cheapest_serving_all(self, level: int) -> Front:
+        designs, metrics = self.front(level)
+        rows = np.flatnonzero(metrics[:, SHORTFALL] == 0)[:1]
+        return designs[rows], metrics[rows]
+
+    def _keep(self, designs: Genes, metrics: Floats) -> None:
+        levels, is_feasible = self.space.level_of(designs), metrics[:, VIOLATION] == 0
+        for level in np.unique(levels[is_feasible]).tolist():
+            rows = is_feasible & (levels == level)
+            self._fronts[level] = _merged_front([self._fronts[level], (designs[rows], metrics[rows])])
+        if len(metrics) and metrics[:, VIOLATION].min() < self.nearest[1][:, VIOLATION].min(initial=UNUSABLE):
+            rows = np.argsort(metrics[:, VIOLATION], kind="stable")[:1]
+            self.nearest = designs[rows], metrics[rows]
+
+
+def _merged_front(fronts: list[Front]) -> Front:
+    designs, metrics = (np.concatenate(parts) for parts in zip(*fronts, strict=True))
+    rows = non_dominated(metrics[:, COST], metrics[:, SCORE])
+    return designs[rows], metrics[rows]

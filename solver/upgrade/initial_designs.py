@@ -1,0 +1,102 @@
+"""First designs, as an engineer would size them. On hundreds of pipes, chance alone finds nothing useful."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from solver.hydraulics.engine import Floats, State, UnsolvedError
+from solver.hydraulics.tracing import marginal_value_of_head
+from solver.upgrade.archive import SearchArchive
+from solver.upgrade.cheapest import trim
+from solver.upgrade.design_space import Genes
+from solver.upgrade.evaluation import SCORE, SHORTFALL, VIOLATION
+
+FRICTION_EXPONENT = 4.87  # Head loss goes with the diameter to minus this power.
+
+
+def uniform_designs(archive: SearchArchive) -> Genes:
+    """The cheapest, and every pipe at the same rank of size."""
+    space = archive.space
+    max_genes = space.max_genes_at(1)
+    return np.array(
+        [space.cheapest, max_genes, *(np.minimum(max_genes, rank) for rank in range(int(max_genes.max())))],
+        dtype=np.int16,
+    )
+
+
+def size_by_energy(archive: SearchArchive, base: Genes, until_effort: float) -> None:
+    """Give each pipe the size at which its cost plus the price of the head that it loses is least.
+
+    A price on all head traces the resilient end of the front. Prices raised only where junctions are
+    short, until none is, lead to the cheap end.
+    """
+    if not archive.space.pipes:
+        return
+    with suppress(UnsolvedError):
+        widest = np.where(archive.space.levels == 1, archive.space.max_genes, base).astype(np.int16)
+        start, _ = archive.trace(widest)
+        demands = np.maximum(start.wanted_m3h, 0) / max(start.wanted_m3h.sum(), 1e-9)
+        # What a metre would be worth if the whole budget bought the required pressure.
+        scale = float(archive.space.cost_of(widest[None])[0] + 1) / archive.evaluator.problem.required_pressure_m
+        for price in (0.01, 1, 0.1, 10, 0.001, 0.3, 0.03, 3, 100, 0.55, 0.17, 0.055, 1.7, 0.017, 30, 0.003):
+            if archive.effort_used >= until_effort:
+                return
+            with suppress(UnsolvedError):
+                _size_until_served(archive, widest, start, price * scale * demands, scale, until_effort)
+
+
+def _size_until_served(
+    archive: SearchArchive, genes: Genes, state: State, prices: Floats, scale: float, until_effort: float
+) -> None:
+    required_m, surcharges = archive.evaluator.problem.required_pressure_m, np.zeros(len(prices))
+    lowest_m = None
+    for step in range(40):
+        before, genes = genes, _sized(archive, genes, state, prices + surcharges)
+        if lowest_m is None or (genes != before).any():
+            state, lowest_m = archive.trace(genes)
+        archive.evaluate(genes[None])
+        lack = np.clip((required_m - lowest_m) / required_m, -0.3, 1) * np.isfinite(lowest_m)
+        if archive.effort_used >= until_effort or (step >= 2 and not surcharges.any() and lack.max() <= 0):
+            return
+        surcharges = np.where(
+            lack > 0,
+            np.maximum(surcharges, 0.003 * scale / (lack > 0).sum().clip(1)) * (1.25 + lack),
+            surcharges * (1 + lack),
+        )
+
+
+def _sized(archive: SearchArchive, genes: Genes, state: State, prices: Floats) -> Genes:
+    space, engine, links = archive.space, archive.evaluator.engine, archive.evaluator.links
+    pipes = np.arange(len(links))
+    lost_m = np.abs(state.head_m[engine.starts[links]] - state.head_m[engine.ends[links]]) * state.is_open[links]
+    ratios = space.diameters_mm[pipes, genes[pipes]][:, None] / space.diameters_mm
+    loss_cost = marginal_value_of_head(engine, state, prices)[links] * lost_m
+    sized = genes.copy()
+    sized[pipes] = (space.costs[pipes] + loss_cost[:, None] * ratios**FRICTION_EXPONENT).argmin(axis=1)
+    return sized
+
+
+def add_devices(archive: SearchArchive, level: int, until_effort: float) -> None:
+    """A booster or tank pays only once the pipes that it makes needless are dropped, which small steps never reach."""
+    space, known = archive.space, archive.front(level)[0]
+    spread = known[np.unique(np.linspace(0, len(known) - 1, min(3, len(known))).astype(int))]
+    bases, promising = np.concatenate([space.cheapest[None], spread]), []
+    for gene in np.flatnonzero(space.levels == level).tolist():
+        merits = []
+        for choice in range(1, space.max_genes[gene] + 1):
+            if archive.effort_used < until_effort:
+                alone = archive.evaluate(_with(bases, gene, choice))[0]
+                merits.append((alone[VIOLATION] + alone[SHORTFALL], -alone[SCORE], gene, choice))
+        promising += sorted(merits)[:2]
+    serving = archive.cheapest_serving_all(level - 1)[0]
+    for _, _, gene, choice in sorted(promising)[:6]:
+        ends = archive.effort_used + (until_effort - archive.effort_used) / 3
+        trim(archive, _with(serving, gene, choice), archive.effort_used + (ends - archive.effort_used) / 2)
+        if archive.effort_used < ends:
+            size_by_energy(archive, _with(space.cheapest[None], gene, choice)[0], ends)
+
+
+def _with(designs: Genes, gene: int, choice: int) -> Genes:
+    changed = designs.copy()
+    changed[:, gene] = choice
+    return changed
