@@ -26,7 +26,10 @@ Flags = NDArray[np.bool_]
 ACCURACY = 1e-6
 TRIALS = 200
 EXTRA_TRIALS = 20  # With every valve and pump held as it is.
-UNBALANCED = 1  # EPANET's warning; its errors are over 100.
+UNBALANCED = 1  # EPANET's warning that it did not converge.
+LAST_WARNING_CODE = 100  # Higher codes are errors.
+DAMP_LIMIT = 0.1  # The accuracy at which EPANET starts to damp its steps.
+MIN_REQUIRED_PRESSURE = 0.11  # In the file's units. EPANET wants it at least 0.1 above the pressure of no supply.
 
 
 class UnsolvedError(Exception):
@@ -49,7 +52,7 @@ class UnsolvedError(Exception):
 
 @dataclass(frozen=True)
 class State:
-    """One moment, by the engine's order of nodes and links."""
+    """The hydraulics at one moment. Arrays follow the order of `Engine.nodes` and `Engine.links`."""
 
     head_m: Floats
     wanted_m3h: Floats
@@ -62,19 +65,20 @@ class State:
 
 class Engine:
     def __init__(self, inp: Inp) -> None:
-        """Raises InputError with EPANET's complaints, by line."""
+        """Raises InputError with the errors that EPANET reports, each at its line."""
         self.pipes, self._units = Pipes(inp), inp.units
         text, spare_ids = engine_input(self.pipes)
         self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-        source, report = Path(self._folder.name, "in"), Path(self._folder.name, "report")
+        source = Path(self._folder.name, "in")
+        report = Path(self._folder.name, "report")
         source.write_text(text, "utf-8")
-        with chdir(self._folder.name):  # It makes scratch files where it stands.
+        with chdir(self._folder.name):  # EPANET makes scratch files in the working directory.
             self._project = epanet.EN_createproject()[1]
             locale.setlocale(locale.LC_NUMERIC, "C")  # That call adopts the user's decimal mark.
             code = epanet.EN_open(self._project, source.name, report.name, "")[0]
-            if code < 100:
+            if code < LAST_WARNING_CODE:
                 code = epanet.EN_openH(self._project)[0]
-        if code > 100:
+        if code > LAST_WARNING_CODE:
             epanet.EN_close(self._project)
             with self._folder:
                 raise InputError(faults_in(report.read_text("utf-8", errors="replace"), inp))
@@ -87,7 +91,8 @@ class Engine:
         # The spare node and links come last, so the arrays can simply stop short of them.
         self.nodes = {inp.name(name): i for i, name in enumerate(nodes) if name not in spare_ids}
         self.links = {inp.name(name): i for i, name in enumerate(links) if name not in spare_ids}
-        self._link_count, self._node_count = len(self.links), len(self.nodes)
+        self._link_count = len(self.links)
+        self._node_count = len(self.nodes)
         self.elevation_m = self._of_nodes(Code.EN_ELEVATION) * self._units.length_m
         self.is_junction = np.array([self.pipes.nodes[name].kind == "junction" for name in self.nodes])
         self.is_tank = np.array([self.pipes.nodes[name].kind == "tank" for name in self.nodes])
@@ -110,7 +115,8 @@ class Engine:
         """Demand falls with the square root of pressure below this; with None it is met whatever the pressure."""
         self.required_m = required_m
         model = Code.EN_DDA if required_m is None else Code.EN_PDA
-        self._call("setdemandmodel", model, 0.0, max(0.11, (required_m or 1) / self._units.pressure_m), 0.5)
+        required = max(MIN_REQUIRED_PRESSURE, (required_m or 1) / self._units.pressure_m)
+        self._call("setdemandmodel", model, 0.0, required, 0.5)
         self._call("setoption", Code.EN_EMITBACKFLOW, 0)
         self.set_convergence(ACCURACY, TRIALS)
 
@@ -120,7 +126,7 @@ class Engine:
             Code.EN_ACCURACY: accuracy,
             Code.EN_TRIALS: trials,
             Code.EN_UNBALANCED: EXTRA_TRIALS,
-            Code.EN_DAMPLIMIT: 0.1 * damped,
+            Code.EN_DAMPLIMIT: DAMP_LIMIT if damped else 0.0,
         }.items():
             self._call("setoption", option, value)
 
@@ -142,7 +148,7 @@ class Engine:
         self._call("setlinkvalue", link + 1, Code.EN_ROUGHNESS, roughness)
 
     def set_open(self, link: int, is_open: bool) -> None:
-        """From the start of each simulation."""
+        """Set the status with which the link starts each simulation."""
         self._call("setlinkvalue", link + 1, Code.EN_INITSTATUS, float(is_open))
 
     def set_outlet_pressure(self, valve: int, pressure_m: float) -> None:
@@ -216,7 +222,7 @@ class Engine:
 
     def _solve_moment(self, hour: float) -> None:
         code = epanet.EN_runH(self._project)[0]
-        if code > 100 or code == UNBALANCED:
+        if code > LAST_WARNING_CODE or code == UNBALANCED:
             raise self.unsolved(hour)
 
     def _of_nodes(self, code: int) -> Floats:
@@ -227,6 +233,6 @@ class Engine:
 
     def _call(self, function: str, *arguments: Any) -> Any:
         code, *values = getattr(epanet, f"EN_{function}")(self._project, *arguments)
-        if code > 100:
+        if code > LAST_WARNING_CODE:
             raise RuntimeError(f"EPANET's {function}{arguments} failed with code {code}")
         return values[0] if values else None

@@ -10,12 +10,13 @@ UNUSED = {"OPTIONS": ("QUAL", "DIFF", "TOLE", "SEGM"), "TIMES": ("QUAL", "STAT")
 
 
 def engine_input(pipes: Pipes) -> tuple[str, set[str]]:
-    """Also the IDs of what had to be added."""
+    """The text, and the IDs of the spare reservoir and pipes that had to be added to it."""
     inp, lines = pipes.inp, []
     for section in SECTIONS:
         rows = [row for row in inp[section] if not any(map(row.starts, UNUSED.get(section, ())))]
         lines += [f"[{section}]", *(f"{' '.join(row.cells)} ;{row.line}" for row in rows)]
-    spare_ids, unreached = list[str](), {*pipes.cut_off(), *(name for name in pipes.stores if not pipes.links_at[name])}
+    spare_ids = list[str]()
+    unreached = {*pipes.cut_off(), *(name for name in pipes.stores if not pipes.links_at[name])}
     # EPANET refuses, or fails on, a part with no reservoir. A closed pipe to a spare one lets the rest be solved.
     for name in (name for name in pipes.nodes if name in unreached):
         if not spare_ids:

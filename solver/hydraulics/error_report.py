@@ -8,29 +8,36 @@ from solver.hydraulics.files.parsing import line_fault
 from solver.messages import Message, say
 
 _ERROR = re.compile(r"Error (\d+): ([^\n]*)\n(?=([^\n]*))")
-SUMMARIES = (110, 200, 233)  # They only say that there were other errors.
-OWNERS = {225: NODES, 226: LINKS, 227: LINKS, 230: ("CURVES",), 231: ("CURVES",), 232: ("PATTERNS",)}
+SUMMARY_CODES = (110, 200, 233)  # They only say that there were other errors.
+# Errors that name an ID and no line, with the sections in which that ID is defined.
+SECTIONS_BY_CODE = {225: NODES, 226: LINKS, 227: LINKS, 230: ("CURVES",), 231: ("CURVES",), 232: ("PATTERNS",)}
 
 
 def faults_in(report: str, inp: Inp) -> list[Fault]:
     faults = []
     for code, words, echo in _ERROR.findall(report + "\n"):
-        if int(code) in SUMMARIES:
+        if int(code) in SUMMARY_CODES:
             continue
-        value, rows = None, []
-        if numbered := re.search(r";(\d+)\s*$", echo):
-            line, cells = int(numbered[1]), echo.rpartition(";")[0].split()
-            last = words.partition(" in [")[0].rpartition(" ")[2]
-            value = inp.name(last) if last in cells else " ".join(cells)
-        else:
-            if "Rule" in words or "RULES" in words:
-                rows = [row for row in inp["RULES"] if row.cells == echo.split()]
-            else:
-                rows = [row for row in inp.rows(*OWNERS.get(int(code), ())) if row.cells[0] == words.split()[-1]]
-            line, value = (rows[0].line, " ".join(rows[0].cells)) if rows else (0, None)
+        line, value = _line_and_value(inp, int(code), words, echo)
         remedy = _remedy(int(code), words)
         faults.append(line_fault(line, remedy, value) if line else Fault((), remedy, value and printable(value)))
     return faults or [Fault((), say("EPANET cannot read this file. Open it in EPANET, and export it again."))]
+
+
+def _line_and_value(inp: Inp, code: int, words: str, echo: str) -> tuple[int, str | None]:
+    """`echo` is the input line that EPANET prints under the error. The line number is 0 if it cannot be found."""
+    if numbered := re.search(r";(\d+)\s*$", echo):
+        cells = echo.rpartition(";")[0].split()
+        last_word = words.partition(" in [")[0].rpartition(" ")[2]
+        value = inp.name(last_word) if last_word in cells else " ".join(cells)
+        return int(numbered[1]), value
+    if "Rule" in words or "RULES" in words:
+        rows = [row for row in inp["RULES"] if row.cells == echo.split()]
+    else:
+        rows = [row for row in inp.rows(*SECTIONS_BY_CODE.get(code, ())) if row.cells[0] == words.split()[-1]]
+    if not rows:
+        return 0, None
+    return rows[0].line, " ".join(rows[0].cells)
 
 
 def _remedy(code: int, words: str) -> Message:

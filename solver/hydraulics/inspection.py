@@ -38,7 +38,7 @@ def inspect(text: str) -> Inspection:
 
 
 def _first_pressures(pipes: Pipes, engine: Engine, warnings: list[Message]) -> list[float]:
-    """None at all where some would mislead."""
+    """The junctions' pressures at time 0. If any would mislead, none is given, and `warnings` gains the reason."""
     reasons = [findings.unsized(pipes), findings.cut_off(names) if (names := pipes.cut_off()) else None]
     if any(reasons):
         warnings += filter(None, reasons)
@@ -64,7 +64,7 @@ def _first_pressures(pipes: Pipes, engine: Engine, warnings: list[Message]) -> l
 
 
 def main() -> None:
-    """An object with the findings, or a list of faults."""
+    """Print an object with the findings, or a list of faults."""
     sys.stdout = open(1, "w", encoding="utf-8", closefd=False)  # noqa: SIM115
     try:
         print(inspect(sys.stdin.buffer.read().decode()).model_dump_json())

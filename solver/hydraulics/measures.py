@@ -28,7 +28,7 @@ class Service(Record):
 
 
 class TimeSeries(Record):
-    """Some moments of a simulation. A junction that no source reaches has null."""
+    """Pressures, supply and tank levels at regular times. A junction that no source reaches has null."""
 
     junctions: list[str]
     times_h: list[float]
@@ -43,5 +43,5 @@ StoredTimeSeries = Annotated[TimeSeries | None, Field(alias="film")]
 
 
 def percent_met(fraction: float) -> float:
-    """To a tenth. A shortfall is never rounded away, though the engine's own noise is."""
+    """In per cent, to a tenth. A shortfall is never rounded up to 100, though the engine's own noise is."""
     return 99.9 if 0.999 < fraction < 0.99999 else round(100 * fraction, 1)

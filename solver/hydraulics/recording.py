@@ -17,8 +17,9 @@ class TimeSeriesRecorder:
     def __init__(self, engine: Engine, junctions: Iterable[str], hours: float, least_step_h: float) -> None:
         self._engine, self._junctions = engine, list(junctions)
         self._nodes = np.array([engine.nodes[name] for name in self._junctions])
-        frames = min(MAX_FRAMES, MAX_VALUES // len(self._junctions))
-        self._step_h = next((s for s in STEPS_H if s >= least_step_h and hours / s < frames), STEPS_H[-1])
+        max_frames = min(MAX_FRAMES, MAX_VALUES // len(self._junctions))
+        fitting_steps_h = [step_h for step_h in STEPS_H if step_h >= least_step_h and hours / step_h < max_frames]
+        self._step_h = min(fitting_steps_h, default=STEPS_H[-1])
         self._tank_step_h = hours / TANK_POINTS
         self._tanks = {name: node for name, node in engine.nodes.items() if engine.is_tank[node]}
         self.time_series = TimeSeries(
@@ -31,9 +32,13 @@ class TimeSeriesRecorder:
         )
 
     def record(self, hour: float, step_h: float, state: State, is_fed: Flags) -> None:
-        time_series, nodes, pressure_m = self.time_series, self._nodes, state.head_m - self._engine.elevation_m
+        time_series = self.time_series
+        nodes = self._nodes
+        pressure_m = state.head_m - self._engine.elevation_m
+        # A state gives every frame that falls due while it holds. The last state holds for no time, yet gives one.
         while (due_h := len(time_series.times_h) * self._step_h) < hour + max(step_h, 2e-6) - 1e-6:
-            wanted_m3h, fed = state.wanted_m3h[nodes], is_fed[nodes].tolist()
+            wanted_m3h = state.wanted_m3h[nodes]
+            fed = is_fed[nodes].tolist()
             met = np.clip(100 * state.delivered_m3h[nodes] / np.maximum(wanted_m3h, 1e-12), 0, 100).round().astype(int)
             time_series.times_h.append(due_h)
             time_series.pressure_m.append(

@@ -15,7 +15,10 @@ from solver.messages import Message, say
 
 Found = TypeVar("Found")
 MAX_IMBALANCE_FRACTION = 2e-3  # Of all the water that moves.
-OVERRUN_M = 0.05
+OVERRUN_M = 0.05  # A pump that loses more head than this is past the end of its curve.
+ABSURD_HEAD_M = 1e5
+PRESSURE_TOLERANCE_M = 0.005
+NOTABLE_SUCTION_M = 0.5
 TRICKLE_M3H = 0.05  # EPANET lets about this much through closed links.
 
 
@@ -23,6 +26,13 @@ def uniformity(shares: Floats) -> float | None:
     """Christiansen's coefficient; undefined if nobody gets anything."""
     total = float(shares.sum())
     return 1 - float(np.abs(shares - total / len(shares)).sum()) / total if total > 1e-9 else None
+
+
+def hours_counted(hour: float, step_h: float) -> float:
+    """How long a moment counts for in totals: its step, or one hour if it is the only moment."""
+    if hour == 0 and not step_h:
+        return 1.0
+    return step_h
 
 
 def retry_if_unsolved(engine: Engine, simulate: Callable[[], Found]) -> Found:
@@ -41,18 +51,23 @@ def retry_if_unsolved(engine: Engine, simulate: Callable[[], Found]) -> Found:
 
 
 class SimulationTotals:
-    """A single moment counts as one hour."""
+    """Volumes, pressures and energy by node, added up over a simulation. A single moment counts as one hour.
+
+    Energy is kept as volume times head, in m⁴.
+    """
 
     def __init__(self, engine: Engine, required_m: float) -> None:
-        self.engine, self.required_m, node_count = engine, required_m, len(engine.nodes)
+        self.engine = engine
+        self.required_m = required_m
+        node_count = len(engine.nodes)
         self.hours = self.supplied_energy_m4 = 0.0
-        self.wanted_m3, self.delivered_m3, self.leaked_m3 = (
-            np.zeros(node_count),
-            np.zeros(node_count),
-            np.zeros(node_count),
-        )
-        self.surplus_energy_m4, self.pressure_mh = np.zeros(node_count), np.zeros(node_count)
-        self.low_h, self.cut_off_h = np.zeros(node_count), np.zeros(node_count)
+        self.wanted_m3 = np.zeros(node_count)
+        self.delivered_m3 = np.zeros(node_count)
+        self.leaked_m3 = np.zeros(node_count)
+        self.surplus_energy_m4 = np.zeros(node_count)
+        self.pressure_mh = np.zeros(node_count)
+        self.low_h = np.zeros(node_count)
+        self.cut_off_h = np.zeros(node_count)
         self.lowest_m, self.highest_m = np.full(node_count, np.inf), np.full(node_count, -np.inf)  # While connected.
         self.pump_kwh = np.zeros(len(engine.pumps))  # Given to the water.
         self.pump_peak_m3h, self.pump_peak_lift_m = np.zeros((2, len(engine.pumps)))  # At each one's largest flow.
@@ -69,7 +84,7 @@ class SimulationTotals:
         for hour, step_h, state in self.engine.run(before):
             is_fed = self.connected(state)
             self._check(hour, state, is_fed)
-            self._add(state, is_fed, step_h or float(hour == 0))
+            self._add(state, is_fed, hours_counted(hour, step_h))
             drawn_m3 = -state.outflow_m3h[self.engine.tanks] * step_h
             self._overdrawn_m3 += float(np.maximum(drawn_m3 - (state.stored_m3 - self._empty_m3), 0).sum())
             yield hour, step_h, state, is_fed
@@ -93,7 +108,7 @@ class SimulationTotals:
 
     @property
     def shares(self) -> Floats:
-        """By node; 1 for one that wants nothing."""
+        """The fraction of its demand that each node got; 1 for a node that wants nothing."""
         return np.clip(
             np.divide(self.delivered_m3, self.wanted_m3, out=np.ones_like(self.wanted_m3), where=self.is_customer), 0, 1
         )
@@ -133,12 +148,12 @@ class SimulationTotals:
         return float((self.last.head_m - self.engine.elevation_m)[self.engine.nodes[tank]])
 
     def overrun_pumps(self) -> list[str]:
-        """Those driven past the end of their curve, where EPANET lets them lose head like a pipe."""
+        """The pumps driven past the end of their curve, where EPANET lets them lose head like a pipe."""
         overrun = set(self.engine.pumps[self._is_overrun].tolist())
         return [name for name, link in self.engine.links.items() if link in overrun]
 
     def below_zero(self, junctions: Iterable[str]) -> Message | None:
-        names = [name for name in junctions if self.lowest_m[self.engine.nodes[name]] < -0.5]
+        names = [name for name in junctions if self.lowest_m[self.engine.nodes[name]] < -NOTABLE_SUCTION_M]
         return findings.below_zero(names) if names else None
 
     def physical_warnings(self) -> list[Message | None]:
@@ -165,7 +180,7 @@ class SimulationTotals:
         allowed_m3h = MAX_IMBALANCE_FRACTION * np.abs(state.outflow_m3h).sum() + TRICKLE_M3H * (
             1 + (~state.is_open).sum()
         )
-        if not (imbalance.sum() <= allowed_m3h and np.all(np.abs(state.head_m[is_fed]) < 1e5)):
+        if not (imbalance.sum() <= allowed_m3h and np.all(np.abs(state.head_m[is_fed]) < ABSURD_HEAD_M)):
             raise engine.unsolved(hour)
         if engine.required_m:
             due_m3h = state.wanted_m3h * np.sqrt(np.clip((state.head_m - engine.elevation_m) / engine.required_m, 0, 1))
@@ -185,7 +200,7 @@ class SimulationTotals:
         self.leaked_m3 += (state.outflow_m3h - state.delivered_m3h) * (engine.is_junction & is_fed) * hours
         self.surplus_energy_m4 += delivered_m3 * (pressure_m - self.required_m)
         self.pressure_mh += pressure_m * hours
-        self.low_h += (wants & (pressure_m < self.required_m - 0.005)) * hours
+        self.low_h += (wants & (pressure_m < self.required_m - PRESSURE_TOLERANCE_M)) * hours
         self.cut_off_h += (~is_fed) * hours
         self.lowest_m = np.where(is_fed, np.minimum(self.lowest_m, pressure_m), self.lowest_m)
         self.highest_m = np.where(is_fed, np.maximum(self.highest_m, pressure_m), self.highest_m)

@@ -12,9 +12,11 @@ def marginal_value_of_head(engine: Engine, state: State, needs: Floats) -> Float
 
     A node's need is passed upstream, shared among the links that feed it by their flows.
     """
-    node_count, flows_m3h = len(needs), np.abs(state.flow_m3h) + 1e-9
+    node_count = len(needs)
+    flows_m3h = np.abs(state.flow_m3h) + 1e-9
     forward = state.flow_m3h >= 0
-    starts, ends = np.where(forward, engine.starts, engine.ends), np.where(forward, engine.ends, engine.starts)
+    starts = np.where(forward, engine.starts, engine.ends)
+    ends = np.where(forward, engine.ends, engine.starts)
     shares = (
         0.9999 * flows_m3h / np.bincount(ends, flows_m3h, node_count)[ends] * engine.is_junction[ends]
     )  # Under 1, for circuits.

@@ -29,10 +29,8 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         engine.set_period(hours)
 
         def simulate() -> tuple[SimulationTotals, TimeSeries]:
-            totals, recorder = (
-                SimulationTotals(engine, required_m),
-                TimeSeriesRecorder(engine, (n.id for n in pipes.junctions), hours, engine.step_h),
-            )
+            totals = SimulationTotals(engine, required_m)
+            recorder = TimeSeriesRecorder(engine, (n.id for n in pipes.junctions), hours, engine.step_h)
             for moment in totals.simulate_steps(progress.check):
                 recorder.record(*moment)
             return totals, recorder.time_series
@@ -98,11 +96,8 @@ def _cut_off_warnings(totals: SimulationTotals) -> Iterator[Message | None]:
     always = [name for name, node in engine.nodes.items() if totals.cut_off_h[node] >= totals.hours - 1e-6]
     if always:
         yield findings.cut_off(always)
-    if at_times := [
-        n
-        for n, node in engine.nodes.items()
-        if totals.is_customer[node] and 0 < totals.cut_off_h[node] < totals.hours - 1e-6
-    ]:
+    is_interrupted = totals.is_customer & (totals.cut_off_h > 0) & (totals.cut_off_h < totals.hours - 1e-6)
+    if at_times := [name for name, node in engine.nodes.items() if is_interrupted[node]]:
         yield say(
             "A closed link or an empty tank cuts these junctions off for part of the time: %(names)s.", names=at_times
         )
@@ -110,10 +105,11 @@ def _cut_off_warnings(totals: SimulationTotals) -> Iterator[Message | None]:
 
 
 def describe(problem: Problem, result: Result) -> str:
-    lines = [problem.name, "", *result.described(), *(result.figures() if result.time_series else ())]
-    return "\n".join(
-        [*lines, *(f"  {j.id}: {j.share:.0%} of demand, low for {j.low_h:g} h" for j in result.short[:50])]
-    )
+    lines = [problem.name, "", *result.described()]
+    if result.time_series:
+        lines += result.figures()
+    lines += [f"  {j.id}: {j.share:.0%} of demand, low for {j.low_h:g} h" for j in result.short[:50]]
+    return "\n".join(lines)
 
 
 SOLVER = Solver(read_problem, solve, describe)

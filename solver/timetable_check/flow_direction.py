@@ -9,7 +9,7 @@ Ends = tuple[str, str]  # The places that a valve joins.
 
 
 def downstream_nodes(pipes: Pipes, links: Mapping[Ends, str], tanks: Mapping[str, str]) -> dict[Ends, str]:
-    """Pipes are drawn either way round, so this goes by where the water comes from."""
+    """The node at which water leaves each linked valve. Pipes are drawn either way round, so it must be worked out."""
     valves = set(links.values())
     sources = [name for name in pipes.stores if pipes.nodes[name].kind == "reservoir"] or pipes.stores
     order = {name: place for place, name in enumerate(pipes.reach(sources))}
@@ -21,11 +21,16 @@ def downstream_nodes(pipes: Pipes, links: Mapping[Ends, str], tanks: Mapping[str
             continue
         ranks = []
         for end in (link.end, link.start):
-            side = pipes.reach(
-                [end] * (end not in pipes.stores), lambda other: _passes(other, valves), past_stores=False
+            starts = [] if end in pipes.stores else [end]
+            reached = pipes.reach(starts, lambda other: _passes(other, valves), past_stores=False)
+            stores = {end, *reached}.intersection(pipes.stores)
+            # Signs that this end is downstream, the strongest first.
+            rank = (
+                tanks.get(downstream) in stores,
+                tanks.get(upstream) not in stores,
+                not stores,
+                order.get(end, 0),  # Farther from the sources.
             )
-            stores = {end, *side}.intersection(pipes.stores)
-            rank = tanks.get(downstream) in stores, tanks.get(upstream) not in stores, not stores, order.get(end, 0)
             ranks.append((rank, end))
         found[upstream, downstream] = max(ranks)[1]
     return found
@@ -34,7 +39,7 @@ def downstream_nodes(pipes: Pipes, links: Mapping[Ends, str], tanks: Mapping[str
 def junctions_behind(
     pipes: Pipes, links: Mapping[Ends, str], tanks: Mapping[str, str], zones: set[str]
 ) -> dict[str, list[str]]:
-    """By zone. Where two zones' pipes are joined, a junction goes to the nearer valve."""
+    """Each zone's junctions. Where two zones' pipes are joined, a junction goes to the nearer valve."""
     valves = set(links.values())
     owners = {
         node: zone
@@ -43,8 +48,11 @@ def junctions_behind(
     }
     found = defaultdict(list)
     for node, link in pipes.reach(list(owners), lambda other: _passes(other, valves), past_stores=False).items():
-        if node not in pipes.stores:
-            found[owners.setdefault(node, owners[link.other_end(node)]) if link else owners[node]].append(node)
+        if node in pipes.stores:
+            continue
+        if link:
+            owners.setdefault(node, owners[link.other_end(node)])
+        found[owners[node]].append(node)
     return dict(found)
 
 

@@ -5,7 +5,8 @@ from bisect import bisect_right
 import numpy as np
 
 from solver.hydraulics.engine import Engine, Flags, Floats, State
-from solver.timetable_check.files import JunctionOutcome, Problem, ZoneOutcome
+from solver.hydraulics.totals import PRESSURE_TOLERANCE_M
+from solver.timetable_check.files import JunctionOutcome, Problem, Zone, ZoneOutcome
 from solver.timetable_check.model import Model
 
 DRY_M = 0.05
@@ -13,16 +14,22 @@ DRY_M = 0.05
 
 class Households:
     def __init__(self, problem: Problem, model: Model, engine: Engine) -> None:
-        self._engine, self._zone_demands, self._step_h = engine, model.zone_demands, model.step_h
-        self._required_m, self._multiplier = problem.required_pressure_m, model.inp.option("DEMAND MULTIPLIER", 1.0)
-        rows = [
-            (index, name, share)
-            for index, d in enumerate(model.zone_demands)
-            for name, share in d.shares.items()
-            if share
-        ]
-        self._zones, self._names = np.array([row[0] for row in rows]), [row[1] for row in rows]
-        self._shares = np.array([row[2] for row in rows])
+        self._engine = engine
+        self._zone_demands = model.zone_demands
+        self._step_h = model.step_h
+        self._required_m = problem.required_pressure_m
+        self._multiplier = model.inp.option("DEMAND MULTIPLIER", 1.0)
+        self._names: list[str] = []  # Of the junctions that draw water. Every array below follows them.
+        zones, shares = [], []
+        for zone, zone_demand in enumerate(model.zone_demands):
+            for name, share in zone_demand.shares.items():
+                if share:
+                    self._names.append(name)
+                    zones.append(zone)
+                    shares.append(share)
+        junction_count = len(self._names)
+        self._zones = np.array(zones)
+        self._shares = np.array(shares)
         self._nodes = np.array([engine.nodes[name] for name in self._names])
         self._kept_fraction = np.array([zone_demand.kept_fraction for zone_demand in model.zone_demands])[self._zones]
         self._storage_m3 = self._split_by_junction([zone_demand.zone.storage_m3 for zone_demand in model.zone_demands])
@@ -31,19 +38,22 @@ class Households:
             [sum(valve.planned_m3 for valve in zone_demand.feeds) for zone_demand in model.zone_demands]
         )
         self._peak_m3h = [zone_demand.peak_m3h for zone_demand in model.zone_demands]
-        self._demand_m3h = np.full(len(rows), -1.0)
-        self._delivered_m3, self._while_closed_m3, self._open_h, self._low_h, self._dry_h = np.zeros((5, len(rows)))
-        self._lowest_adequate_m = np.full(len(rows), np.inf)  # While it had the pressure required.
-        self._lowest_m, self._highest_m = np.full(len(rows), np.inf), np.full(len(rows), -np.inf)
+        self._demand_m3h = np.full(junction_count, -1.0)  # No real demand equals this, so the first step sets them all.
+        self._delivered_m3 = np.zeros(junction_count)
+        self._while_closed_m3 = np.zeros(junction_count)
+        self._open_h = np.zeros(junction_count)
+        self._low_h = np.zeros(junction_count)
+        self._dry_h = np.zeros(junction_count)
+        self._lowest_adequate_m = np.full(junction_count, np.inf)  # While it had the pressure required.
+        self._lowest_m = np.full(junction_count, np.inf)
+        self._highest_m = np.full(junction_count, -np.inf)
 
     def set_demands(self, hour: float) -> None:
         """Set the demands for the next step. A closed zone asks too: only its pipes keep the water from it."""
         planned = [zone_demand.planned_m3h(hour) for zone_demand in self._zone_demands]
         self._is_open = np.array(planned)[self._zones] > 0
-        uses = [
-            d.zone.use_m3h[max(0, bisect_right(d.zone.use_m3h, (hour + 1e-3, 0)) - 1)][1] for d in self._zone_demands
-        ]
-        self._use_m3h = self._split_by_junction(uses)
+        uses_m3h = [_use_m3h(zone_demand.zone, hour) for zone_demand in self._zone_demands]
+        self._use_m3h = self._split_by_junction(uses_m3h)
         fastest = [
             max(rate or most, zone_demand.filling_m3h or 0)
             for zone_demand, rate, most in zip(self._zone_demands, planned, self._peak_m3h, strict=True)
@@ -64,7 +74,7 @@ class Households:
         self._delivered_m3 += delivered_m3
         self._while_closed_m3 += delivered_m3 * ~is_open
         self._open_h += step_h * is_open
-        is_low = pressure_m < self._required_m - 0.005
+        is_low = pressure_m < self._required_m - PRESSURE_TOLERANCE_M
         self._low_h += step_h * (is_open & is_low)
         self._lowest_adequate_m = np.where(
             is_open & ~is_low, np.minimum(self._lowest_adequate_m, pressure_m), self._lowest_adequate_m
@@ -83,12 +93,12 @@ class Households:
 
     def junctions(self) -> list[JunctionOutcome]:
         """A dip too brief to make a junction short does not set its lowest pressure either."""
-        return [
-            j.model_copy(update={"min_pressure_m": round(float(adequate_m), 2)})
-            if np.isfinite(adequate_m) and not j.is_short
-            else j
-            for j, adequate_m in zip(self._outcomes(), self._lowest_adequate_m, strict=True)
-        ]
+        outcomes = []
+        for outcome, adequate_m in zip(self._outcomes(), self._lowest_adequate_m, strict=True):
+            if np.isfinite(adequate_m) and not outcome.is_short:
+                outcome = outcome.model_copy(update={"min_pressure_m": round(float(adequate_m), 2)})
+            outcomes.append(outcome)
+        return outcomes
 
     def _outcomes(self) -> list[JunctionOutcome]:
         return [
@@ -107,3 +117,10 @@ class Households:
 
     def _split_by_junction(self, by_zone: list[float]) -> Floats:
         return np.array(by_zone)[self._zones] * self._shares
+
+
+def _use_m3h(zone: Zone, hour: float) -> float:
+    """What the zone's residents use at this hour, if they have it."""
+    started_count = bisect_right(zone.use_m3h, (hour + 1e-3, 0))
+    _, use_m3h = zone.use_m3h[max(0, started_count - 1)]
+    return use_m3h

@@ -21,7 +21,8 @@ NOTABLE_FRACTION = 0.01  # Of a volume.
 
 
 def solve(problem: Problem, monitor: Monitor) -> Result:
-    progress, model = SimulationProgress(monitor, problem.hours), build(problem)
+    progress = SimulationProgress(monitor, problem.hours)
+    model = build(problem)
     with Engine(model.inp) as engine:
         engine.drive_by_pressure(problem.required_pressure_m)
         try:
@@ -32,7 +33,8 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
 
 class _TankRecorder:
     def __init__(self, problem: Problem, engine: Engine) -> None:
-        self._problem, nodes = problem, [engine.nodes[reservoir.tank] for reservoir in problem.reservoirs]
+        self._problem = problem
+        nodes = [engine.nodes[reservoir.tank] for reservoir in problem.reservoirs]
         self._columns = [engine.tanks.index(node) for node in nodes]
         self._ranges_m3 = [engine.tank_range_m3(node) for node in nodes]
         self._outlets = [[v for v in problem.valves if v.upstream == r.name] for r in problem.reservoirs]
@@ -63,7 +65,8 @@ class _TankRecorder:
 
 
 def _simulate(problem: Problem, model: Model, engine: Engine, progress: SimulationProgress) -> Result:
-    totals, households = SimulationTotals(engine, problem.required_pressure_m), Households(problem, model, engine)
+    totals = SimulationTotals(engine, problem.required_pressure_m)
+    households = Households(problem, model, engine)
     recorder = TimeSeriesRecorder(engine, (node.id for node in problem.pipes.junctions), problem.hours, least_step_h=1)
     tanks = _TankRecorder(problem, engine)
     for hour, step_h, state, is_fed in totals.simulate_steps(households.set_demands):

@@ -82,7 +82,8 @@ def _zone_demand(problem: Problem, zone: Zone) -> ZoneDemand:
 
 
 def _set_times(editor: InpEditor, problem: Problem, step_h: float) -> None:
-    inp, start_h = editor.inp, problem.start.hour + problem.start.minute / 60
+    inp = editor.inp
+    start_h = problem.start.hour + problem.start.minute / 60
     # The file's patterns keep their time of day.
     pattern_h = (inp.hours("PATT", "STAR") or 0) + (start_h - (inp.hours("STAR") or 0)) % 24
     inp["TIMES"][:] = [row for row in inp["TIMES"] if not row.starts("STAR") and not row.starts("REPO", "STAR")]
@@ -92,13 +93,16 @@ def _set_times(editor: InpEditor, problem: Problem, step_h: float) -> None:
 
 
 def _set_initial_level(tank: Row, reservoir: Reservoir, length_m: float) -> None:
-    low, high, has_curve = tank.number(3), tank.number(4), tank.cells[7:8] not in ([], ["*"])
+    low = tank.number(3)
+    high = tank.number(4)
+    has_curve = tank.cells[7:8] not in ([], ["*"])
     room_m3 = reservoir.capacity_m3 if has_curve else pi / 4 * tank.number(5) ** 2 * (high - low) * length_m**3
     tank.put(2, low + (high - low) * min(1.0, reservoir.initial_m3 / room_m3) if room_m3 > 0 else low)
 
 
 def _set_valves(editor: InpEditor, problem: Problem, model: Model) -> None:
-    inp, links = editor.inp, {(valve.upstream, valve.downstream): valve.link for valve in problem.valves}
+    inp = editor.inp
+    links = {(valve.upstream, valve.downstream): valve.link for valve in problem.valves}
     ends = downstream_nodes(problem.pipes, links, {r.name: r.tank for r in problem.reservoirs})
     zone_demands = {zone_demand.zone.name: zone_demand for zone_demand in model.zone_demands}
     if dropped := editor.drop_controls(map(inp.alias, links.values())):
@@ -107,7 +111,8 @@ def _set_valves(editor: InpEditor, problem: Problem, model: Model) -> None:
             say("The timetable replaces the file's own controls and rules for: %(names)s.", names=names)
         )
     for valve in problem.valves:
-        link, zone_demand = problem.pipes.links[valve.link], zone_demands.get(valve.downstream)
+        link = problem.pipes.links[valve.link]
+        zone_demand = zone_demands.get(valve.downstream)
         switches = {} if link.kind == "check" else {inp.alias(link.id): _open_setting(editor, link.id)}
         # A zone that draws just the plan's rate through one valve needs nothing to hold it to that rate.
         if not switches or not zone_demand or zone_demand.filling_m3h or len(zone_demand.feeds) > 1:
@@ -123,14 +128,17 @@ def _set_valves(editor: InpEditor, problem: Problem, model: Model) -> None:
         for start, end in valve.times_h:
             changes |= {round(3600 * start): True, round(3600 * end): False}
         for second, is_open in changes.items():
-            for name, opening in switches.items() if second < round(3600 * problem.hours) else ():
+            if second >= round(3600 * problem.hours):
+                continue
+            for name, opening in switches.items():
                 action = "LINK", name, opening if is_open else "CLOSED", "AT", "TIME", clock(second / 3600)
                 inp.add("CONTROLS", *action, comment=f"{valve.upstream} > {valve.downstream}")
 
 
 def _open_setting(editor: InpEditor, link_id: str) -> str:
     """OPEN would take a regulating valve out of service, so it gets its setting back instead."""
-    row, kind = editor.links[editor.inp.alias(link_id)], editor.pipes.links[link_id].kind
+    row = editor.links[editor.inp.alias(link_id)]
+    kind = editor.pipes.links[link_id].kind
     stated = [r.cells[-1] for r in editor.inp["STATUS"] if r.cells[0] == row.cells[0] and not r.starts("", "CLOSED")]
     if kind == "pump":
         pairs = dict(zip(map(str.upper, row.cells[3::2]), row.cells[4::2], strict=False))
@@ -139,7 +147,8 @@ def _open_setting(editor: InpEditor, link_id: str) -> str:
             row.cells[3:] = [word for pair in pairs.items() for word in pair]
         return next((speed for speed in [*stated, pairs.get("SPEED", "")] if Row([speed]).number(0) > 0), "OPEN")
     if kind == "valve" and row.cells[4].upper() != "GPV":
-        return ["OPEN", *row.cells[5:6], *(word for word in stated if word.upper() != "ACTIVE")][-1]
+        settings = [*row.cells[5:6], *(word for word in stated if word.upper() != "ACTIVE")]
+        return settings[-1] if settings else "OPEN"
     return "OPEN"
 
 

@@ -74,7 +74,7 @@ def _is_project(content: bytes) -> bool:
 
 
 def _is_mostly_utf8(content: bytes) -> bool:
-    """As when a line was added in another editor."""
+    """Whether it is UTF-8 but for a few bytes, as when a line was added in another editor."""
     text = content.decode(errors="replace")
     return len(re.findall(r"[^\x00-\x7f\ufffd]", text)) >= text.count("\ufffd") * 3
 

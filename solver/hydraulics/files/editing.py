@@ -13,7 +13,9 @@ SMOOTH_ROUGHNESS = {"D-W": 0.01, "C-M": 0.01}  # Else Hazen-Williams.
 
 class InpEditor:
     def __init__(self, pipes: Pipes) -> None:
-        self.pipes, self.inp, self.units = pipes, pipes.inp.copy(), pipes.inp.units
+        self.pipes = pipes
+        self.inp = pipes.inp.copy()
+        self.units = pipes.inp.units
         self.nodes = {row.cells[0]: row for row in self.inp.rows(*NODES)}
         self.links = {row.cells[0]: row for row in self.inp.rows(*LINKS)}
         self._positions = {row.cells[0]: row.cells[1:3] for row in self.inp["COORDINATES"]}
@@ -39,7 +41,7 @@ class InpEditor:
     def add_pipe(
         self, wanted: str, start: str, end: str, diameter_mm: float, length_m: float = STUB_M, status: str = "OPEN"
     ) -> str:
-        """By default too short to lose any head."""
+        """Add a smooth pipe, by default too short to lose any head."""
         formula = self.inp.setting("OPTIONS", "HEADL")
         roughness = SMOOTH_ROUGHNESS.get(formula.cells[-1].upper()[:3] if formula else "", 140)
         sizes = length_m / self.units.length_m, diameter_mm / self.units.diameter_mm
@@ -56,7 +58,7 @@ class InpEditor:
         return self.add_link("PUMPS", wanted, start, end, "HEAD", curve)
 
     def resize(self, pipe_id: str, diameter_mm: float, roughness: float | None = None) -> None:
-        """By the user's ID."""
+        """Unlike the other methods, this takes the pipe's ID as the user wrote it."""
         row = self.links[self.inp.alias(pipe_id)]
         row.put(3, self.pipes.links[pipe_id].length_m / self.units.length_m)  # The file may have left it out.
         row.put(4, diameter_mm / self.units.diameter_mm)
@@ -70,7 +72,7 @@ class InpEditor:
         return junction
 
     def set_demands(self, demands_m3h: dict[str, float]) -> None:
-        """Steady ones, in place of all that these junctions had."""
+        """Give these junctions steady demands, in place of all that they had."""
         if not self._steady_pattern:
             self._steady_pattern = self.inp.add("PATTERNS", self.inp.new_id("steady"), 1).cells[0]
         self.inp.remove("DEMANDS", demands_m3h)
@@ -94,47 +96,56 @@ class InpEditor:
         self.inp.assign("TIMES", "DURATION", clock(hours))
 
     def coarsen_patterns(self) -> None:
-        """To hourly steps, since a search cannot afford a solve for every five minutes.
-
-        Each hour takes its mean, but the hour of the day's peak takes that peak.
-        """
-        inp, pipes, per_hour = self.inp, self.pipes, round(1 / self.pipes.pattern_step_h)
-        if per_hour > 1 and abs(per_hour * pipes.pattern_step_h - 1) < 1e-6:
-            patterns, first = (
-                {name: own for name, own in pipes.patterns.items() if own},
-                ceil(inp.hours("PATT", "STAR") or 0),
-            )
-
-            def demand(period: int) -> float:
-                return sum(
-                    pipes.demands_by_pattern.get(name, 0) * own[period % len(own)] for name, own in patterns.items()
-                )
-
-            peak = max(range(first * per_hour, (first + 24) * per_hour), key=demand)
-            inp["PATTERNS"].clear()
-            for name, own in patterns.items():
-                for hour in range(first + 25):
-                    periods = [peak] if peak // per_hour == hour else range(hour * per_hour, (hour + 1) * per_hour)
-                    inp.add("PATTERNS", name, fmean(own[period % len(own)] for period in periods))
-            inp.assign("TIMES", "PATTERN TIMESTEP", "1:00")
-        if per_hour > 1 or (inp.hours("HYDR") or 1) < 0.25:
+        """Make the time steps hourly, since a search cannot afford a solve for every five minutes."""
+        step_h = self.pipes.pattern_step_h
+        periods_per_hour = round(1 / step_h)
+        if periods_per_hour > 1 and abs(periods_per_hour * step_h - 1) < 1e-6:
+            self._average_patterns(periods_per_hour)
+        if periods_per_hour > 1 or (self.inp.hours("HYDR") or 1) < 0.25:
             for keyword in ("HYDRAULIC TIMESTEP", "REPORT TIMESTEP"):
-                inp.assign("TIMES", keyword, "1:00")
+                self.inp.assign("TIMES", keyword, "1:00")
+
+    def _average_patterns(self, periods_per_hour: int) -> None:
+        """Each hour takes its mean multiplier, but the hour of the day's peak demand takes that peak."""
+        patterns = {name: multipliers for name, multipliers in self.pipes.patterns.items() if multipliers}
+        base_demands = self.pipes.demands_by_pattern
+        first_hour = ceil(self.inp.hours("PATT", "STAR") or 0)
+
+        def multiplier(name: str, period: int) -> float:
+            return patterns[name][period % len(patterns[name])]
+
+        def demand(period: int) -> float:
+            return sum(base_demands.get(name, 0) * multiplier(name, period) for name in patterns)
+
+        peak_period = max(range(first_hour * periods_per_hour, (first_hour + 24) * periods_per_hour), key=demand)
+        self.inp["PATTERNS"].clear()
+        for name in patterns:
+            for hour in range(first_hour + 25):
+                periods = range(hour * periods_per_hour, (hour + 1) * periods_per_hour)
+                if peak_period in periods:
+                    self.inp.add("PATTERNS", name, multiplier(name, peak_period))
+                else:
+                    self.inp.add("PATTERNS", name, fmean(multiplier(name, period) for period in periods))
+        self.inp.assign("TIMES", "PATTERN TIMESTEP", "1:00")
 
     def drop_controls(self, links: Iterable[str]) -> list[str]:
-        """Those, and whole rules, that act on these links. Gives the links that had any."""
+        """Remove the controls, and the whole rules, that act on these links. Gives the links that had any."""
         wanted = set(links)
         found = [row.cells[1] for row in self.inp["CONTROLS"] if wanted.intersection(row.cells[1:2])]
         self.inp.remove("CONTROLS", wanted, column=1)
         rules: list[list[Row]] = [[]]
         for row in self.inp["RULES"]:
-            rules += [[]] * row.starts("RULE")
+            if row.starts("RULE"):
+                rules.append([])
             rules[-1].append(row)
         self.inp["RULES"].clear()
         for rule in rules:
-            first = next((index for index, row in enumerate(rule) if row.starts("THEN")), len(rule))
-            found += (acted_on := [name for row in rule[first:] for name in row.cells[2:3] if name in wanted])
-            self.inp["RULES"].extend(() if acted_on else rule)
+            first_action = next((index for index, row in enumerate(rule) if row.starts("THEN")), len(rule))
+            targets = [row.cells[2] for row in rule[first_action:] if len(row.cells) > 2]
+            if acted_on := [name for name in targets if name in wanted]:
+                found += acted_on
+            else:
+                self.inp["RULES"].extend(rule)
         return list(dict.fromkeys(found))
 
     def retitle(self, line: str) -> None:

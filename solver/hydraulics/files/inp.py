@@ -78,7 +78,7 @@ class Inp:
         return row.number(len(keyword.split()), default) if row else default
 
     def hours(self, *words: str) -> float | None:
-        """A value under [TIMES]."""
+        """The value of a keyword under [TIMES], in hours; None if it is missing or is no time."""
         if (row := self.setting("TIMES", *words)) is None:
             return None
         *_, before, last = ["", *row.cells]
@@ -88,8 +88,10 @@ class Inp:
         except ValueError:
             return None
         hours = sum(part / 60**place for place, part in enumerate(parts))
-        if unit in ("AM", "PM"):
-            return hours % 12 + 12 * (unit == "PM")
+        if unit == "AM":
+            return hours % 12
+        if unit == "PM":
+            return hours % 12 + 12
         return hours * {"SEC": 1 / 3600, "MIN": 1 / 60, "DAY": 24}.get(unit, 1)
 
     @cached_property
@@ -119,7 +121,8 @@ class Inp:
         """Empty sections are left out, since EPANET 2.2 refuses the newer ones."""
         lines = []
         for section, rows in self.sections.items():
-            lines += [f"[{section}]", *map(_line, rows), ""] if rows else []
+            if rows:
+                lines += [f"[{section}]", *map(_line, rows), ""]
         return "\n".join([*lines, "[END]", ""])
 
     @cached_property

@@ -75,7 +75,8 @@ def _split(text: str, inp: Inp, faults: list[Fault]) -> None:
             section = data[1:].partition("]")[0].strip().upper()
             if section == "END":
                 break
-            unknown += [printable(data)] * (section not in (*SECTIONS, "ROUGHNESS"))
+            if section not in (*SECTIONS, "ROUGHNESS"):
+                unknown.append(printable(data))
         elif section in FREE_TEXT:
             inp[section].append(Row(_visible(data)[:MAX_CELL_CHARACTERS].split() or ["-"], number))
         elif section in inp.sections:
@@ -137,8 +138,10 @@ def _alias_ids(inp: Inp) -> None:
 def _number_cells(inp: Inp) -> Iterator[tuple[str, Row, int]]:
     ids = {row.cells[0] for row in inp.rows(*NODES, *LINKS, "PATTERNS", "CURVES")}
     for section in SECTIONS:
+        if section in (*FREE_TEXT, "TAGS"):
+            continue
         first, end = NUMBER_COLUMNS.get(section, (1, 10**9))
-        for row in () if section in (*FREE_TEXT, "TAGS") else inp[section]:
+        for row in inp[section]:
             for column in range(first, min(end, len(row.cells))):
                 if section in NUMBER_COLUMNS or row.cells[column] not in ids:
                     yield section, row, column
@@ -169,18 +172,26 @@ def _mend_numbers(inp: Inp) -> list[Fault]:
 
 def _doubtful_separators(cells: list[tuple[str, Row, int]], commas: list[tuple[str, Row, int]]) -> list[Fault]:
     """1,500 is a decimal only where commas are clearly decimal marks and points are not."""
-    marks = defaultdict(set)
+    marks = defaultdict[str, set[str]](set)  # The decimal marks that each section uses beyond doubt.
     for section, row, column in cells:
-        if not _LIKE_THOUSANDS.fullmatch(cell := row.cells[column]):
-            marks[section].add("," if _WITH_COMMA.fullmatch(cell) else "." if _WITH_POINT.fullmatch(cell) else "")
+        cell = row.cells[column]
+        if _LIKE_THOUSANDS.fullmatch(cell):
+            continue
+        if _WITH_COMMA.fullmatch(cell):
+            marks[section].add(",")
+        elif _WITH_POINT.fullmatch(cell):
+            marks[section].add(".")
     uses_commas = any("," in found for found in marks.values())
     faults = []
     for section, row, column in cells:
-        cell, found = row.cells[column], marks[section]
-        if _LIKE_THOUSANDS.fullmatch(cell) and (
-            ("." in found or not uses_commas) if "," in cell else ("," in found and "." not in found)
-        ):
-            whole, decimal = re.sub("[.,]", "", cell), cell.replace(",", ".") + "0"
+        cell = row.cells[column]
+        if not _LIKE_THOUSANDS.fullmatch(cell):
+            continue
+        is_doubtful_comma = "," in cell and ("." in marks[section] or not uses_commas)
+        is_doubtful_point = "." in cell and marks[section] == {","}
+        if is_doubtful_comma or is_doubtful_point:
+            whole = re.sub("[.,]", "", cell)
+            decimal = cell.replace(",", ".") + "0"
             remedy = say("This can be read two ways. Write %(whole)s or %(decimal)s.", whole=whole, decimal=decimal)
             faults.append(line_fault(row.line, remedy, cell))
     return faults

@@ -89,16 +89,18 @@ class Pipes:
 
     @cached_property
     def demands_by_pattern(self) -> dict[str, float]:
-        """In the file's units."""
-        inp, found = self.inp, defaultdict[str, float](float)
-        usual = stated.cells[-1] if (stated := inp.setting("OPTIONS", "PATT")) else "1"
+        """The total base demand that follows each pattern, in the file's units."""
+        inp = self.inp
+        stated = inp.setting("OPTIONS", "PATT")
+        default_pattern = stated.cells[-1] if stated else "1"
         listed = {row.cells[0] for row in inp["DEMANDS"]}
-        rows = [(row, 1) for row in inp["DEMANDS"]] + [
-            (row, 2) for row in inp["JUNCTIONS"] if row.cells[0] not in listed
-        ]
+        rows = [(row, 1) for row in inp["DEMANDS"]]  # Each with the column of its demand; the pattern comes next.
+        rows += [(row, 2) for row in inp["JUNCTIONS"] if row.cells[0] not in listed]
+        found = defaultdict[str, float](float)
         for row, column in rows:
-            if row.number(column):
-                found[(row.cells[column + 1 :] or [usual])[0]] += row.number(column)
+            if demand := row.number(column):
+                pattern = row.cells[column + 1] if len(row.cells) > column + 1 else default_pattern
+                found[pattern] += demand
         return dict(found)
 
     @cached_property
@@ -112,8 +114,9 @@ class Pipes:
 
     @cached_property
     def tank_levels_m(self) -> dict[str, tuple[float, float, float]]:
-        """At the start, the lowest and the highest."""
-        rows, length_unit_m = self.inp.rows("RESERVOIRS", "TANKS"), self.inp.units.length_m
+        """Each tank's starting, lowest and highest level."""
+        rows = self.inp.rows("RESERVOIRS", "TANKS")
+        length_unit_m = self.inp.units.length_m
         tanks = {name: row for row in rows if self.nodes[name := self.inp.name(row.cells[0])].kind == "tank"}
         return {
             name: (row.number(2) * length_unit_m, row.number(3) * length_unit_m, row.number(4) * length_unit_m)
@@ -131,13 +134,11 @@ class Pipes:
 
     @property
     def required_pressure_m(self) -> float:
-        """The file's own if it is pressure-driven."""
-        stated = self.inp.option("REQUIRED PRESSURE", 0.0) * self.inp.units.pressure_m
-        return (
-            round(stated, 3)
-            if self.inp.setting("OPTIONS", "DEMA", "MODE", "PDA") and stated >= 1
-            else DEFAULT_REQUIRED_M
-        )
+        """The pressure at which demand is met in full: the file's own if it is pressure-driven, else a default."""
+        stated_m = self.inp.option("REQUIRED PRESSURE", 0.0) * self.inp.units.pressure_m
+        if self.inp.setting("OPTIONS", "DEMA", "MODE", "PDA") and stated_m >= 1:
+            return round(stated_m, 3)
+        return DEFAULT_REQUIRED_M
 
     def count(self) -> Counter[str]:
         return Counter([node.kind for node in self.nodes.values()] + [link.kind for link in self.links.values()])
@@ -188,12 +189,14 @@ def _nodes(inp: Inp) -> Iterable[Node]:
 
 
 def _links(inp: Inp) -> Iterable[Link]:
-    units, statuses = inp.units, {row.cells[0]: row.cells[-1].upper() for row in inp["STATUS"]}
+    units = inp.units
+    statuses = {row.cells[0]: row.cells[-1].upper() for row in inp["STATUS"]}
     usual_length, usual_diameter = (100, 254) if units.length_m == 1 else (330, 10)  # EPANET's, for missing columns.
 
     def link(row: Row, kind: str, length: float = 0.0, diameter: float = 0.0) -> Link:
         name, start, end = map(inp.name, [*row.cells, "", ""][:3])
-        is_closed = statuses.get(row.cells[0], row.cells[-1].upper() * (kind == "pipe")).startswith("CLOSED")
+        own_status = row.cells[-1].upper() if kind == "pipe" else ""
+        is_closed = statuses.get(row.cells[0], own_status).startswith("CLOSED")
         return Link(
             name, kind, start, end, length * units.length_m, diameter * units.diameter_mm, is_closed, row.comment
         )

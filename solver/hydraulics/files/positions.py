@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from solver.hydraulics.files.pipes import Pipes
 
 Point = tuple[float, float]
-PIVOTS = 30
+PIVOT_COUNT = 30
+GOLDEN_ANGLE = 2.4  # In radians. Points set this far apart round a node do not fall on each other.
 MAX_NODES_FOR_STRESS = 400  # Beyond this a table of all distances takes too long.
 
 
@@ -18,8 +19,10 @@ def stated_positions(pipes: Pipes) -> dict[str, Point]:
 
 
 def bends(pipes: Pipes) -> dict[str, list[Point]]:
+    if not stated_positions(pipes):
+        return {}
     found = defaultdict(list)
-    for row in pipes.inp["VERTICES"] if stated_positions(pipes) else ():
+    for row in pipes.inp["VERTICES"]:
         found[pipes.inp.name(row.cells[0])].append((row.number(1), row.number(2)))
     return found
 
@@ -27,12 +30,16 @@ def bends(pipes: Pipes) -> dict[str, list[Point]]:
 def positions(pipes: Pipes) -> dict[str, Point]:
     if not (found := stated_positions(pipes)):
         return _laid_out(pipes)
-    corner, far = np.min(list(found.values()), axis=0), np.max(list(found.values()), axis=0)
+    corner = np.min(list(found.values()), axis=0)
+    far = np.max(list(found.values()), axis=0)
     step = float(np.max(far - corner)) / 60
-    for turn, (node, link) in enumerate([*pipes.reach(list(found)).items(), *((n, None) for n in pipes.nodes)]):
+    # A node without coordinates goes beside its nearest neighbour, or in a corner if it has none.
+    nearest_first = [*pipes.reach(list(found)).items(), *((name, None) for name in pipes.nodes)]
+    for turn, (node, link) in enumerate(nearest_first):
         if node not in found:
             x, y = found[link.other_end(node)] if link else corner - step
-            found[node] = float(x + step * np.cos(2.4 * turn)), float(y + step * np.sin(2.4 * turn))
+            angle = GOLDEN_ANGLE * turn
+            found[node] = float(x + step * np.cos(angle)), float(y + step * np.sin(angle))
     return found
 
 
@@ -40,7 +47,7 @@ def _laid_out(pipes: Pipes) -> dict[str, Point]:
     """Distances on the page follow the number of links between nodes (Brandes and Pich's pivot scaling)."""
     names, rng = list(pipes.nodes), np.random.default_rng(0)
     is_small = len(names) <= MAX_NODES_FOR_STRESS
-    pivots = names if is_small else [names[index] for index in rng.choice(len(names), PIVOTS, replace=False)]
+    pivots = names if is_small else [names[index] for index in rng.choice(len(names), PIVOT_COUNT, replace=False)]
     hops = np.array([_hops(pipes, pivot, names) for pivot in pivots]).T
     hops[hops < 0] = hops.max() + 2
     squares = hops**2

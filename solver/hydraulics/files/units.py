@@ -28,7 +28,8 @@ class Units:
 
     @classmethod
     def of(cls, flow: str, pressure: str, specific_gravity: float) -> "Units":
-        flows, weight = US_FLOWS_M3H | SI_FLOWS_M3H, specific_gravity if specific_gravity > 0 else 1.0
+        flows = US_FLOWS_M3H | SI_FLOWS_M3H
+        weight = specific_gravity if specific_gravity > 0 else 1.0
         name = next((name for name in flows if flow.upper().startswith(name)), "GPM")
         is_us = name in US_FLOWS_M3H
         usual_m = PSI_M / weight if is_us else 1.0
