@@ -30,8 +30,9 @@ def base_network(problem: Problem, leaks: Leaks, setup: Setup) -> InpEditor:
         editor.drive_by_pressure(setup.min_pressure_m)
     if problem.loss_model.kind == "leaks":
         _add_leaks(editor, problem, leaks)
-    for row in editor.inp["RESERVOIRS"] if setup.source_rise_m else ():
-        row.put(1, row.number(1) + setup.source_rise_m / editor.units.length_m)
+    if setup.source_rise_m:
+        for row in editor.inp["RESERVOIRS"]:
+            row.put(1, row.number(1) + setup.source_rise_m / editor.units.length_m)
     for name, diameter_mm in new_diameters_mm(problem, setup).items():
         editor.resize(name, diameter_mm)
     return editor
@@ -63,13 +64,14 @@ def is_branched(problem: Problem) -> bool:
 
 
 def has_fixed_flows(problem: Problem) -> bool:
-    """Then pressure is linear in the devices' heads, and placement can be exact."""
+    """Whether no device can change a flow. Then pressure is linear in their heads, and placement can be exact."""
     return problem.loss_model.kind == "mean_pressure" and not problem.pipes.has_leaks and is_branched(problem)
 
 
 def add_device(editor: InpEditor, device: Device) -> str:
     """A valve goes at its pipe's downstream end and a booster at the upstream end. Gives its link."""
-    pipe, link = editor.inp.alias(device.pipe), editor.pipes.links[device.pipe]
+    pipe = editor.inp.alias(device.pipe)
+    link = editor.pipes.links[device.pipe]
     if device.kind == "booster":
         node = editor.inp.alias(link.other_end(device.into))
         duty = (
@@ -78,8 +80,10 @@ def add_device(editor: InpEditor, device: Device) -> str:
             else (1, device.setting_m / SHUT_OFF_RATIO)
         )
         return editor.add_pump(f"booster-{pipe}", node, editor.detach(pipe, node, f"boost-{pipe}"), *duty)
-    node, diameter_mm = editor.inp.alias(device.into), 3 * max(100, link.diameter_mm)
-    inlet, outlet = editor.detach(pipe, node, f"prv-in-{pipe}"), editor.add_junction(f"prv-out-{pipe}", node)
+    node = editor.inp.alias(device.into)
+    diameter_mm = 3 * max(100, link.diameter_mm)
+    inlet = editor.detach(pipe, node, f"prv-in-{pipe}")
+    outlet = editor.add_junction(f"prv-out-{pipe}", node)
     editor.add_pipe(f"prv-tail-{pipe}", outlet, node, diameter_mm)  # EPANET forbids two valves into one node.
     return editor.add_valve(
         f"prv-{pipe}", inlet, outlet, link.diameter_mm, "PRV", device.setting_m / editor.units.pressure_m
@@ -87,7 +91,9 @@ def add_device(editor: InpEditor, device: Device) -> str:
 
 
 def _add_leaks(editor: InpEditor, problem: Problem, leaks: Leaks) -> None:
-    inp, units, pipes = editor.inp, editor.units, problem.pipes
+    inp = editor.inp
+    units = editor.units
+    pipes = problem.pipes
     inp.assign("OPTIONS", "DEMAND MULTIPLIER", inp.option("DEMAND MULTIPLIER", 1.0) * leaks.demand_scale)
     if pipes.has_leaks:
         for row in inp.rows("EMITTERS", "LEAKAGE"):

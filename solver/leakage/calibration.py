@@ -13,6 +13,8 @@ from solver.monitor import Deadline
 
 TOLERANCE_PERCENT = 1e-3  # Percentage points.
 LOOSE_TOLERANCE_PERCENT = 0.1  # Controls can make the loss jump.
+DEMAND_ROUNDS = 8  # Taking the losses out of the demands changes the losses, so it is repeated.
+TYPICAL_PRESSURE_M = 30
 
 
 def todays_setup(problem: Problem) -> Setup:
@@ -45,8 +47,9 @@ def calibrated(problem: Problem, deadline: Deadline) -> tuple[Case, Simulation]:
         )
     else:
         today = simulated(leaks := Leaks(scale=1.0 if problem.pipes.has_leaks else model.coefficient or 0))
-        for _ in range(8 * model.in_demands):
-            today = simulated(with_demands(leaks, today.loss_percent))
+        if model.in_demands:
+            for _ in range(DEMAND_ROUNDS):
+                today = simulated(with_demands(leaks, today.loss_percent))
     today.case = _with_todays_limits(today)
     return today.case, today
 
@@ -55,17 +58,8 @@ def _matched(
     problem: Problem, percent: float, simulated: Callable[[float], Simulation], deadline: Deadline
 ) -> Simulation:
     """Secant steps on the logarithms, in which the odds of a litre being lost are nearly linear."""
-    pipes = problem.pipes
-    demand_m3s, length_m = (
-        sum(max(0, n.demand_m3h) for n in pipes.junctions) / 3600,
-        sum(p.length_m for p in pipes.pipes),
-    )
-    guess = (
-        0.0
-        if pipes.has_leaks
-        else log(percent / 100 * demand_m3s / max(length_m, 1) / 30 ** (problem.loss_model.exponent or 0.5))
-    )
-    tried: list[tuple[float, float, Simulation]] = []
+    guess = _first_log_scale(problem, percent)
+    tried: list[tuple[float, float, Simulation]] = []  # The guess, its miss in log odds, and its simulation.
     failures: list[UnsolvedError] = []
     while len(tried) < 10 and len(failures) < 3 and not (failures and deadline.passed):
         try:
@@ -96,6 +90,17 @@ def _matched(
         found=round(nearest.loss_percent, 1),
     )
     raise InputError([Fault(("loss_model", "measured_percent"), remedy)])
+
+
+def _first_log_scale(problem: Problem, percent: float) -> float:
+    """The file's own leaks as they are, or else leaks that would lose this much at a typical pressure."""
+    pipes = problem.pipes
+    if pipes.has_leaks:
+        return 0.0
+    demand_m3s = sum(max(0, node.demand_m3h) for node in pipes.junctions) / 3600
+    length_m = sum(pipe.length_m for pipe in pipes.pipes)
+    exponent = problem.loss_model.exponent or 0.5
+    return log(percent / 100 * demand_m3s / max(length_m, 1) / TYPICAL_PRESSURE_M**exponent)
 
 
 def _log_odds(percent: float) -> float:

@@ -7,7 +7,7 @@ from math import sqrt
 import numpy as np
 
 from solver.hydraulics.engine import TRIALS, Engine, Floats
-from solver.hydraulics.totals import SimulationTotals, retry_if_unsolved
+from solver.hydraulics.totals import SimulationTotals, hours_counted, retry_if_unsolved
 from solver.hydraulics.tracing import marginal_value_of_head
 from solver.leakage import building
 from solver.leakage.files import PAPERS_COEFFICIENT, Device
@@ -18,18 +18,16 @@ UNDER_FLOOR_WEIGHT = 10  # A metre under the floor is worse than this many over 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """By junction and by link, in the order of the user's file."""
+    """How a placement performs. Arrays are by junction or by link, in the order of the user's file."""
 
     loss_percent: float
-    under_m: (
-        Floats  # How far each junction, and then each tank, falls under its least; negative if it has some to spare.
-    )
-    over_m: Floats
+    under_m: Floats  # How far each junction, then each tank, is under its floor; negative if it has some to spare.
+    over_m: Floats  # How far each junction is over its ceiling.
     lowest_m: Floats
     highest_m: Floats
     loss_gradient: Floats  # The loss that a metre less pressure would save, in any unit.
     peak_m3h: Floats  # At the moment of most demand.
-    reverses: np.ndarray
+    reverses: np.ndarray  # Whether a link carries much water both ways in a day.
     booster_values: Callable[[], Floats]  # How much of the water for junctions under the floor each link carries.
 
     @property
@@ -44,7 +42,9 @@ class PlacementEvaluator:
         self, case: Case, devices: Sequence[Device], peak_margins_m: tuple[Floats, Floats] | None = None
     ) -> None:
         """`peak_margins_m` is by how much each junction's true lowest and highest lie beyond the hourly ones."""
-        self.case, self._devices, pipes = case, devices, case.problem.pipes
+        self.case = case
+        self._devices = devices
+        pipes = case.problem.pipes
         editor = building.base_network(case.problem, case.leaks, case.setup)
         editor.coarsen_patterns()
         names = [building.add_device(editor, device) for device in devices]
@@ -71,33 +71,28 @@ class PlacementEvaluator:
             else:
                 engine.set_speed(link, sqrt(setting_m / device.setting_m))
         moments = retry_if_unsolved(engine, lambda: list(engine.run()))
-        hours, states = (
-            np.array([step_h or float(hour == 0) for hour, step_h, _ in moments]),
-            [state for *_, state in moments],
-        )
+        hours = np.array([hours_counted(hour, step_h) for hour, step_h, _ in moments])
+        states = [state for *_, state in moments]
         pressures_m = np.array([state.head_m for state in states]) - engine.elevation_m
         junctions_m = pressures_m[hours > 0][:, self._nodes].clip(-1000, 10_000)
         is_off = np.zeros(junctions_m.shape, dtype=bool)
         if case.cut_off_h:
             is_off = ~np.array([self._connected(state) for state in states])[hours > 0][:, self._nodes]
             is_off &= hours[hours > 0] @ is_off <= self._most_off_h
-        lowest_m, highest_m = (
-            np.where(is_off, 10_000, junctions_m).min(axis=0),
-            np.where(is_off, -1000, junctions_m).max(axis=0),
-        )
+        lowest_m = np.where(is_off, 10_000, junctions_m).min(axis=0)
+        highest_m = np.where(is_off, -1000, junctions_m).max(axis=0)
         means_m = hours[hours > 0] @ np.where(is_off, 0, junctions_m) / hours.sum()
         delivered_m3 = hours @ np.array([state.delivered_m3h[self._nodes] for state in states])
         leaked_m3 = hours @ np.array([state.outflow_m3h[self._nodes] for state in states]) - delivered_m3
         if case.problem.loss_model.kind == "leaks":
-            loss, loss_gradient = (
-                100 * leaked_m3.sum() / max(leaked_m3.sum() + delivered_m3.clip(0).sum(), 1e-9),
-                leaked_m3 / means_m.clip(1),
-            )
+            loss = 100 * leaked_m3.sum() / max(leaked_m3.sum() + delivered_m3.clip(0).sum(), 1e-9)
+            loss_gradient = leaked_m3 / means_m.clip(1)
         else:
             loss = (case.leaks.papers_coefficient or PAPERS_COEFFICIENT) * sqrt(means_m.clip(0).mean())
             loss_gradient = np.ones(len(means_m))
         flows_m3h = np.array([state.flow_m3h[self._own_links] for state in states])
-        forward_m3, backward_m3 = hours @ flows_m3h.clip(0), hours @ (-flows_m3h).clip(0)
+        forward_m3 = hours @ flows_m3h.clip(0)
+        backward_m3 = hours @ (-flows_m3h).clip(0)
         peak = states[int(np.argmax([state.wanted_m3h.sum() for state in states]))]
         needs = np.zeros(len(engine.nodes))
         needs[self._nodes] = (self._floors_m[: len(self._nodes)] - lowest_m).clip(0)
@@ -116,17 +111,12 @@ class PlacementEvaluator:
 
 def at_settings(devices: Sequence[Device], settings_m: Sequence[float]) -> list[Device]:
     """A pump at another speed is a pump with another design point, by the affinity laws."""
-    return [
-        device.model_copy(
-            update={
-                "setting_m": round(float(setting_m), 4),
-                "flow_m3h": round(
-                    device.flow_m3h * (sqrt(setting_m / device.setting_m) if device.kind == "booster" else 1), 4
-                ),
-            }
-        )
-        for device, setting_m in zip(devices, settings_m, strict=True)
-    ]
+    changed = []
+    for device, setting_m in zip(devices, settings_m, strict=True):
+        speed = sqrt(setting_m / device.setting_m) if device.kind == "booster" else 1
+        update = {"setting_m": round(float(setting_m), 4), "flow_m3h": round(device.flow_m3h * speed, 4)}
+        changed.append(device.model_copy(update=update))
+    return changed
 
 
 def fully_supplied(case: Case, devices: Sequence[Device] = ()) -> Evaluation:

@@ -17,7 +17,9 @@ class ExactPlacer:
     """`shift` is what the devices upstream add to a junction's pressure. It changes only along a pipe with a device."""
 
     def __init__(self, case: Case, tree: list[Branch], no_device_m: Floats, weights: Floats) -> None:
-        self._tree, self._no_device_m, problem = tree, no_device_m, case.problem
+        self._tree = tree
+        self._no_device_m = no_device_m
+        problem = case.problem
         lows = case.floors_m() - no_device_m
         # No junction gains from more lift than the neediest one must have.
         highs = np.minimum(np.where(case.served(), case.ceiling_m, np.inf) - no_device_m, max(0.0, lows.max()))
@@ -31,9 +33,10 @@ class ExactPlacer:
         for branch in tree:
             own, parent = branch.junction, branch.parent
             step = model.shift[own] - (0 if parent is None else model.shift[parent])
-            may_have = bool(branch.pipe) and (not allowed or branch.pipe in allowed)
-            most_up = max(0.0, highs[own] - (0 if parent is None else lows[parent])) * may_have * problem.allow_boosters
-            most_down = max(0.0, (0 if parent is None else highs[parent]) - lows[own]) * may_have
+            parent_low, parent_high = (0, 0) if parent is None else (lows[parent], highs[parent])
+            may_have_device = bool(branch.pipe) and (not allowed or branch.pipe in allowed)
+            most_up = max(0.0, highs[own] - parent_low) if may_have_device and problem.allow_boosters else 0.0
+            most_down = max(0.0, parent_high - lows[own]) if may_have_device else 0.0
             model.rules.add(step <= most_up * model.device[own])
             model.rules.add(-step <= most_down * model.device[own])
         model.rules.add(model.count == sum(model.device.values()))
@@ -45,9 +48,9 @@ class ExactPlacer:
         program.limit(model.count, 0, budget)
         program.maximise(zip(model.shift.values(), -self._weights, strict=True))
         outcome = program.solve_whole(deadline, GAP_M, guessing=len(self._tree) > 30)
-        return outcome, devices_for(
-            self._tree, self._no_device_m, program.values(model.shift.values())
-        ) if outcome.solved else []
+        if not outcome.solved:
+            return outcome, []
+        return outcome, devices_for(self._tree, self._no_device_m, program.values(model.shift.values()))
 
     def fewest(self, deadline: Deadline) -> tuple[int | None, bool]:
         """The number of devices that holds the band, and whether that, or there being none, is proven."""

@@ -17,9 +17,10 @@ CONFIRMATIONS = 6
 def experiment(
     today: Case, deadline: Deadline, report: Callable[[int, int], None]
 ) -> tuple[Findings, tuple[Setup, Placement] | None]:
-    """Also the best setting that a simulation has confirmed, which may be today's."""
+    """The findings, and the best setup that a simulation has confirmed (which may be today's) with its placement."""
     plan = today.problem.experiment
-    points, confirmed = surface.design(len(plan.factors)), list[tuple[Setup, Placement]]()
+    points = surface.design(len(plan.factors))
+    confirmed = list[tuple[Setup, Placement]]()
 
     def run_trial(setup: Setup, trials_left: int) -> Trial:
         case = replace(today, setup=setup)
@@ -49,7 +50,8 @@ def experiment(
     fitted = surface.fit([run.coded for run in known], [run.loss_percent or 0 for run in known]) if known else None
     proposals: list[Setup] = []
     if fitted:
-        coefficients, optimum = fitted[0], surface.least(fitted[0], len(plan.factors))
+        coefficients = fitted[0]
+        optimum = surface.least(fitted[0], len(plan.factors))
         proposals += _rounded(plan, _setup(plan, today.setup, optimum))
         found = found.model_copy(
             update={
@@ -101,7 +103,7 @@ def _coded(plan: Experiment, setup: Setup) -> list[float]:
 
 
 def _rounded(plan: Experiment, setup: Setup) -> Iterator[Setup]:
-    """To half metres, and to the commercial size on either side, the nearer first."""
+    """The setup rounded to half metres, once for the commercial size on either side, the nearer first."""
     values = {name: min(max(round(2 * getattr(setup, name)) / 2, s.low), s.high) for name, s in plan.factors.items()}
     rounded = setup.model_copy(update=values | {"is_commercial": True})
     if plan.diameter_mm is None or (wanted_mm := setup.diameter_mm) is None:

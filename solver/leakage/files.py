@@ -228,7 +228,8 @@ def _experiment_findings(problem: Problem, experiment: Experiment) -> Iterator[F
         )
     if experiment.source_rise_m and not any(node.kind == "reservoir" for node in problem.pipes.nodes.values()):
         yield ("experiment", "source_rise_m", "low"), say("The network has only tanks, so there is no source to raise.")
-    floors, ceilings = experiment.min_pressure_m, experiment.max_pressure_m
+    floors = experiment.min_pressure_m
+    ceilings = experiment.max_pressure_m
     if ceilings and ceilings.low <= (floor_m := floors.high if floors else problem.min_pressure_m):
         yield (
             ("experiment", "max_pressure_m", "low"),

@@ -35,7 +35,9 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         reasons = sentences(wording.unsolved(problem, error.reason))
         return Result(status="unknown", answer=reasons, seconds=monotonic() - started_at)
     deadline = deadline.within(max(deadline.left_s / 3, deadline.left_s - CLOSING_SIMULATIONS * today.seconds))
-    before, found, confirmed = today.placement(), None, None
+    before = today.placement()
+    found = None
+    confirmed = None
     if problem.experiment.factors:
         found, confirmed = experiment(
             case,
@@ -50,7 +52,7 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
     saved_m3_day = before.lost_m3_day - after.lost_m3_day if after else None
     is_proven = placed.is_proven and not found
     result = Result(
-        status=("optimal" if is_proven else "feasible") if after else ("infeasible" if is_proven else "unknown"),
+        status=_status(is_found=after is not None, is_proven=is_proven),
         answer=[],
         method="exact" if case.is_exact else "search",
         loss_percent=after.loss_percent if after else None,
@@ -73,6 +75,12 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
     warnings = [*wording.warnings(problem, result, before, bool(confirmed)), *wording.about_today(today)]
     wording_fields = {"answer": sentences(answer), "warnings": sentences(warnings)}
     return result.model_copy(update=wording_fields | {"seconds": monotonic() - started_at})
+
+
+def _status(is_found: bool, is_proven: bool) -> str:
+    if is_found:
+        return "optimal" if is_proven else "feasible"
+    return "infeasible" if is_proven else "unknown"
 
 
 def _curve(placed: PlacementResults) -> list[Step]:

@@ -26,7 +26,7 @@ class PlacementResults:
     by_count: dict[int, Placement | None] = field(default_factory=dict)  # With at most so many devices.
     is_proven: bool = False  # That `best` is optimal, or that there is none.
     is_fewest_proven: bool = False  # That `fewest` is the fewest, or that no number will do.
-    timed_out: bool = False  # Of time.
+    timed_out: bool = False
 
     @property
     def held(self) -> list[Placement]:

@@ -40,7 +40,9 @@ class Candidate:
 class PlacementSearch:
     def __init__(self, case: Case, deadline: Deadline, breadth: int) -> None:
         """Raises UnsolvedError."""
-        self._case, self._deadline, self._breadth = case, deadline, breadth
+        self._case = case
+        self._deadline = deadline
+        self._breadth = breadth
         self._peak_margins_m: tuple[Floats, Floats] | None = None
         evaluator = PlacementEvaluator(case, [])
         with evaluator.engine:
@@ -78,16 +80,16 @@ class PlacementSearch:
                 self._extend(self.best[count], (budget if is_held else last) - count, self._breadth)
 
     def _remove_devices(self, budget: int) -> None:
-        """From the other side: take devices out of the paper's walk, and out of what holds the band with too many."""
-        problem, walk = self._case.problem, tree.walk(self._case, self._fully_supplied)
+        """Take devices one by one out of the paper's walk, and out of a placement that holds the band with too many."""
+        problem = self._case.problem
+        walk = tree.walk(self._case, self._fully_supplied)
         allowed = set(problem.candidates or problem.pipes.links)
         walk = [d for d in walk if d.pipe in allowed and (d.kind == "prv" or problem.allow_boosters)]
-        starts = [
-            candidate.devices
-            for count, candidate in self.best.items()
-            if count > budget and not candidate.evaluation.violation
-        ]
-        for devices in [*starts[:1], *[walk] * (0 < len(walk) <= budget + BEYOND_BUDGET)]:
+        over_budget = [candidate for count, candidate in self.best.items() if count > budget]
+        starts = [candidate.devices for candidate in over_budget if not candidate.evaluation.violation][:1]
+        if 0 < len(walk) <= budget + BEYOND_BUDGET:
+            starts.append(walk)
+        for devices in starts:
             candidate = self._try_devices(devices)
             while (
                 candidate and not candidate.evaluation.violation and len(devices := candidate.devices) > max(budget, 1)
@@ -96,9 +98,9 @@ class PlacementSearch:
                 candidate = min(filter(None, fewer), key=lambda own: own.merit, default=None)
 
     def _try_devices(self, devices: Sequence[Device]) -> Candidate | None:
-        return (
-            None if self._deadline.passed else self._try_groups([(device,) for device in devices], 6, moving_count=None)
-        )
+        if self._deadline.passed:
+            return None
+        return self._try_groups([(device,) for device in devices], rounds=6, moving_count=None)
 
     def _swap_groups(self, budget: int, report: Callable[[int], None]) -> None:
         """An early choice may be a poor one once others are made, so each is taken out and chosen again."""
@@ -142,9 +144,8 @@ class PlacementSearch:
     def _extend(self, candidate: Candidate, spare_count: int, breadth: int) -> None:
         if spare_count <= 0 or self._deadline.passed:
             return
-        for group in ZoneFinder(
-            self._case, candidate.devices, candidate.evaluation, self._fully_supplied.peak_m3h
-        ).groups(spare_count, breadth):
+        finder = ZoneFinder(self._case, candidate.devices, candidate.evaluation, self._fully_supplied.peak_m3h)
+        for group in finder.groups(spare_count, breadth):
             if self._deadline.passed:
                 return
             # A booster pays by what the other devices can then give up.
@@ -155,10 +156,12 @@ class PlacementSearch:
     def _try_exact_placement(self, count: int) -> None:
         """The exact placement for today's flows, and for those of the best placement so far."""
         case, known = self._case, self._incumbent(MAX_DEVICES)
-        for candidate in (self.best[0], *([known] if known.devices else [])):
+        starts = [self.best[0], known] if known.devices else [self.best[0]]
+        for candidate in starts:
             with suppress(UnsolvedError):
                 evaluation = candidate.evaluation if candidate.devices else self._fully_supplied
-                branches, shifts_m = tree.branches(case, evaluation), np.zeros(len(evaluation.lowest_m))
+                branches = tree.branches(case, evaluation)
+                shifts_m = np.zeros(len(evaluation.lowest_m))
                 measured = Simulation(case, candidate.devices).devices if candidate.devices else []
                 heads_m = {device.pipe: device.head_m * (1 if device.kind == "booster" else -1) for device in measured}
                 for branch in branches:
@@ -187,16 +190,17 @@ class PlacementSearch:
         moving_count: int | None = None,
         deadline: Deadline | None = None,
     ) -> Candidate:
-        """Only the last `moving_count` groups turn, each as one; with None all do, and then each device alone."""
-        devices, deadline = [device for group in groups for device in group], deadline or self._deadline
+        """Tune the settings of the last `moving_count` groups, each as one; with None, of all, then of each device."""
+        devices = [device for group in groups for device in group]
+        deadline = deadline or self._deadline
         owners = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
-        together = (owners == np.arange(len(groups))[:, None]).astype(float)
+        group_moves = (owners == np.arange(len(groups))[:, None]).astype(float)
+        if moving_count:
+            group_moves = group_moves[-moving_count:]
         settings = [device.setting_m for device in devices]
         evaluator = PlacementEvaluator(self._case, devices, self._peak_margins_m)
         with evaluator.engine:
-            settings, evaluation = tuned(
-                evaluator, settings, together[-(moving_count or len(groups)) :], deadline, rounds * bool(devices)
-            )
+            settings, evaluation = tuned(evaluator, settings, group_moves, deadline, rounds if devices else 0)
             if moving_count is None and len(devices) > len(groups):
                 settings, evaluation = tuned(evaluator, settings, np.eye(len(devices)), deadline, rounds // 2)
         tuned_devices = iter(at_settings(devices, settings))

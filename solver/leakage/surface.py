@@ -9,7 +9,7 @@ Floats = NDArray[np.float64]
 
 
 def radius(factor_count: int) -> float:
-    """Of the axial points. It makes the design rotatable, and is 2 for four factors."""
+    """How far the axial points lie from the centre. It makes the design rotatable, and is 2 for four factors."""
     return float(2 ** (factor_count / 4))
 
 
@@ -44,7 +44,8 @@ def predict(coefficients: ArrayLike, points: ArrayLike) -> Floats:
 
 def least(coefficients: Floats, factor_count: int) -> Floats:
     """The exact minimum within the design's radius: the trust-region problem, whatever the surface's shape."""
-    slopes, reach = coefficients[1 : 1 + factor_count], radius(factor_count)
+    slopes = coefficients[1 : 1 + factor_count]
+    reach = radius(factor_count)
     hessian = np.diag(2 * coefficients[1 + factor_count : 1 + 2 * factor_count])
     for (a, b), value in zip(combinations(range(factor_count), 2), coefficients[1 + 2 * factor_count :], strict=True):
         hessian[a, b] = hessian[b, a] = value

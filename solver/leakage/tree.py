@@ -22,7 +22,7 @@ class Branch:
 
 
 def branches(case: Case, evaluation: Evaluation) -> list[Branch]:
-    """Parents first. In a loop, the link that brings a junction the most water counts as its feed."""
+    """Each junction with its feed, parents first. In a loop, the link that brings it the most water is its feed."""
     pipes = case.problem.pipes
     flows = dict(zip(pipes.links, evaluation.peak_m3h.tolist(), strict=True))
     places = {node.id: place for place, node in enumerate(pipes.junctions)}
@@ -49,7 +49,7 @@ def branches(case: Case, evaluation: Evaluation) -> list[Branch]:
 
 
 def devices_for(tree: list[Branch], no_device_m: Floats, shifts_m: Floats) -> list[Device]:
-    """Those that move each junction's pressure from `no_device_m` by its shift."""
+    """The devices that move each junction's pressure from `no_device_m` by its shift."""
     found = []
     for branch in tree:
         step_m = float(shifts_m[branch.junction] - (0 if branch.parent is None else shifts_m[branch.parent]))
@@ -70,7 +70,9 @@ def devices_for(tree: list[Branch], no_device_m: Floats, shifts_m: Floats) -> li
 
 def walk(case: Case, evaluation: Evaluation) -> list[Device]:
     """Outward from the source: a valve for each junction over the ceiling, a booster for each under the floor."""
-    tree, shifts_m, served = branches(case, evaluation), np.zeros(len(evaluation.lowest_m)), case.served()
+    tree = branches(case, evaluation)
+    shifts_m = np.zeros(len(evaluation.lowest_m))
+    served = case.served()
     for branch in tree:
         no_device_m = evaluation.lowest_m[branch.junction]
         pressure_m = no_device_m + (0 if branch.parent is None else shifts_m[branch.parent])

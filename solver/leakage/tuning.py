@@ -1,4 +1,4 @@
-"""Find the devices' settings: try small changes, and step to where those say the loss is least within the band."""
+"""Find the devices' settings by successive linear programming, with finite differences and a trust region."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -19,7 +19,7 @@ PENALTY_PERCENT_PER_M = 100  # Points of loss that a metre outside the band is w
 def tuned(
     evaluator: PlacementEvaluator, start_m: Sequence[float], moves: Floats, deadline: Deadline, rounds: int
 ) -> tuple[list[float], Evaluation]:
-    """Each row of `moves` is a set of devices that turn together. Raises UnsolvedError if the start does not solve."""
+    """Each row of `moves` marks devices whose settings change together. Raises UnsolvedError if the start fails."""
     settings_m, trust_radius_m = np.array(start_m), 10.0
     best = evaluator.evaluate(settings_m.tolist())
     with suppress(UnsolvedError):
@@ -37,7 +37,9 @@ def tuned(
                     return settings_m.tolist(), best
                 evaluation = evaluator.evaluate(trial.tolist())
                 if _merit(evaluation) < _merit(best):
-                    settings_m, best, trust_radius_m = trial, evaluation, max(trust_radius_m, 2 * moved_m)
+                    settings_m = trial
+                    best = evaluation
+                    trust_radius_m = max(trust_radius_m, 2 * moved_m)
                     break
                 trust_radius_m = moved_m / 3
             else:

@@ -60,7 +60,9 @@ class Case:
 class Simulation:
     def __init__(self, case: Case, devices: Sequence[Device]) -> None:
         """Raises UnsolvedError."""
-        self.case, problem, started_at = case, case.problem, monotonic()
+        self.case = case
+        problem = case.problem
+        started_at = monotonic()
         editor = building.base_network(problem, case.leaks, case.setup)
         names = [building.add_device(editor, device) for device in devices]
         inp = parse(editor.inp.text())
@@ -73,7 +75,8 @@ class Simulation:
                 engine, lambda: SimulationTotals(engine, case.setup.min_pressure_m).simulate_period()
             )
         self._nodes = [engine.nodes[node.id] for node in problem.pipes.junctions]
-        self.lowest_m, self.highest_m = self.totals.lowest_m[self._nodes], self.totals.highest_m[self._nodes]
+        self.lowest_m = self.totals.lowest_m[self._nodes]
+        self.highest_m = self.totals.highest_m[self._nodes]
         self.cut_off_h = self.totals.cut_off_h[self._nodes]
         self.means_m = self.totals.pressure_mh[self._nodes] / self.totals.hours
         self.devices = [self._measured(device, engine.links[name]) for device, name in zip(devices, names, strict=True)]
@@ -88,7 +91,9 @@ class Simulation:
         return 100 * leaked_m3 / max(leaked_m3 + float(self.totals.delivered_m3.sum()), 1e-9)
 
     def placement(self) -> Placement:
-        case, totals, served = self.case, self.totals, self.case.served()
+        case = self.case
+        totals = self.totals
+        served = self.case.served()
         day, loss = 24 / totals.hours, self.loss_percent / 100
         if case.problem.loss_model.kind == "leaks":
             lost_m3 = float(totals.leaked_m3.sum())
@@ -111,7 +116,9 @@ class Simulation:
         )
 
     def _holds(self) -> bool:
-        case, totals, pipes = self.case, self.totals, self.case.problem.pipes
+        case = self.case
+        totals = self.totals
+        pipes = self.case.problem.pipes
         boosters = [device for device in self.devices if device.kind == "booster" and case.problem.check_suction]
         suctions = [totals.engine.nodes[pipes.links[device.pipe].other_end(device.into)] for device in boosters]
         return bool(

@@ -1,4 +1,4 @@
-"""The search's memory and its allowance: what has been tried, what is best, and how much effort is left."""
+"""What the search has evaluated, the Pareto front at each level, and how much of its effort is used."""
 
 from collections.abc import Callable
 from time import monotonic
@@ -12,7 +12,7 @@ from solver.upgrade.files import LEVELS
 from solver.upgrade.scoring import non_dominated
 
 MAX_CACHED_DESIGNS = 500_000
-Front = tuple[Genes, Floats]  # Designs and their verdicts.
+Front = tuple[Genes, Floats]  # Designs, and a row of metrics for each.
 
 
 class SearchArchive:
@@ -23,12 +23,12 @@ class SearchArchive:
         wants_stop: Callable[[], bool],
         on_progress: Callable[["SearchArchive"], None],
     ) -> None:
-        self.evaluator, self.space, self.evaluation_count = evaluator, evaluator.space, 0
-        self._max_evaluations, self._time_limit_s, self._started_at = (
-            evaluator.problem.evaluations,
-            seconds,
-            monotonic(),
-        )
+        self.evaluator = evaluator
+        self.space = evaluator.space
+        self.evaluation_count = 0
+        self._max_evaluations = evaluator.problem.evaluations
+        self._time_limit_s = seconds
+        self._started_at = monotonic()
         self._wants_stop, self._on_progress = wants_stop, on_progress
         self._cache: dict[int, tuple[float, ...]] = {}
         empty_front = np.zeros((0, len(self.space.options)), dtype=np.int16), np.zeros((0, 4))
@@ -44,18 +44,19 @@ class SearchArchive:
         """From 0 to 1. With a number of evaluations the clock plays no part, so that a seed repeats."""
         if self._wants_stop() or self.seconds >= self._time_limit_s:
             return 1.0
-        return (
-            self.evaluation_count / self._max_evaluations
-            if self._max_evaluations
-            else self.seconds / self._time_limit_s
-        )
+        if self._max_evaluations:
+            return self.evaluation_count / self._max_evaluations
+        return self.seconds / self._time_limit_s
 
     def evaluate(self, designs: Genes) -> Floats:
+        """A row of metrics for each design. One that there was no effort left to simulate counts as unusable."""
         keys = [hash(row.tobytes()) for row in designs]
         if len(self._cache) > MAX_CACHED_DESIGNS:
             self._cache.clear()
         rows = list({key: row for row, key in enumerate(keys) if key not in self._cache}.values())
-        if rows := rows[: max(0, self._max_evaluations - self.evaluation_count) if self._max_evaluations else None]:
+        if self._max_evaluations:
+            rows = rows[: max(0, self._max_evaluations - self.evaluation_count)]
+        if rows:
             metrics = self.evaluator.evaluate(
                 designs[rows], lambda: self.evaluation_count > 0 and self.effort_used >= 1
             )
@@ -66,8 +67,9 @@ class SearchArchive:
         return np.array([self._cache.get(key, (UNUSABLE, -1, UNUSABLE, UNUSABLE)) for key in keys]).reshape(-1, 4)
 
     def trace(self, genes: Genes) -> tuple[State, Floats]:
-        """Raises UnsolvedError."""
-        self.evaluation_count += self.evaluation_count != self._max_evaluations
+        """The evaluator's `trace`, counted as one evaluation. Raises UnsolvedError."""
+        if self.evaluation_count != self._max_evaluations:
+            self.evaluation_count += 1
         return self.evaluator.trace(genes)
 
     def front(self, level: int) -> Front:
@@ -79,7 +81,8 @@ class SearchArchive:
         return designs[rows], metrics[rows]
 
     def _keep(self, designs: Genes, metrics: Floats) -> None:
-        levels, is_feasible = self.space.level_of(designs), metrics[:, VIOLATION] == 0
+        levels = self.space.level_of(designs)
+        is_feasible = metrics[:, VIOLATION] == 0
         for level in np.unique(levels[is_feasible]).tolist():
             rows = is_feasible & (levels == level)
             self._fronts[level] = _merged_front([self._fronts[level], (designs[rows], metrics[rows])])

@@ -30,8 +30,9 @@ def base_network(problem: Problem) -> InpEditor:
 
 
 def split_pipe_for_booster(editor: InpEditor, booster: Booster) -> tuple[str, str]:
-    """The pump's two nodes, at the upstream end of its pipe."""
-    pipe, node = editor.inp.alias(booster.pipe), editor.inp.alias(booster.at)
+    """Open a gap at the upstream end of the booster's pipe. Gives the pump's suction and delivery nodes."""
+    pipe = editor.inp.alias(booster.pipe)
+    node = editor.inp.alias(booster.at)
     return node, editor.detach(pipe, node, f"boost-{pipe}")
 
 
@@ -40,8 +41,9 @@ def add_pump(editor: InpEditor, booster: Booster, start: str, end: str) -> str:
 
 
 def add_tank(editor: InpEditor, tank: Tank) -> str:
-    """It starts the day empty, so it can give only what it has first taken. Gives its riser."""
-    junction, length_unit_m = editor.inp.alias(tank.junction), editor.units.length_m
+    """The tank starts the day empty, so it can give only what it has first taken. Gives the ID of its riser."""
+    junction = editor.inp.alias(tank.junction)
+    length_unit_m = editor.units.length_m
     floor = editor.nodes[junction].number(1) + tank.height_m / length_unit_m
     diameter = sqrt(4 * tank.volume_m3 / TANK_DEPTH_M / pi) / length_unit_m
     node = editor.add_node(

@@ -9,14 +9,15 @@ from solver.upgrade.evaluation import COST, SHORTFALL, VIOLATION
 
 DIFFERENTIAL_WEIGHT = CROSSOVER_RATE = 0.7
 MAX_STALLED_GENERATIONS = 120  # Generations without a better design, before it starts afresh.
+AGREEING_RESTARTS = 3
 
 
 def seek_cheapest(
     archive: SearchArchive, level: int, population_size: int, rng: np.random.Generator, until_effort: float
 ) -> None:
-    """It ends early once fresh starts keep coming to the same cost."""
+    """Restart the evolution until the effort is used, or until several restarts end at the same least cost."""
     final_costs: list[float] = []
-    while archive.effort_used < until_effort and final_costs.count(min(final_costs, default=0)) < 3:
+    while archive.effort_used < until_effort and final_costs.count(min(final_costs, default=0)) < AGREEING_RESTARTS:
         final_costs.append(_evolve(archive, level, population_size, rng, until_effort))
 
 
@@ -42,14 +43,18 @@ def _evolve(
         rows = np.flatnonzero((violations > 0) | (archive.space.cost_of(trial_points.astype(np.int16)) <= costs))
         new_violations, new_costs = violations_and_costs(trial_points[rows])
         wins = (new_violations < violations[rows]) | ((new_violations == violations[rows]) & (new_costs <= costs[rows]))
-        points[rows[wins]], violations[rows[wins]], costs[rows[wins]] = (
-            trial_points[rows[wins]],
-            new_violations[wins],
-            new_costs[wins],
-        )
-        leader = min(zip(violations.tolist(), costs.tolist(), strict=True))
-        best, stalled_generations = (leader, 0) if leader < best else (best, stalled_generations + 1)
-    return best[1]
+        replaced = rows[wins]
+        points[replaced] = trial_points[replaced]
+        violations[replaced] = new_violations[wins]
+        costs[replaced] = new_costs[wins]
+        generation_best = min(zip(violations.tolist(), costs.tolist(), strict=True))
+        if generation_best < best:
+            best = generation_best
+            stalled_generations = 0
+        else:
+            stalled_generations += 1
+    _, best_cost = best
+    return best_cost
 
 
 def trim(archive: SearchArchive, designs: Genes, until_effort: float) -> None:
@@ -58,10 +63,13 @@ def trim(archive: SearchArchive, designs: Genes, until_effort: float) -> None:
     for genes in designs.copy():
         is_shrinking = True
         while is_shrinking:
-            is_shrinking, paid = False, space.costs[np.arange(len(genes)), genes]
+            is_shrinking = False
+            paid = space.costs[np.arange(len(genes)), genes]
             for gene in np.argsort(-paid, kind="stable"):
                 cheaper = np.flatnonzero(space.costs[gene] < paid[gene])
-                for choice in dict.fromkeys([space.cheapest[gene], *cheaper[-1:]]) if len(cheaper) else ():
+                if not len(cheaper):
+                    continue
+                for choice in dict.fromkeys([space.cheapest[gene], cheaper[-1]]):  # The cheapest, then one step down.
                     if archive.effort_used >= until_effort:
                         return
                     trial = genes.copy()

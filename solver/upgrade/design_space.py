@@ -13,6 +13,7 @@ from solver.hydraulics.files.pipes import Link
 from solver.hydraulics.totals import retry_if_unsolved
 from solver.upgrade.files import BOOSTERS, PIPES, TANKS, Bill, Booster, NewPipe, Problem, Tank
 
+SAME_SIZE_MM = 0.01
 Genes = NDArray[np.int16]  # One design, or one in each row.
 Option = NewPipe | Booster | Tank | None  # None keeps things as they are.
 
@@ -64,50 +65,48 @@ class DesignSpace:
         return self.problem.catalogue[option.size].diameter_mm if option else pipe.diameter_mm
 
     def _sizes(self, pipe: Link) -> list[NewPipe | None]:
-        """By diameter, with keeping the pipe in its place, so that a step of one is a small change."""
+        """A pipe's options, keeping it among them, in order of diameter so that a step of one is a small change."""
         problem = self.problem
         may_keep = problem.allow_keep and not (pipe.is_placeholder and self._needs_placeholders)
         # A narrower pipe can only serve to hold water back, for others' sake or to keep a ceiling.
         may_narrow = not may_keep or problem.allow_deficits or problem.max_pressure_m
-        options: list[NewPipe | None] = [
-            NewPipe(pipe=pipe.id, size=index, cost=round(size.cost_per_m * pipe.length_m, 2))
-            for index, size in enumerate(problem.catalogue)
-            if (may_narrow or size.diameter_mm > pipe.diameter_mm - 0.01)
-            and not (may_keep and abs(size.diameter_mm - pipe.diameter_mm) < 0.01 and not size.roughness)
-        ]
-        return sorted([None] * may_keep + options, key=lambda option: self._diameter_mm(pipe, option))
+        options: list[NewPipe | None] = [None] if may_keep else []
+        for index, size in enumerate(problem.catalogue):
+            is_narrower = size.diameter_mm <= pipe.diameter_mm - SAME_SIZE_MM
+            changes_nothing = abs(size.diameter_mm - pipe.diameter_mm) < SAME_SIZE_MM and not size.roughness
+            if (is_narrower and not may_narrow) or (changes_nothing and may_keep):
+                continue
+            options.append(NewPipe(pipe=pipe.id, size=index, cost=round(size.cost_per_m * pipe.length_m, 2)))
+        return sorted(options, key=lambda option: self._diameter_mm(pipe, option))
 
     @cached_property
     def _needs_placeholders(self) -> bool:
         return bool(self.problem.pipes.behind_placeholders())
 
     def _boosters(self) -> list[list[Booster]]:
-        problem, pumps = self.problem, self.problem.boosters
+        """The options at each booster site."""
+        problem = self.problem
+        widest_mm = max(size.diameter_mm for size in problem.catalogue)
         with Engine(problem.pipes.inp) as engine:
-            for pipe in self.pipes if self._needs_placeholders else ():
-                if pipe.is_placeholder:
-                    engine.set_diameter(engine.links[pipe.id], max(size.diameter_mm for size in problem.catalogue))
+            for pipe in self.pipes:
+                if pipe.is_placeholder and self._needs_placeholders:
+                    engine.set_diameter(engine.links[pipe.id], widest_mm)
             flows_m3h = peak_state(engine, problem.hours).flow_m3h
-        found = []
-        for site in pumps.sites:
-            pipe, flow_m3h = problem.pipes.links[site], float(flows_m3h[engine.links[site]])
-            duties = product(
-                sorted(set(pumps.heads_m)), sorted(set(pumps.flows_m3h or [max(0.1, round(abs(flow_m3h), 1))]))
+        return [self._boosters_on(site, float(flows_m3h[engine.links[site]])) for site in problem.boosters.sites]
+
+    def _boosters_on(self, site: str, peak_m3h: float) -> list[Booster]:
+        pumps = self.problem.boosters
+        pipe = self.problem.pipes.links[site]
+        suction = pipe.start if peak_m3h >= 0 or pipe.kind == "check" else pipe.end
+        flows_m3h = pumps.flows_m3h or [max(0.1, round(abs(peak_m3h), 1))]
+        options = []
+        for head_m, flow_m3h in product(sorted(set(pumps.heads_m)), sorted(set(flows_m3h))):
+            power_kw = pumps.power_kw(flow_m3h, head_m)
+            cost = round(pumps.price(power_kw), 2)
+            options.append(
+                Booster(pipe=site, at=suction, flow_m3h=flow_m3h, head_m=head_m, power_kw=round(power_kw, 3), cost=cost)
             )
-            found.append(
-                [
-                    Booster(
-                        pipe=site,
-                        at=pipe.start if flow_m3h >= 0 or pipe.kind == "check" else pipe.end,
-                        flow_m3h=flow,
-                        head_m=head,
-                        power_kw=round(power_kw := pumps.power_kw(flow, head), 3),
-                        cost=round(pumps.price(power_kw), 2),
-                    )
-                    for head, flow in duties
-                ]
-            )
-        return found
+        return options
 
 
 def peak_state(engine: Engine, hours: float) -> State:

@@ -1,4 +1,4 @@
-"""Judge designs quickly: one open engine holds every possible booster and tank, and a design switches some on."""
+"""Evaluate designs quickly: one open engine holds every possible booster and tank, and a design switches some on."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,9 +13,12 @@ from solver.upgrade.files import Design
 from solver.upgrade.scoring import score
 from solver.upgrade.verify import Allowances
 
-COST, SCORE, VIOLATION, SHORTFALL = range(4)  # The columns of a verdict.
-UNUSABLE = 1e9
+# The columns of a design's metrics. The last two are in metres: of all broken limits, and of pressure lacking.
+COST, SCORE, VIOLATION, SHORTFALL = range(4)
+UNUSABLE = 1e9  # The violation and shortfall of a design whose hydraulics cannot be solved.
 LEVEL_TOLERANCE_M = 0.01
+BYPASS_MM = 2000  # Wide enough to lose no head where no booster is built.
+# Its hours; each node's head, wanted, delivered and outgoing flow; and each pump's flow.
 Moment = tuple[float, Floats, Floats, Floats, Floats, Floats]
 
 
@@ -24,10 +27,10 @@ class DesignEvaluator:
         self.space, self.problem = space, space.problem
         editor = building.base_network(self.problem)
         editor.coarsen_patterns()
-        switches: list[list[str]] = []
+        switches: list[list[str]] = []  # For each site, the link that each of its options opens.
         for options in space.boosters:
             ends = building.split_pipe_for_booster(editor, options[0])
-            bypass = editor.add_pipe("bypass", *ends, 2000)
+            bypass = editor.add_pipe("bypass", *ends, BYPASS_MM)
             switches.append([bypass, *(building.add_pump(editor, booster, *ends) for booster in options)])
         switches += [["", *(building.add_tank(editor, tank) for tank in options)] for options in space.tanks]
         self.engine = engine = Engine(editor.inp)
@@ -67,19 +70,20 @@ class DesignEvaluator:
                 self._margin_m = max(0.0, float(self.trace(self.space.cheapest)[1].min()) - today.min_pressure_m)
 
     def evaluate(self, designs: Genes, is_over: Callable[[], bool]) -> Floats:
-        """For as many of the designs as there is time for."""
+        """A row of metrics for each design, stopping short once `is_over` says that the time is up."""
         moments: list[Moment] = []
         first_rows, solved = [], []
         for genes in designs:
             if self._hours and is_over():
                 break
             try:
-                own = self._simulate(genes)
+                design_moments = self._simulate(genes)
             except UnsolvedError:
-                own = []
-            solved.append(bool(own))
-            first_rows += [len(moments)] * bool(own)
-            moments += own
+                solved.append(False)
+            else:
+                solved.append(True)
+                first_rows.append(len(moments))
+                moments += design_moments
         metrics = np.tile([0, -1, UNUSABLE, UNUSABLE], (len(solved), 1))
         metrics[:, COST] = self.space.cost_of(designs[: len(solved)])
         if moments:
@@ -95,20 +99,19 @@ class DesignEvaluator:
         return states[int(pressures_m.min(axis=1).argmin())], pressures_m.min(axis=0) - self._margin_m
 
     def _apply(self, genes: Genes) -> None:
-        engine, pipes = self.engine, len(self.links)
+        engine, pipe_count = self.engine, len(self.links)
         changed = np.flatnonzero(genes != self._applied_genes)
         for gene, choice in zip(changed.tolist(), genes[changed].tolist(), strict=True):
-            if gene >= pipes:
-                for option, link in enumerate(self._switches[gene - pipes]):
+            if gene >= pipe_count:
+                for option, link in enumerate(self._switches[gene - pipe_count]):
                     if link >= 0:
                         engine.set_open(link, option == choice)
                 continue
             engine.set_diameter(self.links[gene], self._option_diameters_mm[gene][choice])
             if self._has_roughness:
                 new = self.space.pipe_options[gene][choice]
-                engine.set_roughness(
-                    self.links[gene], (new and self.problem.catalogue[new.size].roughness) or self._roughness[gene]
-                )
+                new_roughness = self.problem.catalogue[new.size].roughness if new else None
+                engine.set_roughness(self.links[gene], new_roughness or self._roughness[gene])
         self._applied_genes = genes.copy()
 
     def _simulate(self, genes: Genes) -> list[Moment]:
@@ -127,7 +130,9 @@ class DesignEvaluator:
 
     def _measure(self, designs: Genes, moments: list[Moment], first_rows: np.ndarray) -> Floats:
         """Score, violation and shortfall of all designs at once. `first_rows` says where each one's moments start."""
-        problem, engine, required_m = self.problem, self.engine, self.problem.required_pressure_m
+        problem = self.problem
+        engine = self.engine
+        required_m = self.problem.required_pressure_m
         hours, heads_m, wanted_m3h, delivered_m3h, outflow_m3h, pumped_m3h = (
             np.array(column) for column in zip(*moments, strict=True)
         )
@@ -138,9 +143,11 @@ class DesignEvaluator:
         def lowest(values: Floats, is_counted: np.ndarray) -> Floats:
             return np.minimum.reduceat(np.where(is_counted & (hours > 0)[:, None], values, np.inf), first_rows)
 
-        pressures_m, wants = np.clip(heads_m - engine.elevation_m, -1000, 10_000), wanted_m3h > 0
+        pressures_m = np.clip(heads_m - engine.elevation_m, -1000, 10_000)
+        wants = wanted_m3h > 0
         delivered_m3h = np.where(wants, np.maximum(delivered_m3h, 0), 0)
-        wanted_m3, delivered_m3 = total(wanted_m3h * wants), total(delivered_m3h)
+        wanted_m3 = total(wanted_m3h * wants)
+        delivered_m3 = total(delivered_m3h)
         is_customer = wanted_m3[0] > 0
         shares = np.minimum(delivered_m3[:, is_customer] / wanted_m3[:, is_customer], 1)
         spread = np.abs(shares - shares.mean(axis=1, keepdims=True)).sum(axis=1)

@@ -12,9 +12,13 @@ from pymoo.core.termination import NoTermination
 from solver.upgrade.archive import SearchArchive
 from solver.upgrade.design_space import Genes
 from solver.upgrade.evaluation import COST, SCORE, VIOLATION
+from solver.upgrade.files import PIPES
 
 GENERATIONS_A_TURN = 25
 IDLE_TURNS = 3  # With nothing new to try.
+MUTATIONS_PER_CHILD = 1.5  # On average.
+MUTATION_STEPS = (-2, -1, -1, -1, 1, 1, 1, 2)  # Mostly to the next size.
+CHEAPEST_FIRST_CHANCE = 0.3  # That the local search takes the cheapest unexplored design, and not one at random.
 Config.warnings["not_compiled"] = False  # It would print to standard output.
 
 
@@ -25,7 +29,8 @@ class _PymooProblem(Problem):  # type: ignore[misc]
 
     def _evaluate(self, designs: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
         metrics = self.archive.evaluate(designs.astype(np.int16))
-        out["F"], out["G"] = np.column_stack([metrics[:, COST], -metrics[:, SCORE]]), metrics[:, [VIOLATION]]
+        out["F"] = np.column_stack([metrics[:, COST], -metrics[:, SCORE]])
+        out["G"] = metrics[:, [VIOLATION]]
 
 
 class _Mating:
@@ -35,7 +40,8 @@ class _Mating:
         self._max_genes, self._rng = max_genes, rng
 
     def do(self, problem: Problem, parents: Population, count: int, **_: Any) -> Population:
-        rng, genes = self._rng, np.array([parent.X for parent in parents], dtype=np.int16)
+        rng = self._rng
+        genes = np.array([parent.X for parent in parents], dtype=np.int16)
         merits = [
             (parent.CV[0], parent.data.get("rank") or 0, -(parent.data.get("crowding") or 0)) for parent in parents
         ]
@@ -45,8 +51,9 @@ class _Mating:
         # Half inherit from a second parent; half take the difference between two, which moves related pipes together.
         donors = np.where(rng.random((count, 1)) < 0.5, second, first + second - third)
         children = np.where(crosses, donors, first)
-        mutates = rng.random(first.shape) < 1.5 / max(1, int((self._max_genes > 0).sum()))
-        children += mutates * rng.choice([-2, -1, -1, -1, 1, 1, 1, 2], first.shape).astype(np.int16)
+        free_gene_count = max(1, int(np.count_nonzero(self._max_genes)))
+        mutates = rng.random(first.shape) < MUTATIONS_PER_CHILD / free_gene_count
+        children += mutates * rng.choice(MUTATION_STEPS, first.shape).astype(np.int16)
         children = np.clip(children, 0, self._max_genes)
         known = {row.tobytes() for row in genes}
         fresh = [row for key, row in {row.tobytes(): row for row in children}.items() if key not in known]
@@ -75,17 +82,20 @@ def evolve(archive: SearchArchive, level: int, size: int, rng: np.random.Generat
 
 
 def _population(archive: SearchArchive, level: int, size: int, rng: np.random.Generator) -> Genes:
-    """Spread over the front so far, and some of the same with a booster or tank changed."""
+    """A starting population: designs spread along the front so far, and copies of them with a few genes changed."""
     space, (designs, metrics) = archive.space, archive.front(level)
     max_genes = space.max_genes_at(level)
     if len(designs):
-        along = np.cumsum(np.hypot(*(np.diff(v, prepend=v[0]) / (np.ptp(v) or 1) for v in metrics[:, [COST, SCORE]].T)))
-        designs = designs[np.unique(np.searchsorted(along, np.append(0, rng.uniform(0, along[-1], size))))]
+        gaps = [np.diff(values, prepend=values[0]) / (np.ptp(values) or 1) for values in metrics[:, [COST, SCORE]].T]
+        distances = np.cumsum(np.hypot(*gaps))  # Along the front, with cost and score each scaled to 1.
+        picked_distances = np.append(0, rng.uniform(0, distances[-1], size))
+        designs = designs[np.unique(np.searchsorted(distances, picked_distances))]
     known = np.concatenate([designs, np.minimum(archive.nearest[0], max_genes), space.cheapest[None]])
     others = known[rng.integers(len(known), size=max(size - len(known), size // 4))]
-    chances = np.where(
-        space.levels > 1, 1 / max(2, int((max_genes[space.levels > 1] > 0).sum())), min(0.2, 3 / len(max_genes))
-    )
+    # About one site and three pipes change in each copy.
+    is_site = space.levels > PIPES
+    site_count = np.count_nonzero(max_genes[is_site])
+    chances = np.where(is_site, 1 / max(2, int(site_count)), min(0.2, 3 / len(max_genes)))
     changed = np.where(rng.random(others.shape) < chances, rng.integers(0, max_genes + 1, others.shape), others)
     return np.concatenate([known, changed]).astype(np.int16)
 
@@ -98,7 +108,7 @@ def _local_search_step(
     waiting = [genes for genes in archive.front(level)[0] if genes.tobytes() not in explored]
     if not waiting or not (free := np.flatnonzero(max_genes)).size:
         return False
-    genes = waiting[0 if rng.random() < 0.3 else int(rng.integers(len(waiting)))]
+    genes = waiting[0 if rng.random() < CHEAPEST_FIRST_CHANCE else int(rng.integers(len(waiting)))]
     explored.add(genes.tobytes())
     steps = [(gene, step) for gene in free.tolist() for step in (-1, 1) if 0 <= genes[gene] + step <= max_genes[gene]]
     singles = np.array(steps)[rng.permutation(len(steps))[:size]]

@@ -16,7 +16,7 @@ from solver.schema import Amount, Count, Currency, Finding, Number, Outcome, Par
 FORMAT: Final = "tandeo.upgrade/1"
 MAX_CANDIDATES = 5000
 MAX_SITES = 20
-LEVELS = PIPES, BOOSTERS, TANKS = (1, 2, 3)
+LEVELS = PIPES, BOOSTERS, TANKS = (1, 2, 3)  # What may be built. Each level also allows those before it.
 Exponent = Annotated[Number, Field(ge=-3, le=3)]
 Sites = Annotated[tuple[Id, ...], Field(max_length=MAX_SITES)]
 Sizes = Annotated[tuple[Annotated[Number, Field(ge=0.01, le=1e6)], ...], Field(min_length=1, max_length=5)]
@@ -100,7 +100,12 @@ class Problem(PipeProblem):
 
     @property
     def levels(self) -> list[int]:
-        return [PIPES] + [BOOSTERS] * bool(self.boosters.sites) + [TANKS] * bool(self.tanks.sites)
+        levels = [PIPES]
+        if self.boosters.sites:
+            levels.append(BOOSTERS)
+        if self.tanks.sites:
+            levels.append(TANKS)
+        return levels
 
 
 class NewPipe(Record):
@@ -126,7 +131,7 @@ class Tank(Record):
 
 
 class Bill(Record):
-    """A design's works."""
+    """The bill of works: the pipes, boosters and tanks that a design builds."""
 
     new_pipes: list[NewPipe] = []
     boosters: list[Booster] = []
@@ -134,7 +139,9 @@ class Bill(Record):
 
     @property
     def level(self) -> int:
-        return TANKS if self.tanks else BOOSTERS if self.boosters else PIPES
+        if self.tanks:
+            return TANKS
+        return BOOSTERS if self.boosters else PIPES
 
 
 class Design(Bill, Service):

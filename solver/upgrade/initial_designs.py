@@ -10,14 +10,18 @@ from solver.upgrade.archive import SearchArchive
 from solver.upgrade.cheapest import trim
 from solver.upgrade.design_space import Genes
 from solver.upgrade.evaluation import SCORE, SHORTFALL, VIOLATION
+from solver.upgrade.files import PIPES
 
 FRICTION_EXPONENT = 4.87  # Head loss goes with the diameter to minus this power.
+# Multiples of a typical price of head. The coarse steps come first, in case the effort runs out.
+HEAD_PRICES = (0.01, 1, 0.1, 10, 0.001, 0.3, 0.03, 3, 100, 0.55, 0.17, 0.055, 1.7, 0.017, 30, 0.003)
+MAX_SIZING_STEPS = 40
 
 
 def uniform_designs(archive: SearchArchive) -> Genes:
     """The cheapest, and every pipe at the same rank of size."""
     space = archive.space
-    max_genes = space.max_genes_at(1)
+    max_genes = space.max_genes_at(PIPES)
     return np.array(
         [space.cheapest, max_genes, *(np.minimum(max_genes, rank) for rank in range(int(max_genes.max())))],
         dtype=np.int16,
@@ -33,12 +37,12 @@ def size_by_energy(archive: SearchArchive, base: Genes, until_effort: float) -> 
     if not archive.space.pipes:
         return
     with suppress(UnsolvedError):
-        widest = np.where(archive.space.levels == 1, archive.space.max_genes, base).astype(np.int16)
+        widest = np.where(archive.space.levels == PIPES, archive.space.max_genes, base).astype(np.int16)
         start, _ = archive.trace(widest)
         demands = np.maximum(start.wanted_m3h, 0) / max(start.wanted_m3h.sum(), 1e-9)
         # What a metre would be worth if the whole budget bought the required pressure.
         scale = float(archive.space.cost_of(widest[None])[0] + 1) / archive.evaluator.problem.required_pressure_m
-        for price in (0.01, 1, 0.1, 10, 0.001, 0.3, 0.03, 3, 100, 0.55, 0.17, 0.055, 1.7, 0.017, 30, 0.003):
+        for price in HEAD_PRICES:
             if archive.effort_used >= until_effort:
                 return
             with suppress(UnsolvedError):
@@ -48,25 +52,29 @@ def size_by_energy(archive: SearchArchive, base: Genes, until_effort: float) -> 
 def _size_until_served(
     archive: SearchArchive, genes: Genes, state: State, prices: Floats, scale: float, until_effort: float
 ) -> None:
-    required_m, surcharges = archive.evaluator.problem.required_pressure_m, np.zeros(len(prices))
+    required_m = archive.evaluator.problem.required_pressure_m
+    surcharges = np.zeros(len(prices))
     lowest_m = None
-    for step in range(40):
-        before, genes = genes, _sized(archive, genes, state, prices + surcharges)
+    for step in range(MAX_SIZING_STEPS):
+        before = genes
+        genes = _sized(archive, genes, state, prices + surcharges)
         if lowest_m is None or (genes != before).any():
             state, lowest_m = archive.trace(genes)
         archive.evaluate(genes[None])
         lack = np.clip((required_m - lowest_m) / required_m, -0.3, 1) * np.isfinite(lowest_m)
         if archive.effort_used >= until_effort or (step >= 2 and not surcharges.any() and lack.max() <= 0):
             return
-        surcharges = np.where(
-            lack > 0,
-            np.maximum(surcharges, 0.003 * scale / (lack > 0).sum().clip(1)) * (1.25 + lack),
-            surcharges * (1 + lack),
-        )
+        # The price of head rises at the junctions that are short, and falls back at those with some to spare.
+        is_short = lack > 0
+        first_surcharge = 0.003 * scale / is_short.sum().clip(1)
+        raised = np.maximum(surcharges, first_surcharge) * (1.25 + lack)
+        surcharges = np.where(is_short, raised, surcharges * (1 + lack))
 
 
 def _sized(archive: SearchArchive, genes: Genes, state: State, prices: Floats) -> Genes:
-    space, engine, links = archive.space, archive.evaluator.engine, archive.evaluator.links
+    space = archive.space
+    engine = archive.evaluator.engine
+    links = archive.evaluator.links
     pipes = np.arange(len(links))
     lost_m = np.abs(state.head_m[engine.starts[links]] - state.head_m[engine.ends[links]]) * state.is_open[links]
     ratios = space.diameters_mm[pipes, genes[pipes]][:, None] / space.diameters_mm
@@ -80,7 +88,8 @@ def add_devices(archive: SearchArchive, level: int, until_effort: float) -> None
     """A booster or tank pays only once the pipes that it makes needless are dropped, which small steps never reach."""
     space, known = archive.space, archive.front(level)[0]
     spread = known[np.unique(np.linspace(0, len(known) - 1, min(3, len(known))).astype(int))]
-    bases, promising = np.concatenate([space.cheapest[None], spread]), []
+    bases = np.concatenate([space.cheapest[None], spread])
+    promising = []
     for gene in np.flatnonzero(space.levels == level).tolist():
         merits = []
         for choice in range(1, space.max_genes[gene] + 1):

@@ -23,6 +23,7 @@ from solver.upgrade.files import PIPES, Bill, Design, Problem, Result, read_prob
 from solver.upgrade.scoring import non_dominated, thinned
 
 MAX_DESIGNS_SHOWN = 300
+MAX_PREVIEW_POINTS = 80
 MAX_ENUMERATED = 3000  # With no more combinations than this, all are tried.
 MAX_GENES_FOR_CHEAPEST = 70  # Beyond this, differential evolution needs more time than a study has.
 
@@ -41,7 +42,8 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
     except UnsolvedError as error:
         return Result(status="unknown", answer=sentences([error.reason]), today=today, hours=problem.hours)
     allowed = verify.allowances(problem, today_totals)
-    evaluator, shown_count = DesignEvaluator(space, allowed), _designs_shown(problem)
+    evaluator = DesignEvaluator(space, allowed)
+    shown_count = _designs_shown(problem)
     limit_s = monitor.time_limit_s or (MAX_SECONDS if problem.evaluations else DEFAULT_SECONDS)
     checking_s = min(0.3 * limit_s, shown_count * len(problem.levels) * _simulation_s(problem))
     with evaluator.engine:
@@ -113,7 +115,7 @@ def _simulation_s(problem: Problem) -> float:
 
 
 def _designs_shown(problem: Problem) -> int:
-    """At each level."""
+    """How many designs to show at each level, so that the result stays small and checking takes about 8 s."""
     by_size = 100_000 // (len(problem.candidate_pipes) + len(problem.pipes.junctions))
     return max(10, min(MAX_DESIGNS_SHOWN, by_size, int(8 / _simulation_s(problem))) // len(problem.levels))
 
@@ -121,7 +123,8 @@ def _designs_shown(problem: Problem) -> int:
 def _verified_designs(
     archive: SearchArchive, shown_count: int, allowed: verify.Allowances, ends_at: float
 ) -> list[Design]:
-    problem, verified = archive.evaluator.problem, dict[bytes, Design | None]()
+    problem = archive.evaluator.problem
+    verified = dict[bytes, Design | None]()
 
     def check(genes: np.ndarray) -> Design | None:
         if (key := genes.tobytes()) not in verified:
@@ -140,17 +143,17 @@ def _verified_designs(
                 break
         if problem.budget and len(rows := np.flatnonzero(metrics[:, COST] <= problem.budget)):
             check(designs[rows[-1]])
-    for count in (
-        2,
-        shown_count // 8,
-        shown_count // 2,
-        shown_count,
-    ):  # A rough front first, in case the time runs out.
+    # A rough front comes first, in case the time runs out. Its two ends are checked whatever the time.
+    for count in (2, shown_count // 8, shown_count // 2, shown_count):
         for designs, metrics in fronts:
             for row in thinned(metrics[:, COST], metrics[:, SCORE], count):
                 if count == 2 or monotonic() < ends_at:
                     check(designs[row])
-    feasible = sorted(filter(None, verified.values()), key=lambda design: design.cost)
+    return _on_the_fronts(problem, sorted(filter(None, verified.values()), key=lambda design: design.cost))
+
+
+def _on_the_fronts(problem: Problem, feasible: list[Design]) -> list[Design]:
+    """The designs that no other beats at some level, each marked with those levels."""
     best_at: list[list[int]] = [[] for _ in feasible]
     for level in problem.levels:
         rows_in = [row for row, design in enumerate(feasible) if design.level <= level]
@@ -170,21 +173,25 @@ def _nearest(archive: SearchArchive) -> SimulationTotals | None:
     return None
 
 
+def _preview_points(archive: SearchArchive, level: int) -> list[list[float]]:
+    """The cost and score of designs taken evenly from the front."""
+    _, metrics = archive.front(level)
+    rows = np.unique(np.linspace(0, len(metrics) - 1, min(len(metrics), MAX_PREVIEW_POINTS)).astype(int))
+    return metrics[rows][:, [COST, SCORE]].tolist()
+
+
 class _ProgressReporter:
     def __init__(self, problem: Problem, monitor: Monitor, today: Design | None) -> None:
-        self._problem, self._monitor, self._today, self._next_s = problem, monitor, today, 0.2
+        self._problem = problem
+        self._monitor = monitor
+        self._today = today
+        self._next_s = 0.2
 
     def __call__(self, archive: SearchArchive) -> None:
         if archive.seconds < self._next_s:
             return
         self._next_s, problem = archive.seconds + 1, self._problem
-        fronts = {level: archive.front(level)[1] for level in problem.levels}
-        points = {
-            str(level): metrics[
-                np.unique(np.linspace(0, len(metrics) - 1, min(len(metrics), 80)).astype(int)), :2
-            ].tolist()
-            for level, metrics in fronts.items()
-        }
+        points = {str(level): _preview_points(archive, level) for level in problem.levels}
         cheapest = archive.cheapest_serving_all(problem.levels[-1])[1][:, COST]
         best = wording.cheapest(problem, float(cheapest[0])) if len(cheapest) else wording.none_serves_all(problem)
         self._monitor.report(

@@ -44,9 +44,9 @@ USUAL_MM = 1000.0  # Stands for a placeholder.
 def propose(pipes: Pipes) -> dict[str, Any]:
     is_unsized = bool(pipes.behind_placeholders())
     real_mm = [pipe.diameter_mm for pipe in pipes.pipes if not pipe.is_placeholder] or [300, USUAL_MM]
-    sizes = [size for size in SIZES_MM if 0.95 * np.quantile(real_mm, 0.2) <= size <= 1.6 * max(real_mm)] or [
-        SIZES_MM[0]
-    ]
+    narrowest_mm = 0.95 * np.quantile(real_mm, 0.2)
+    widest_mm = 1.6 * max(real_mm)
+    sizes = [size for size in SIZES_MM if narrowest_mm <= size <= widest_mm] or [SIZES_MM[0]]
     found: dict[str, Any] = {
         "required_pressure_m": pipes.required_pressure_m,
         "allow_keep": not all(pipe.is_placeholder for pipe in pipes.pipes),
@@ -54,15 +54,16 @@ def propose(pipes: Pipes) -> dict[str, Any]:
         "catalogue": [{"diameter_mm": size, "cost_per_m": round(271.71 * (size / 1000) ** 1.5, 2)} for size in sizes],
     }
     with Engine(pipes.inp) as engine, suppress(UnsolvedError):
-        for pipe in pipes.pipes if is_unsized else ():
-            if pipe.is_placeholder:
+        for pipe in pipes.pipes:
+            if pipe.is_placeholder and is_unsized:
                 engine.set_diameter(engine.links[pipe.id], max(sizes))
         found |= _sites(pipes, engine, peak_state(engine, 24 if pipes.has_patterns else 0))
     return found
 
 
 def _sites(pipes: Pipes, engine: Engine, state: State) -> dict[str, Any]:
-    wanted, required_m = np.maximum(state.wanted_m3h, 0), pipes.required_pressure_m
+    wanted = np.maximum(state.wanted_m3h, 0)
+    required_m = pipes.required_pressure_m
     pressures = np.clip(state.head_m - engine.elevation_m, -required_m, None)
     if not wanted.any():
         return {}
@@ -72,6 +73,7 @@ def _sites(pipes: Pipes, engine: Engine, state: State) -> dict[str, Any]:
     head_values = marginal_value_of_head(engine, state, needs / needs.sum())
     gain = ((head_values + marginal_value_of_head(engine, state, wanted / wanted.sum())) * lost_m)[links]
     order = np.argsort(-gain, kind="stable")
+    # The fewest pipes that account for nearly all that could be gained.
     count = np.clip(np.searchsorted(np.cumsum(gain[order]), 0.97 * gain.sum()) + 1, FEWEST_PIPES, MOST_PIPES)
     chosen = set(order[:count].tolist())
 
@@ -80,10 +82,8 @@ def _sites(pipes: Pipes, engine: Engine, state: State) -> dict[str, Any]:
     # A booster's price grows about with the square root of its flow.
     merit = (head_values * can_draw / np.sqrt(np.abs(state.flow_m3h) + 0.01 * wanted.sum()))[links]
     ends = [(pipe.id, pipe.start) for pipe in pipes.pipes]
-    day_m3, junctions = (
-        24 * sum(max(0, node.demand_m3h) for node in pipes.junctions),
-        [(name, name) for name in engine.nodes],
-    )
+    day_m3 = 24 * sum(max(0, node.demand_m3h) for node in pipes.junctions)
+    junctions = [(name, name) for name in engine.nodes]
     return {
         "candidates": [pipe.id for index, pipe in enumerate(pipes.pipes) if index in chosen or pipe.is_placeholder],
         "boosters": {"sites": _best_apart(pipes, ends, merit)},
@@ -96,7 +96,7 @@ def _sites(pipes: Pipes, engine: Engine, state: State) -> dict[str, Any]:
 
 
 def _best_apart(pipes: Pipes, places: Sequence[tuple[str, str]], merits: Floats) -> list[str]:
-    """The best, but not next to each other. Each place is an ID and a node there."""
+    """The IDs of the places with most merit, but not next to each other. Each place is an ID and a node there."""
     found, near = list[str](), set[str]()
     for index in np.argsort(-merits, kind="stable"):
         name, node = places[index]

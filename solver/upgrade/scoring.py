@@ -26,7 +26,7 @@ def score(
 
 
 def non_dominated(costs: ArrayLike, scores: ArrayLike) -> NDArray[np.intp]:
-    """Their places, the cheapest first."""
+    """The indices of the Pareto front, the cheapest first: designs that score more than every cheaper one."""
     order = np.lexsort(np.array([np.negative(scores), costs]))
     ranked = np.asarray(scores)[order]
     return order[ranked > np.maximum.accumulate(np.append(-np.inf, ranked[:-1])) + 1e-9]

@@ -60,7 +60,9 @@ def drains_a_tank(totals: SimulationTotals, allowed: Allowances) -> bool:
 
 
 def design_of(problem: Problem, bill: Bill, totals: SimulationTotals) -> Design:
-    service, engine, required_m = totals.service, totals.engine, problem.required_pressure_m
+    service = totals.service
+    engine = totals.engine
+    required_m = problem.required_pressure_m
     sizes = {new.pipe: problem.catalogue[new.size] for new in bill.new_pipes}
     diameters_mm = {
         p.id: sizes[p.id].diameter_mm if p.id in sizes else round(p.diameter_mm, 6) for p in problem.pipes.pipes

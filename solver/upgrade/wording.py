@@ -47,7 +47,8 @@ def none_serves_all(problem: Problem) -> Message:
 
 
 def answer(problem: Problem, result: Result) -> Iterator[Message]:
-    full, last = [design for design in result.front if design.serves_all], result.knee
+    full = [design for design in result.front if design.serves_all]
+    last = result.knee
     yield cheapest(problem, full[0].cost) if full else none_serves_all(problem)
     if problem.budget is not None:
         yield _within_budget(problem, result.best_for(problem.budget))
@@ -87,7 +88,8 @@ def none_found(problem: Problem, nearest: SimulationTotals | None, allowed: Allo
     yield say("No design was found that keeps every rule.")
     if nearest is None:
         return
-    service, highest_m = nearest.service, float(nearest.highest_m[nearest.is_customer].max(initial=0))
+    service = nearest.service
+    highest_m = float(nearest.highest_m[nearest.is_customer].max(initial=0))
     if service.uniformity is None:
         yield say("Even the nearest delivers no water. Look in EPANET at the pumps, valves and controls.")
     elif (service.min_pressure_m or 0) < problem.required_pressure_m and not problem.allow_deficits:

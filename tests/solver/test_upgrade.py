@@ -34,7 +34,8 @@ def hanoi_design(inches, **keys):
 
 
 def test_hanoi_has_its_reference_costs_and_network_resilience():
-    best, widest = hanoi_design(HANOI_BEST.split()), hanoi_design([40] * 34)
+    best = hanoi_design(HANOI_BEST.split())
+    widest = hanoi_design([40] * 34)
     assert (best.cost, widest.cost) == (6_081_150.90, 10_969_797.60)
     assert (best.network_resilience, widest.network_resilience) == pytest.approx((0.175635, 0.353786), abs=1e-4)
 
@@ -64,10 +65,8 @@ def test_a_seed_with_a_number_of_evaluations_repeats_exactly():
 )
 def test_the_quick_evaluator_agrees_with_a_fresh_simulation(problem):
     space = DesignSpace(read_problem(problem | {"allow_deficits": True}))
-    evaluator, designs = (
-        DesignEvaluator(space, verify.allowances(space.problem, None)),
-        np.random.default_rng(0).integers(0, space.max_genes + 1, (25, len(space.max_genes))),
-    )
+    evaluator = DesignEvaluator(space, verify.allowances(space.problem, None))
+    designs = np.random.default_rng(0).integers(0, space.max_genes + 1, (25, len(space.max_genes)))
     designs[:10] = np.maximum(designs[:10], space.max_genes - 1)
     with evaluator.engine:
         metrics = evaluator.evaluate(designs.astype(np.int16), lambda: False)
@@ -85,7 +84,8 @@ def test_keeping_a_pipe_costs_nothing():
 
 
 def test_starving_junctions_earns_no_resilience():
-    starved, best = hanoi_design([12] * 34), hanoi_design(HANOI_BEST.split())
+    starved = hanoi_design([12] * 34)
+    best = hanoi_design(HANOI_BEST.split())
     assert starved.resilience > 0 > starved.score
     front = outcome(upgrades.hanoi(allow_deficits=True, evaluations=6000)).front
     short = [design for design in front if not design.serves_all]
