@@ -65,7 +65,9 @@ def plain_model(document: Document, seconds: float) -> tuple[float | None, bool]
     m.pressure, m.edge = pyo.Var(houses, bounds=(arrays.floor_m, 1e4)), pyo.Var([0, 1], bounds=(0, 1e4))
     m.rules = rules = pyo.ConstraintList()
     falls = [sum(arrays.fall_m_per_resident * arrays.residents[i] * m.on[i, j] for i in houses) for j in manifolds]
-    costs = [(m.edge[1], arrays.unevenness_cost_per_m), (m.edge[0], -arrays.unevenness_cost_per_m)] * arrays.is_spread
+    costs = []
+    if arrays.is_spread:
+        costs += [(m.edge[1], arrays.unevenness_cost_per_m), (m.edge[0], -arrays.unevenness_cost_per_m)]
     for i in houses:
         rules.add(sum(m.on[i, j] for j in manifolds) == 1)
         rules.add(m.tube[i] <= arrays.max_tube_m * m.tubed[i])
@@ -83,7 +85,8 @@ def plain_model(document: Document, seconds: float) -> tuple[float | None, bool]
             rules.add(sign * m.pressure[i] <= sign * m.edge[edge])
             rules.add(sign * (m.pressure[i] - m.pressure[arrays.highest_house]) <= m.apart[i])
         costs += [(m.tubed[i], arrays.fittings_cost), (m.tube[i], arrays.tube_cost_per_m)]
-        costs += [(m.apart[i], arrays.unevenness_cost_per_m)] * (not arrays.is_spread)
+        if not arrays.is_spread:
+            costs.append((m.apart[i], arrays.unevenness_cost_per_m))
     program = Program(m)
     program.limit(m.on[arrays.highest_house, 0], 1, 1)
     program.maximise((variable, -1000 * cost) for variable, cost in costs)

@@ -10,8 +10,12 @@ FOUR_OVER_PI = 1.273  # As the paper rounds it.
 
 class ProblemArrays:
     def __init__(self, problem: Problem, weights: Weights) -> None:
-        self.problem, self.weights, self.manifold_count = problem, weights, problem.manifolds
-        tank, tube, pump = problem.tank, problem.tube, problem.pump
+        self.problem = problem
+        self.weights = weights
+        self.manifold_count = problem.manifolds
+        tank = problem.tank
+        tube = problem.tube
+        pump = problem.pump
         columns = np.array(
             [(h.elevation_m, h.residents, h.diameter_mm, h.length_m) for h in problem.houses], dtype=float
         )
@@ -19,31 +23,30 @@ class ProblemArrays:
         m3_per_resident = float(np.prod(problem.peak_factors)) * problem.litres_per_person_day / 1000
         flows_m3h = m3_per_resident * self.residents / problem.supply_hours
         friction = BLASIUS * (flows_m3h / 3600) ** 1.75
-        self.house_count, self.resident_count = len(columns), int(self.residents.sum())
-        self.full_tank_m = (
-            tank.ground_m + tank.level_m - elevations_m - friction / (diameters_mm / 1000) ** 4.75 * lengths_m
-        )
-        self.tube_loss_m_per_m = friction / (tube.diameter_mm / 1000) ** 4.75  # Metres lost in a metre of tube.
-        self.fall_m_per_resident = (
-            FOUR_OVER_PI * m3_per_resident / tank.diameter_m**2
-        )  # Of the tank, for each resident.
+        self.house_count = len(columns)
+        self.resident_count = int(self.residents.sum())
+        pipe_loss_m = friction / (diameters_mm / 1000) ** 4.75 * lengths_m
+        # Each house's pressure from a full tank, with no tube and no booster.
+        self.full_tank_m = tank.ground_m + tank.level_m - elevations_m - pipe_loss_m
+        self.tube_loss_m_per_m = friction / (tube.diameter_mm / 1000) ** 4.75
+        # How far the tank's level falls in a turn, which limits the residents on one manifold.
+        self.fall_m_per_resident = FOUR_OVER_PI * m3_per_resident / tank.diameter_m**2
         self.max_fall_m = np.inf if problem.may_empty_tank else tank.level_m
-        self.max_residents = int(
-            min(self.resident_count, self.max_fall_m / self.fall_m_per_resident + 1e-9)
-        )  # Residents on a manifold.
-        self.highest_house, self.is_spread = int(elevations_m.argmax()), problem.measure == "spread"
-        self.floor_m, self.max_head_m, self.max_tube_m = problem.min_pressure_m, pump.max_head_m, tube.max_length_m
+        self.max_residents = int(min(self.resident_count, self.max_fall_m / self.fall_m_per_resident + 1e-9))
+        self.highest_house = int(elevations_m.argmax())
+        self.is_spread = problem.measure == "spread"
+        self.floor_m = problem.min_pressure_m
+        self.max_head_m = pump.max_head_m
+        self.max_tube_m = tube.max_length_m
 
         weight_per_cost = _normalised(
             weights.installation,
             self.house_count * (tube.fittings_cost + tube.cost_per_m * tube.max_length_m + pump.connection_cost),
         )
         range_m = tank.ground_m + tank.level_m - float(elevations_m.min()) + pump.max_head_m - self.floor_m
-        self.fittings_cost, self.tube_cost_per_m, self.booster_cost = (
-            weight_per_cost * tube.fittings_cost,
-            weight_per_cost * tube.cost_per_m,
-            weight_per_cost * pump.connection_cost,
-        )
+        self.fittings_cost = weight_per_cost * tube.fittings_cost
+        self.tube_cost_per_m = weight_per_cost * tube.cost_per_m
+        self.booster_cost = weight_per_cost * pump.connection_cost
         self.unevenness_cost_per_m = _normalised(
             weights.pressure, range_m * (1 if self.is_spread else self.house_count)
         )

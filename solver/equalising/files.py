@@ -60,7 +60,8 @@ def _weights(installation: float, pressure: float, operation: float) -> Weights:
     return Weights(installation=installation, pressure=pressure, operation=operation)
 
 
-RESIDENTS_VIEW, TECHNICAL_VIEW = _weights(0.2, 0.7, 0.1), _weights(0.2, 0.5, 0.3)
+RESIDENTS_VIEW = _weights(0.2, 0.7, 0.1)
+TECHNICAL_VIEW = _weights(0.2, 0.5, 0.3)
 TEN_SETS = (
     *(_weights(0, 0, 1), _weights(0, 1, 0), _weights(1, 0, 0), _weights(0.1, 0.3, 0.6), _weights(0.6, 0.1, 0.3)),
     *(_weights(0.3, 0.6, 0.1), _weights(0.2, 0.4, 0.4), _weights(0.4, 0.2, 0.4), _weights(0.4, 0.4, 0.2)),

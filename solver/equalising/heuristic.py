@@ -12,32 +12,36 @@ SAMPLE_COUNT, ROUND_COUNT = 24, 50
 
 
 def heuristic_layout(arrays: ProblemArrays, shared: Floats, priced: Floats, rng: np.random.Generator) -> Layout:
-    """`priced` is each house's cost on each manifold. The result may break the rules."""
+    """Assign the houses greedily, then search at random for heads and aims. The layout may break the rules.
+
+    `shared` holds a region's columns, and `priced` each house's cost on each manifold.
+    """
     manifold_count = arrays.manifold_count
     manifolds = _assigned(arrays, shared[:manifold_count], priced)
     gravity_m = arrays.full_tank_m - arrays.fall_m_per_resident * np.bincount(manifolds, arrays.residents)[manifolds]
     aims = shared[manifold_count:]
+    lowest_m = [0] * manifold_count + [arrays.floor_m] * 2
+    highest_m = [arrays.max_head_m] * manifold_count + [np.inf] * 2
+    shape = SAMPLE_COUNT, len(aims)
     for reach_m in np.geomspace(4, 0.002, ROUND_COUNT):
-        steps = rng.normal(0, reach_m, (SAMPLE_COUNT, manifold_count + 2)) * (
-            rng.random((SAMPLE_COUNT, manifold_count + 2)) < 0.5
-        )
-        steps += rng.normal(0, reach_m, (SAMPLE_COUNT, 1)) * (
-            rng.random((SAMPLE_COUNT, 1)) < 0.3
-        )  # Heads and aims often move together.
-        samples = np.vstack([aims, aims + steps]).clip(
-            [0] * manifold_count + [arrays.floor_m] * 2, [arrays.max_head_m] * manifold_count + [np.inf] * 2
-        )
+        steps = rng.normal(0, reach_m, shape) * (rng.random(shape) < 0.5)
+        # Heads and aims often need to move together.
+        steps += rng.normal(0, reach_m, (SAMPLE_COUNT, 1)) * (rng.random((SAMPLE_COUNT, 1)) < 0.3)
+        samples = np.vstack([aims, aims + steps]).clip(lowest_m, highest_m)
         aims = samples[_fit_tubes_and_boosters(arrays, manifolds, gravity_m, samples)[0].argmin()]
     _, pumped, tubes_m = _fit_tubes_and_boosters(arrays, manifolds, gravity_m, aims[None])
     rows = zip(arrays.problem.houses, manifolds.tolist(), pumped[0].tolist(), tubes_m[0].tolist(), strict=True)
-    return [
-        Connection(name=house.name, manifold=j + 1, pumped=pump, tube_m=tube) for house, j, pump, tube in rows
-    ], aims[:manifold_count].tolist()
+    connections = [
+        Connection(name=house.name, manifold=manifold + 1, pumped=is_pumped, tube_m=tube_m)
+        for house, manifold, is_pumped, tube_m in rows
+    ]
+    return connections, aims[:manifold_count].tolist()
 
 
 def _assigned(arrays: ProblemArrays, loads: Floats, priced: Floats) -> NDArray[np.intp]:
-    """Those with most to lose choose first, while there is room."""
-    room, manifolds = loads.copy(), np.zeros(arrays.house_count, dtype=np.intp)
+    """Each house's manifold. The houses with most to lose choose first, while there is room."""
+    room = loads.copy()
+    manifolds = np.zeros(arrays.house_count, dtype=np.intp)
     for house in np.argsort((priced.min(axis=1) - priced.mean(axis=1)) / arrays.residents, kind="stable"):
         fits = room >= arrays.residents[house] / 2
         manifolds[house] = np.where(fits, priced[house], np.inf).argmin() if fits.any() else room.argmax()
@@ -49,11 +53,14 @@ def _fit_tubes_and_boosters(
     arrays: ProblemArrays, manifolds: NDArray[np.intp], gravity_m: Floats, aims: Floats
 ) -> tuple[Floats, NDArray[np.bool_], Floats]:
     """For each row of heads and aims: the objective, and each house's booster and tube."""
-    heads_m, bottom_m, top_m = aims[:, manifolds], aims[:, [-2]], aims[:, [-1 if arrays.is_spread else -2]]
+    heads_m = aims[:, manifolds]
+    bottom_m = aims[:, [-2]]
+    top_m = aims[:, [-1 if arrays.is_spread else -2]]
 
     def fitted(pumped: NDArray[np.bool_], tubed: bool) -> tuple[Floats, Floats, Floats]:
         open_m = gravity_m + pumped * heads_m
-        tubes_m = ((open_m - top_m) / arrays.tube_loss_m_per_m).clip(0, arrays.max_tube_m) * tubed
+        max_tube_m = arrays.max_tube_m if tubed else 0
+        tubes_m = ((open_m - top_m) / arrays.tube_loss_m_per_m).clip(0, max_tube_m)
         pressures_m = open_m - arrays.tube_loss_m_per_m * tubes_m
         costs = (
             pumped * (arrays.booster_cost + arrays.head_cost_per_m * heads_m)
@@ -73,9 +80,7 @@ def _fit_tubes_and_boosters(
             own, lengths_m, own_m = fitted(np.full(pumped.shape, is_pumped), tubed)
             own += arrays.unevenness_cost_per_m * np.abs(own_m - top_m)
             wins = (own < costs) & (np.arange(arrays.house_count) != arrays.highest_house)
-            costs, pumped, tubes_m = (
-                np.where(wins, own, costs),
-                np.where(wins, is_pumped, pumped),
-                np.where(wins, lengths_m, tubes_m),
-            )
+            costs = np.where(wins, own, costs)
+            pumped = np.where(wins, is_pumped, pumped)
+            tubes_m = np.where(wins, lengths_m, tubes_m)
     return costs.sum(axis=1), pumped, tubes_m

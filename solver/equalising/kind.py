@@ -34,7 +34,8 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         problem = problem.model_copy(update={"may_empty_tank": True})
         first, short, is_proven = best_supply(ProblemArrays(problem, problem.weights), deadline.part(0.4))
     if short:
-        status, answer = "infeasible" if is_proven else "unknown", wording.shortages(problem, short, is_proven)
+        status = "infeasible" if is_proven else "unknown"
+        answer = wording.shortages(problem, short, is_proven)
         return Result(
             status=status, answer=sentences(answer), before=before, unsupplied=short, seconds=monotonic() - started_at
         )
@@ -92,7 +93,8 @@ def _today(problem: Problem) -> Design:
     connections = []
     for house in problem.houses:
         manifold = house.manifold or loads.index(min(loads)) + 1
-        loads[manifold - 1] += 0 if house.manifold else house.residents
+        if not house.manifold:
+            loads[manifold - 1] += house.residents
         connections.append(Connection(name=house.name, manifold=manifold))
     return verify.assess(problem, problem.weights, connections, [0.0] * problem.manifolds)
 

@@ -15,13 +15,19 @@ from solver.monitor import Deadline
 
 SCALE = 1000  # Objectives of a few hundredths would drown in the solver's tolerances.
 GAP = 1e-7
+# For breaking ties, where one tube or booster counts 1.
+MOVE_PENALTY = 0.1
+LIFT_PENALTY = 0.09  # At most, so that all the pumping weighs less than moving one house.
+TUBE_PENALTY_PER_M = 1e-4
 Choice = tuple[int, int, int, int]  # A house, its manifold, and whether it has a booster and a tube.
 Layout = tuple[list[Connection], list[float]]  # And each pump's head.
 
 
 class Model:
     def __init__(self, arrays: ProblemArrays, region: Region) -> None:
-        self._arrays, self._region, manifold_count = arrays, region, arrays.manifold_count
+        self._arrays = arrays
+        self._region = region
+        manifold_count = arrays.manifold_count
         self._choices: dict[int, list[Choice]] = defaultdict(list)
         for house, manifold, pumped, tubed in np.argwhere(region.costs < FORBIDDEN).tolist():
             self._choices[house].append((house, manifold, pumped, tubed))
@@ -32,20 +38,23 @@ class Model:
             range(2 * manifold_count + 2), bounds=lambda _, column: (region.low[column], region.high[column])
         )
         model.tube = pyo.Var(houses, bounds=(0, arrays.max_tube_m))
-        model.products, model.rules = pyo.VarList(), pyo.ConstraintList()
-        self._residents, self._heads = (
-            [model.shared[start + j] for j in range(manifold_count)] for start in (0, manifold_count)
-        )
-        self._bottom, self._top = model.shared[2 * manifold_count], model.shared[2 * manifold_count + 1]
+        model.products = pyo.VarList()
+        model.rules = pyo.ConstraintList()
+        self._residents = [model.shared[manifold] for manifold in range(manifold_count)]
+        self._heads = [model.shared[manifold_count + manifold] for manifold in range(manifold_count)]
+        self._bottom = model.shared[2 * manifold_count]
+        self._top = model.shared[2 * manifold_count + 1]
         for manifold, residents in enumerate(self._residents):
             residents.domain = pyo.Integers
             model.rules.add(residents == sum(arrays.residents[i] * self._chooses(i, manifold=manifold) for i in houses))
-        self._costs = list(zip(*map(self._add_house, houses), strict=True))
-        unevenness = sum(self._costs[1]) + arrays.is_spread * arrays.unevenness_cost_per_m * (self._top - self._bottom)
+        costs, unevenness_terms, lifts = zip(*map(self._add_house, houses), strict=True)
+        unevenness = sum(unevenness_terms)
+        if arrays.is_spread:
+            unevenness += arrays.unevenness_cost_per_m * (self._top - self._bottom)
         model.objective_value = pyo.Var(bounds=(0, None))
-        model.rules.add(model.objective_value == SCALE * (sum(self._costs[0]) + unevenness))
+        model.rules.add(model.objective_value == SCALE * (sum(costs) + unevenness))
         model.lift = pyo.Var(bounds=(0, None))
-        model.rules.add(model.lift == sum(self._costs[2]) / arrays.resident_count / max(arrays.max_head_m, 1))
+        model.rules.add(model.lift == sum(lifts) / arrays.resident_count / max(arrays.max_head_m, 1))
         self._program = Program(model)
 
     def solve(self, best: float, deadline: Deadline) -> tuple[float, Layout | None]:
@@ -58,19 +67,26 @@ class Model:
     def break_ties(self, objective: float, today: list[int | None], deadline: Deadline) -> Layout | None:
         """Among designs that are as good: the fewest works, then the fewest houses moved, then the least pumping."""
         self._program.limit(self._model.objective_value, 0, SCALE * (objective + GAP / 100))
-        tie_costs = [
-            (chosen, -(pumped + tubed) - 0.1 * (today[house] not in (None, manifold + 1)))
-            for (house, manifold, pumped, tubed), chosen in self._model.chosen.items()
-        ]
-        self._program.maximise(
-            [*tie_costs, (self._model.lift, -0.09), *((tube, -1e-4) for tube in self._model.tube.values())]
-        )
+        rewards = []
+        for (house, manifold, pumped, tubed), chosen in self._model.chosen.items():
+            penalty: float = pumped + tubed
+            if today[house] not in (None, manifold + 1):
+                penalty += MOVE_PENALTY
+            rewards.append((chosen, -penalty))
+        rewards.append((self._model.lift, -LIFT_PENALTY))
+        rewards += [(tube, -TUBE_PENALTY_PER_M) for tube in self._model.tube.values()]
+        self._program.maximise(rewards)
         return self._layout(self._program.solve_whole(deadline, 1e-5))
 
     def _add_house(self, house: int) -> tuple[Any, Any, Any]:
         """Its weighted cost of works and pumping, its weighted unevenness, and its residents times their head."""
-        arrays, region, model, rules = self._arrays, self._region, self._model, self._model.rules
-        own, manifold_count, tube = self._choices[house], arrays.manifold_count, model.tube[house]
+        arrays = self._arrays
+        region = self._region
+        model = self._model
+        rules = self._model.rules
+        own = self._choices[house]
+        manifold_count = arrays.manifold_count
+        tube = model.tube[house]
         rules.add(self._chooses(house) == 1)
         load = sum(self._value_if_chosen(self._residents[j], house, manifold=j) for j in range(manifold_count))
         head = sum(self._value_if_chosen(self._heads[j], house, manifold=j, pumped=1) for j in range(manifold_count))
@@ -108,8 +124,10 @@ class Model:
         return cost, uneven, arrays.residents[house] * head
 
     def _longest_tubes_m(self, house: int) -> Iterator[tuple[Choice, float]]:
-        arrays, low, high = self._arrays, self._region.low, self._region.high
-        for choice in (choice for choice in self._choices[house] if choice[3]):
+        arrays = self._arrays
+        low = self._region.low
+        high = self._region.high
+        for choice in self._matching(house, tubed=1):
             _, manifold, pumped, _ = choice
             spare_m = (
                 arrays.full_tank_m[house]
@@ -130,10 +148,13 @@ class Model:
 
     def _value_if_chosen(self, value: Any, house: int, **wanted: int) -> Any:
         """The value if the house makes such a choice, and else 0. It is exact for whole choices."""
-        matching, switch = len(self._matching(house, **wanted)), self._chooses(house, **wanted)
+        matching = len(self._matching(house, **wanted))
+        switch = self._chooses(house, **wanted)
         if matching in (0, len(self._choices[house])):
             return value if matching else 0
-        (low, high), product, rules = value.bounds, self._model.products.add(), self._model.rules
+        (low, high) = value.bounds
+        product = self._model.products.add()
+        rules = self._model.rules
         if low == high:
             product.fix(0)
             return low * switch
@@ -147,14 +168,17 @@ class Model:
     def _layout(self, outcome: Outcome) -> Layout | None:
         if not outcome.solved:
             return None
-        arrays, program, connections = self._arrays, self._program, []
+        arrays = self._arrays
+        program = self._program
+        connections = []
         for house, described in enumerate(arrays.problem.houses):
             _, manifold, pumped, tubed = max(
                 self._choices[house], key=lambda choice: program.value(self._model.chosen[choice])
             )
-            tube_m = min(program.value(self._model.tube[house]) * tubed, arrays.max_tube_m)
-            tube_m *= tube_m * arrays.tube_loss_m_per_m[house] > 1e-7
+            tube_m = min(program.value(self._model.tube[house]), arrays.max_tube_m)
+            if not tubed or tube_m * arrays.tube_loss_m_per_m[house] <= 1e-7:  # The solver's rounding is no tube.
+                tube_m = 0.0
             connections.append(
-                Connection(name=described.name, manifold=manifold + 1, tube_m=tube_m + 0.0, pumped=bool(pumped))
+                Connection(name=described.name, manifold=manifold + 1, tube_m=tube_m, pumped=bool(pumped))
             )
         return connections, program.values(self._heads).clip(0, arrays.max_head_m).tolist()

@@ -1,4 +1,4 @@
-"""Rule out most designs before the model is built.
+"""Rule out most designs before the model is built, by spatial branch and bound.
 
 Houses affect one another only through a few shared values: each manifold's residents and pump head,
 and the pressure that all are compared with. Over wide ranges of those the model's relaxation is weak.
@@ -37,8 +37,9 @@ def whole_region(arrays: ProblemArrays) -> Region:
 
 class Boxes:
     def __init__(self, arrays: ProblemArrays, around: Floats | None = None, reach_m: Floats | float = 0.0) -> None:
-        """Over everything, or only within reach of some shared values."""
-        self._arrays, self._batch_size = arrays, max(8, BATCH_CELLS // (arrays.house_count * arrays.manifold_count))
+        """Start from one box: all the shared values, or only those within `reach_m` of `around`."""
+        self._arrays = arrays
+        self._batch_size = max(8, BATCH_CELLS // (arrays.house_count * arrays.manifold_count))
         self._low, self._high = _root(arrays)
         if around is not None:
             is_integer = np.arange(len(around)) < arrays.manifold_count
@@ -77,7 +78,8 @@ class Boxes:
                 for i in range(0, len(low), self._batch_size)
             ]
             self._keep(np.setdiff1d(np.arange(len(self)), rows, assume_unique=True))
-            self._low, self._high = np.concatenate([self._low, low]), np.concatenate([self._high, high])
+            self._low = np.concatenate([self._low, low])
+            self._high = np.concatenate([self._high, high])
             self._bounds = np.concatenate([self._bounds, *(bounds for bounds, _ in parts)])
             self._split_columns = np.concatenate([self._split_columns, *(split_columns for _, split_columns in parts)])
             splits -= split_count
@@ -119,11 +121,13 @@ class Boxes:
 
     def _keep(self, rows: NDArray[np.intp]) -> None:
         self._low, self._high = self._low[rows], self._high[rows]
-        self._bounds, self._split_columns = self._bounds[rows], self._split_columns[rows]
+        self._bounds = self._bounds[rows]
+        self._split_columns = self._split_columns[rows]
 
 
 def _root(arrays: ProblemArrays) -> tuple[Floats, Floats]:
-    manifold_count, reach_m = arrays.manifold_count, arrays.full_tank_m + arrays.max_head_m
+    manifold_count = arrays.manifold_count
+    reach_m = arrays.full_tank_m + arrays.max_head_m
     tops = (reach_m.min(), reach_m.max()) if arrays.is_spread else (reach_m[arrays.highest_house],) * 2
     low = [0.0] * 2 * manifold_count + [arrays.floor_m] * 2
     high = (
@@ -142,11 +146,13 @@ def _tightened(arrays: ProblemArrays, low: Floats, high: Floats) -> tuple[Floats
         for manifold in range(2, manifold_count):
             high[:, manifold] = np.minimum(high[:, manifold], high[:, manifold - 1])
             low[:, manifold - 1] = np.maximum(low[:, manifold - 1], low[:, manifold])
-        fewest, most = low[:, :manifold_count].copy(), high[:, :manifold_count].copy()
+        fewest = low[:, :manifold_count].copy()
+        most = high[:, :manifold_count].copy()
         low[:, :manifold_count] = np.maximum(fewest, arrays.resident_count - most.sum(axis=1, keepdims=True) + most)
         high[:, :manifold_count] = np.minimum(most, arrays.resident_count - fewest.sum(axis=1, keepdims=True) + fewest)
     if arrays.is_spread:
-        low[:, -1], high[:, -2] = np.maximum(low[:, -1], low[:, -2]), np.minimum(high[:, -2], high[:, -1])
+        low[:, -1] = np.maximum(low[:, -1], low[:, -2])
+        high[:, -2] = np.minimum(high[:, -2], high[:, -1])
     else:
         low[:, -1], high[:, -1] = low[:, -2], high[:, -2]
     is_real = (low <= high).all(axis=1)
@@ -154,38 +160,38 @@ def _tightened(arrays: ProblemArrays, low: Floats, high: Floats) -> tuple[Floats
 
 
 def _halved(arrays: ProblemArrays, low: Floats, high: Floats, split_columns: NDArray[np.intp]) -> tuple[Floats, Floats]:
-    rows, is_integer = np.arange(len(low)), split_columns < arrays.manifold_count
+    rows = np.arange(len(low))
+    is_integer = split_columns < arrays.manifold_count
     middle = (low[rows, split_columns] + high[rows, split_columns]) / 2
     upper, lower = low.copy(), high.copy()
-    lower[rows, split_columns], upper[rows, split_columns] = (
-        np.where(is_integer, np.floor(middle), middle),
-        np.where(is_integer, np.floor(middle) + 1, middle),
-    )
+    lower[rows, split_columns] = np.where(is_integer, np.floor(middle), middle)
+    upper[rows, split_columns] = np.where(is_integer, np.floor(middle) + 1, middle)
     return _tightened(arrays, np.concatenate([low, upper]), np.concatenate([lower, high]))
 
 
 def _choice_costs(arrays: ProblemArrays, low: Floats, high: Floats) -> Floats:
     """The least that each choice can cost within each box: by box, house, manifold, booster and tube."""
-    manifold_count, pumped = arrays.manifold_count, np.array([0.0, 1.0])
-    full_m, tube_loss_m_per_m = arrays.full_tank_m[:, None, None], arrays.tube_loss_m_per_m[:, None, None]
+    manifold_count = arrays.manifold_count
+    pumped = np.array([0.0, 1.0])
+    full_m = arrays.full_tank_m[:, None, None]
+    tube_loss_m_per_m = arrays.tube_loss_m_per_m[:, None, None]
+
+    head_columns = slice(manifold_count, 2 * manifold_count)
 
     def unthrottled_m(residents: Floats, heads: Floats) -> Floats:
-        return (
-            full_m
-            + (
-                heads[:, manifold_count : 2 * manifold_count, None] * pumped
-                - arrays.fall_m_per_resident * residents[:, :manifold_count, None]
-            )[:, None]
-        )
+        lift_m = heads[:, head_columns, None] * pumped
+        fall_m = arrays.fall_m_per_resident * residents[:, :manifold_count, None]
+        return full_m + (lift_m - fall_m)[:, None]
 
-    least_m, most_m = unthrottled_m(high, low), unthrottled_m(low, high)
-    bottom_m, top_m = low[:, -2, None, None, None], high[:, -1, None, None, None]
-    over_m, under_m = np.maximum(least_m - top_m, 0), np.maximum(bottom_m - most_m, 0)
+    least_m = unthrottled_m(high, low)
+    most_m = unthrottled_m(low, high)
+    bottom_m = low[:, -2, None, None, None]
+    top_m = high[:, -1, None, None, None]
+    over_m = np.maximum(least_m - top_m, 0)
+    under_m = np.maximum(bottom_m - most_m, 0)
     beyond_tube_m = np.maximum(over_m - tube_loss_m_per_m * arrays.max_tube_m, 0)
-    base = (arrays.booster_cost + arrays.head_cost_per_m[:, None] * low[:, None, manifold_count : 2 * manifold_count])[
-        ..., None
-    ] * pumped
-    base = base + FORBIDDEN * (most_m < arrays.floor_m - SLACK_M)
+    boosting = arrays.booster_cost + arrays.head_cost_per_m[:, None] * low[:, None, head_columns]
+    base = boosting[..., None] * pumped + FORBIDDEN * (most_m < arrays.floor_m - SLACK_M)
     # A house that must hit the aim exactly may not be over it with no tube, or under it at all.
     strict = FORBIDDEN * (under_m > SLACK_M) + np.stack(
         [
@@ -197,9 +203,8 @@ def _choice_costs(arrays: ProblemArrays, low: Floats, high: Floats) -> Floats:
         bare, tubed = strict
     else:
         bare = arrays.unevenness_cost_per_m * (over_m + under_m)
-        tubed = np.minimum(arrays.tube_cost_per_m / tube_loss_m_per_m, arrays.unevenness_cost_per_m) * (
-            over_m - beyond_tube_m
-        )
+        excess_cost_per_m = np.minimum(arrays.tube_cost_per_m / tube_loss_m_per_m, arrays.unevenness_cost_per_m)
+        tubed = excess_cost_per_m * (over_m - beyond_tube_m)
         tubed += arrays.unevenness_cost_per_m * beyond_tube_m + FORBIDDEN * (under_m > SLACK_M)
         bare[:, arrays.highest_house], tubed[:, arrays.highest_house] = strict[:, :, arrays.highest_house]
     costs = np.stack([base + bare, base + tubed + arrays.fittings_cost], axis=-1)
@@ -211,43 +216,44 @@ def _bound_boxes(arrays: ProblemArrays, low: Floats, high: Floats) -> tuple[Floa
     """Each box's bound and the column to halve next (-1 for none), then its choices' costs, plain and with prices.
 
     The residents that choose a manifold must be as many as the box says. A price on each manifold's
-    residents stands for that rule; any prices give a true bound.
+    residents (a Lagrange multiplier) stands for that rule; any prices give a true bound.
     """
-    manifold_count, residents, costs = arrays.manifold_count, arrays.residents, _choice_costs(arrays, low, high)
+    manifold_count = arrays.manifold_count
+    residents = arrays.residents
+    costs = _choice_costs(arrays, low, high)
     by_booster = np.minimum(costs[..., 0], costs[..., 1])
-    by_manifold, prices = np.minimum(by_booster[..., 0], by_booster[..., 1]), np.zeros((len(low), manifold_count))
+    by_manifold = np.minimum(by_booster[..., 0], by_booster[..., 1])
+    prices = np.zeros((len(low), manifold_count))
     rows = np.arange(len(low))
-    for manifold in [*range(manifold_count - 1)] if manifold_count <= 2 else [*range(manifold_count)] * 2:
+    max_price = FORBIDDEN / 1e3 / arrays.resident_count
+    last_house = arrays.house_count - 1
+    # With two manifolds one price is enough. With more, the prices depend on each other, so each is set twice.
+    pricing_order = [*range(manifold_count - 1)] if manifold_count <= 2 else [*range(manifold_count)] * 2
+    for manifold in pricing_order:
         priced = by_manifold + prices[:, None] * residents[:, None]
         gains = (np.delete(priced, manifold, axis=2).min(axis=2) - by_manifold[:, :, manifold]) / residents
         order = np.argsort(-gains, axis=1)
-        drawn, ranked = np.cumsum(residents[order], axis=1), np.take_along_axis(gains, order, axis=1)
-        filling, overfilling = (drawn < low[:, [manifold]]).sum(axis=1), (drawn <= high[:, [manifold]]).sum(axis=1)
-        subsidy = np.minimum(0, ranked[rows, np.minimum(filling, arrays.house_count - 1)]) * (low[:, manifold] > 0)
-        toll = np.maximum(0, ranked[rows, np.minimum(overfilling, arrays.house_count - 1)]) * (
-            overfilling < arrays.house_count
-        )
-        prices[:, manifold] = (subsidy + toll).clip(
-            -FORBIDDEN / 1e3 / arrays.resident_count, FORBIDDEN / 1e3 / arrays.resident_count
-        )
+        drawn = np.cumsum(residents[order], axis=1)
+        ranked = np.take_along_axis(gains, order, axis=1)
+        filling = (drawn < low[:, [manifold]]).sum(axis=1)
+        overfilling = (drawn <= high[:, [manifold]]).sum(axis=1)
+        subsidy = np.minimum(0, ranked[rows, np.minimum(filling, last_house)]) * (low[:, manifold] > 0)
+        toll = np.maximum(0, ranked[rows, np.minimum(overfilling, last_house)]) * (overfilling <= last_house)
+        prices[:, manifold] = (subsidy + toll).clip(-max_price, max_price)
     charges = prices[:, None] * residents[:, None]
     chosen = (by_manifold + charges).argmin(axis=2)
-    bounds = (by_manifold + charges).min(axis=2).sum(axis=1) - np.maximum(
-        prices * low[:, :manifold_count], prices * high[:, :manifold_count]
-    ).sum(axis=1)
+    refunds = np.maximum(prices * low[:, :manifold_count], prices * high[:, :manifold_count])
+    bounds = (by_manifold + charges).min(axis=2).sum(axis=1) - refunds.sum(axis=1)
     if arrays.is_spread:
         bounds += arrays.unevenness_cost_per_m * np.maximum(low[:, -1] - high[:, -2], 0)
 
+    # The column to halve is the widest in metres, weighed by how many houses it affects.
     is_on = chosen[..., None] == np.arange(manifold_count)
     boosted = (is_on & (by_booster[..., 1] < by_booster[..., 0])).sum(axis=1)
-    everyone = np.full((len(low), 2), arrays.house_count) * [1, arrays.is_spread]
+    everyone = np.full((len(low), 2), [arrays.house_count, arrays.house_count if arrays.is_spread else 0])
     widths_m = (high - low) * np.repeat([arrays.fall_m_per_resident, 1, 1], [manifold_count, manifold_count, 2])
     uncertainty = widths_m * np.sqrt(
         np.hstack([np.full((len(low), manifold_count), 2 * arrays.house_count), 2 * boosted, everyone])
     )
-    return (
-        bounds,
-        np.where(uncertainty.max(axis=1) > 1e-6, uncertainty.argmax(axis=1), -1),
-        costs,
-        costs + charges[..., None, None],
-    )
+    split_columns = np.where(uncertainty.max(axis=1) > 1e-6, uncertainty.argmax(axis=1), -1)
+    return bounds, split_columns, costs, costs + charges[..., None, None]

@@ -23,7 +23,9 @@ class Search:
         self, problem: Problem, weights: Weights, starts: list[Layout], on_better: Callable[[Design], None]
     ) -> None:
         """At least one of the starts must keep the rules."""
-        self._problem, self._arrays, self._on_better = problem, ProblemArrays(problem, weights), on_better
+        self._problem = problem
+        self._arrays = ProblemArrays(problem, weights)
+        self._on_better = on_better
         designs = [verify.assess(problem, weights, *start) for start in starts]
         self._best = min(
             (d for d in designs if verify.keeps_the_rules(problem, d)), key=lambda design: design.objective
@@ -54,7 +56,9 @@ class Search:
     def improve(self, deadline: Deadline) -> Design:
         for beam in (20, 200):
             self._dive(Boxes(self._arrays), beam, deadline.part(0.3))
-        boxes, splits, seconds = Boxes(self._arrays), 2000, 0.3
+        boxes = Boxes(self._arrays)
+        splits = 2000
+        seconds = 0.3
         while not self._is_proven and not deadline.passed:
             boxes.refine(splits, self._best.objective - GAP, deadline.part(0.6))
             if len(boxes):
@@ -71,17 +75,15 @@ class Search:
                 region = boxes.region(self._best.objective)
                 # With few choices left open the model nearly always finishes, so it is given longer.
                 is_narrow = (region.costs < FORBIDDEN).sum() < 2.5 * self._arrays.house_count
-                self._bound = max(
-                    self._bound, self._solve_region(region, deadline.within(seconds * (8 if is_narrow else 1)))
-                )
+                allowed_s = 8 * seconds if is_narrow else seconds
+                self._bound = max(self._bound, self._solve_region(region, deadline.within(allowed_s)))
             splits, seconds = 3 * splits, 1.6 * seconds
         return self._best
 
     @property
     def _is_proven(self) -> bool:
-        return self._best.objective - self._bound <= OPTIMALITY_GAP * min(
-            1.0, 10 * sum(value for _, value in self._arrays.weights)
-        )
+        total_weight = sum(value for _, value in self._arrays.weights)  # Tiny weights need a gap as tiny.
+        return self._best.objective - self._bound <= OPTIMALITY_GAP * min(1.0, 10 * total_weight)
 
     def _dive(self, boxes: Boxes, beam: int, deadline: Deadline) -> None:
         if self._is_proven or deadline.passed:
@@ -99,15 +101,13 @@ class Search:
             )
 
     def _search_neighbourhood(self, deadline: Deadline) -> None:
-        """Round the best design's shared values, a few times for as long as that helps."""
+        """Search small boxes round the best design's shared values, until several in a row bring nothing better."""
         arrays, misses = self._arrays, 0
         while misses < 2 * arrays.manifold_count and not deadline.passed and not self._is_proven:
             best = self._best
             loads = np.bincount([house.manifold - 1 for house in best.houses], arrays.residents, arrays.manifold_count)
-            first, pressures = (
-                best.houses[arrays.highest_house].manifold - 1,
-                [house.pressure_m for house in best.houses],
-            )
+            first = best.houses[arrays.highest_house].manifold - 1
+            pressures = [house.pressure_m for house in best.houses]
             order = sorted(range(arrays.manifold_count), key=lambda manifold: (manifold != first, -loads[manifold]))
             aims = [min(pressures), max(pressures)] if arrays.is_spread else [pressures[arrays.highest_house]] * 2
             around = np.array([*loads[order], *np.array(best.pump_head_m)[order], *aims])
@@ -115,7 +115,7 @@ class Search:
             misses = 0 if self._best.objective < best.objective - OPTIMALITY_GAP else misses + 1
 
     def _solve_region(self, region: Region, deadline: Deadline) -> float:
-        """The region's bound."""
+        """Solve the model within a region, and keep a better design if it finds one. Gives the region's bound."""
         if deadline.left_s < self._arrays.house_count / 2000:  # Building the model takes that long.
             return 0.0
         bound, layout = Model(self._arrays, region).solve(self._best.objective, deadline)
@@ -132,22 +132,23 @@ class Search:
 
     def _break_ties(self, deadline: Deadline) -> None:
         """A weight of 0 makes needless works free. And manifolds are alike, so number them to move fewest houses."""
-        problem, today = self._problem, [house.manifold for house in self._problem.houses]
+        problem = self._problem
+        today = [house.manifold for house in self._problem.houses]
         if not all(value for _, value in self._arrays.weights) and not deadline.passed:
             order = _renumbering(problem, self._best.houses)
             known = [order.index(manifold) + 1 if manifold in order else None for manifold in today]
-            if layout := Model(self._arrays, whole_region(self._arrays)).break_ties(
-                self._best.objective, known, deadline
-            ):
+            model = Model(self._arrays, whole_region(self._arrays))
+            if layout := model.break_ties(self._best.objective, known, deadline):
                 self._accept_if_better(layout, self._best.objective)
-        order, best = _renumbering(problem, self._best.houses), self._best
+        order = _renumbering(problem, self._best.houses)
+        best = self._best
         houses = [house.model_copy(update={"manifold": order[house.manifold - 1]}) for house in best.houses]
         heads_m = [best.pump_head_m[order.index(manifold + 1)] for manifold in range(problem.manifolds)]
         self._best = verify.assess(problem, self._arrays.weights, houses, heads_m)
 
 
 def _renumbering(problem: Problem, houses: list[Connection]) -> tuple[int, ...]:
-    """The new number of each manifold."""
+    """The new number of each manifold, chosen to leave most houses on the manifold that they have today."""
     pairs = [(new.manifold - 1, old.manifold) for new, old in zip(houses, problem.houses, strict=True)]
     return max(
         permutations(range(1, problem.manifolds + 1)), key=lambda order: sum(order[new] == old for new, old in pairs)

@@ -25,10 +25,8 @@ def best_supply(arrays: ProblemArrays, deadline: Deadline) -> tuple[Layout, list
         is_proven |= is_short
         if found is not None and _lacks_m(arrays, spare_m, found).sum() < _lacks_m(arrays, spare_m, manifolds).sum():
             manifolds = found
-    houses, falls_m = (
-        arrays.problem.houses,
-        arrays.fall_m_per_resident * np.bincount(manifolds, arrays.residents)[manifolds],
-    )
+    houses = arrays.problem.houses
+    falls_m = arrays.fall_m_per_resident * np.bincount(manifolds, arrays.residents)[manifolds]
     needs_m = np.maximum(arrays.floor_m + falls_m - arrays.full_tank_m, 0)
     connections = [
         Connection(name=house.name, manifold=int(manifold) + 1, pumped=bool(need_m > 0))
@@ -48,7 +46,8 @@ def _lacks_m(arrays: ProblemArrays, spare_m: np.ndarray, manifolds: np.ndarray) 
 
 def _greedy_manifolds(arrays: ProblemArrays, spare_m: np.ndarray, share: float) -> np.ndarray:
     """The neediest first. A manifold takes houses while its neediest can bear it, up to `share` of an even load."""
-    manifolds, loads = np.zeros(arrays.house_count, dtype=int), np.zeros(arrays.manifold_count)
+    manifolds = np.zeros(arrays.house_count, dtype=int)
+    loads = np.zeros(arrays.manifold_count)
     limits = np.full(arrays.manifold_count, share * arrays.resident_count / arrays.manifold_count)
     for house in np.argsort(spare_m, kind="stable"):
         room = np.minimum(limits, spare_m[house] / arrays.fall_m_per_resident) - loads - arrays.residents[house]
@@ -59,7 +58,9 @@ def _greedy_manifolds(arrays: ProblemArrays, spare_m: np.ndarray, share: float) 
 
 
 def _least_lacking(arrays: ProblemArrays, spare_m: np.ndarray, deadline: Deadline) -> tuple[np.ndarray | None, bool]:
-    model, houses, manifolds = pyo.ConcreteModel(), range(arrays.house_count), range(arrays.manifold_count)
+    model = pyo.ConcreteModel()
+    houses = range(arrays.house_count)
+    manifolds = range(arrays.manifold_count)
     full_fall_m = arrays.fall_m_per_resident * arrays.resident_count
     model.on = pyo.Var(houses, manifolds, within=pyo.Binary)
     model.fall = pyo.Var(manifolds, bounds=(0, full_fall_m + 1))
@@ -71,7 +72,9 @@ def _least_lacking(arrays: ProblemArrays, spare_m: np.ndarray, deadline: Deadlin
         )
     for i in houses:
         model.rules.add(sum(model.on[i, j] for j in manifolds) == 1)
-        for j in manifolds if spare_m[i] < full_fall_m else ():
+        if spare_m[i] >= full_fall_m:  # It is supplied even with every house on its manifold.
+            continue
+        for j in manifolds:
             model.rules.add(
                 model.lack[i] >= model.fall[j] - spare_m[i] - (full_fall_m - max(0, spare_m[i])) * (1 - model.on[i, j])
             )

@@ -13,36 +13,37 @@ def flow_m3h(problem: Problem, house: House) -> float:
 
 
 def assess(problem: Problem, weights: Weights, connections: Sequence[Connection], heads_m: Sequence[float]) -> Design:
-    tank, tube, pump = problem.tank, problem.tube, problem.pump
-    pairs, manifolds = list(zip(problem.houses, connections, strict=True)), range(1, problem.manifolds + 1)
+    tank = problem.tank
+    tube = problem.tube
+    pump = problem.pump
+    pairs = list(zip(problem.houses, connections, strict=True))
+    manifolds = range(1, problem.manifolds + 1)
     drawn_m3 = [
         problem.supply_hours * sum(flow_m3h(problem, h) for h, c in pairs if c.manifold == m) for m in manifolds
     ]
-    drawdowns_m = [1.273 * volume / tank.diameter_m**2 for volume in drawn_m3]
+    drawdowns_m = [1.273 * volume / tank.diameter_m**2 for volume in drawn_m3]  # 4/π, as the paper rounds it.
     pumped_m3h = [sum(flow_m3h(problem, h) for h, c in pairs if c.manifold == m and c.pumped) for m in manifolds]
     heads_m = [head if flow else 0.0 for head, flow in zip(heads_m, pumped_m3h, strict=True)]
     houses = []
     for house, chosen in pairs:
         flow = flow_m3h(problem, house)
-        lost_m = _friction_m(flow, house.diameter_mm, house.length_m) + _friction_m(
-            flow, tube.diameter_mm, chosen.tube_m
-        )
-        start_m = (
-            tank.ground_m + tank.level_m - house.elevation_m - lost_m + chosen.pumped * heads_m[chosen.manifold - 1]
-        )
-        houses.append(
-            chosen.model_copy(
-                update={"start_pressure_m": start_m, "pressure_m": start_m - drawdowns_m[chosen.manifold - 1]}
-            )
-        )
+        pipe_loss_m = _friction_m(flow, house.diameter_mm, house.length_m)
+        tube_loss_m = _friction_m(flow, tube.diameter_mm, chosen.tube_m)
+        start_m = tank.ground_m + tank.level_m - house.elevation_m - (pipe_loss_m + tube_loss_m)
+        if chosen.pumped:
+            start_m += heads_m[chosen.manifold - 1]
+        end_m = start_m - drawdowns_m[chosen.manifold - 1]
+        houses.append(chosen.model_copy(update={"start_pressure_m": start_m, "pressure_m": end_m}))
 
-    pressures, elevations = [house.pressure_m for house in houses], [house.elevation_m for house in problem.houses]
+    pressures = [house.pressure_m for house in houses]
+    elevations = [house.elevation_m for house in problem.houses]
     range_m = tank.ground_m + tank.level_m - min(elevations) + pump.max_head_m - problem.min_pressure_m
     if problem.measure == "spread":
         unevenness_m = max(pressures) - min(pressures)
     else:
         highest_m = pressures[elevations.index(max(elevations))]
-        unevenness_m, range_m = sum(abs(pressure - highest_m) for pressure in pressures), range_m * len(houses)
+        unevenness_m = sum(abs(pressure - highest_m) for pressure in pressures)
+        range_m = range_m * len(houses)
     cost = sum(cost_of(problem, house) for house in houses)
     lift = sum(head * flow for head, flow in zip(heads_m, pumped_m3h, strict=True))
     terms = (
@@ -68,12 +69,12 @@ def assess(problem: Problem, weights: Weights, connections: Sequence[Connection]
 
 
 def cost_of(problem: Problem, house: Connection) -> float:
-    tube = problem.tube
-    return (
-        (house.tube_m > 0) * tube.fittings_cost
-        + house.tube_m * tube.cost_per_m
-        + house.pumped * problem.pump.connection_cost
-    )
+    cost = house.tube_m * problem.tube.cost_per_m
+    if house.tube_m > 0:
+        cost += problem.tube.fittings_cost
+    if house.pumped:
+        cost += problem.pump.connection_cost
+    return cost
 
 
 def emptying(problem: Problem, design: Design) -> list[int]:

@@ -18,7 +18,8 @@ def outcome(problem: Problem, design: Design) -> Message:
         return say("The tank would run empty during a turn, so this design does not work as it stands.")
     pressures = [house.pressure_m for house in design.houses]
     if round(min(pressures), 1) == round(max(pressures), 1):
-        cost, pressure = round(design.installation_cost), round(min(pressures), 1)
+        cost = round(design.installation_cost)
+        pressure = round(min(pressures), 1)
         return say(
             "For %(currency)s %(cost)s, every house has %(pressure)s m at the end of its turn.",
             currency=problem.currency,
@@ -108,7 +109,8 @@ def warnings(problem: Problem, design: Design) -> Iterator[Message]:
 
 
 def dry(problem: Problem, design: Design) -> list[str]:
-    least_m, emptied = problem.min_pressure_m - TOLERANCE_M, emptying(problem, design)
+    least_m = problem.min_pressure_m - TOLERANCE_M
+    emptied = emptying(problem, design)
     return [house.name for house in design.houses if house.pressure_m < least_m or house.manifold in emptied]
 
 
