@@ -10,6 +10,10 @@ def ids_text(ids: Iterable[str]) -> str:
 
 def ids_in(text: str, known: Container[str]) -> list[str]:
     """An ID may hold spaces or commas, so those separate only what is no ID as a whole."""
-    parts = (part.strip(" ") for part in re.split(r"[;\t\r\n]", text))
-    found = (name for part in parts for name in ([part] if part in known else re.split(r"[ ,]+", part)))
-    return list(dict.fromkeys(filter(None, found)))
+    names = []
+    for part in re.split(r"[;\t\r\n]", text):
+        if (whole := part.strip(" ")) in known:
+            names.append(whole)
+        else:
+            names += re.split(r"[ ,]+", whole)
+    return list(dict.fromkeys(filter(None, names)))

@@ -35,15 +35,16 @@ def link_page(request: HttpRequest, network_id: int) -> HttpResponse:
     if "unlink" in request.POST:
         Links().save(network, None)
         return redirect("network", network.pk)
-    choices = PipeNetwork.listed().filter(is_archived=False) | PipeNetwork.listed().filter(
-        pk=network.pipe_network_id or 0
-    )
+    listed = PipeNetwork.listed()
+    choices = listed.filter(is_archived=False) | listed.filter(pk=network.pipe_network_id or 0)
     asked = request.GET.get("pipes", str(network.pipe_network_id))
     chosen = next((choice for choice in choices if str(choice.pk) == asked), None)
     context: dict[str, Any] = {"network": network, "choices": choices, "chosen": chosen}
     if chosen is None:
         return render(request, "pipes/link.html", context)
-    layout, pipes, links = layouts.load(network), chosen.pipes, Links.load(network)
+    layout = layouts.load(network)
+    pipes = chosen.pipes
+    links = Links.load(network)
     if request.method != "POST" and chosen.pk != network.pipe_network_id:
         links.match_by_name(layout, pipes)
         links.propose_junctions(layout, pipes)
@@ -88,7 +89,7 @@ def _lines(layout: Layout, links: Links, typed: QueryDict) -> dict[str, list[Lin
 
 
 def _read(lines: dict[str, list[LinkField]], pipes: Pipes) -> Links:
-    """What is sound; the rest gets its error."""
+    """The links that the valid fields give. Each other field gets its error."""
 
     def valid_ids(group: str, known: Container[str]) -> dict[int, list[str]]:
         found, owners = {}, dict[str, str]()

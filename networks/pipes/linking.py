@@ -42,7 +42,7 @@ TANK_WORDS = frozenset(
 
 @dataclass
 class Links:
-    """By the ids of the rationing network's rows."""
+    """The EPANET IDs that stand for each valve, reservoir and zone, by the primary key of its row."""
 
     valves: dict[int, str] = field(default_factory=dict)
     tanks: dict[int, str] = field(default_factory=dict)

@@ -61,7 +61,7 @@ class PipeMap:
 
     @cached_property
     def points(self) -> dict[str, Point]:
-        """Scaled to a thousand across."""
+        """Each node's position, scaled so that the map is a thousand across."""
         return {name: self._scaled(point) for name, point in self._positions.items()}
 
     @cached_property
@@ -143,7 +143,7 @@ def pressure_layer(label: str, frames: Sequence[Frame], required_m: float, ceili
 
 
 def share_layer(label: str, frames: Sequence[Frame]) -> Layer:
-    """In per cent."""
+    """A layer of shares of demand, whose frames are in per cent."""
     bands = [
         Band(1, RED, _("Dry"), is_alarming=True),
         Band(75, AMBER, _between(1, 75, "%"), is_alarming=True),

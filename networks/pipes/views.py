@@ -55,7 +55,9 @@ def import_pipes(request: HttpRequest) -> HttpResponse:
 
 
 def overview(pipes: Pipes, inspection: Inspection) -> dict[str, Any]:
-    counts, low_m, high_m = pipes.count(), inspection.min_pressure_m, inspection.max_pressure_m
+    counts = pipes.count()
+    low_m = inspection.min_pressure_m
+    high_m = inspection.max_pressure_m
     figures = [
         (_("Junctions"), number(inspection.junctions)),
         (_("Pipes"), number(inspection.pipes)),
@@ -88,7 +90,8 @@ def archive(request: HttpRequest, pipes_id: int) -> HttpResponse:
 def _upload(request: HttpRequest) -> tuple[bytes, str]:
     if file := request.FILES.get("file"):
         file.seek(0)
-        content, name = file.read(MAX_BYTES + 1), PurePath(file.name or "").stem
+        content = file.read(MAX_BYTES + 1)
+        name = PurePath(file.name or "").stem
     else:
         try:
             content = b64decode(request.POST.get("content", "")) or request.POST.get("pasted", "").encode()

@@ -72,7 +72,10 @@ class Chart:
 
     @property
     def height(self) -> int:
-        return (230 if self.is_small and not self.surface else 300 if self.is_small else 360) + 30 * self.has_legend
+        legend_height = 30 if self.has_legend else 0
+        if not self.is_small:
+            return 360 + legend_height
+        return (300 if self.surface else 230) + legend_height
 
     def figure(self) -> Figure:
         across: dict[str, Any] = {

@@ -27,26 +27,19 @@ Key = tuple[str, str, str]  # A symbol, its colour and its meaning.
 
 def chart_svg(chart: Chart) -> str:
     width, height = (330, 190) if chart.is_small else (680, 270)
-    keys = [
-        ("" if s.style in ("line", "dashes") else "square" if s.style == "bars" else s.symbol, s.colour, s.name)
-        for s in chart.series
-        if s.name
-    ]
-    legend, top = _legend((_shade_keys(chart.surface) if chart.surface else keys if chart.has_legend else []), width, 8)
+    legend, top = _legend(_chart_keys(chart), width, 8)
     bars = [series for series in chart.series if series.style == "bars"]
-    xs = [x + side * (0.6 if bars else 0) for s in chart.series for x in s.x for side in (-1, 1)]
-    ys = (
-        [y for series in chart.series for y in series.y if y is not None]
-        + [*chart.levels, *chart.y_span]
-        + [0] * chart.from_zero
-    )
-    xs, ys = (list(chart.surface.x), list(chart.surface.y)) if chart.surface else (xs or [0], ys or [0])
-    y_ticks, x_ticks = _ticks(ys), [(x, number(x)) for x in _ticks(xs)]
+    xs, ys = _values_to_fit(chart, x_margin=0.6 if bars else 0)
+    y_ticks = _ticks(ys)
+    x_ticks = [(x, number(x)) for x in _ticks(xs)]
     x_range = (min(xs), max(xs)) if chart.ticks or chart.surface else (x_ticks[0][0], x_ticks[-1][0])
     y_range = (min(ys), max(ys)) if chart.surface else (y_ticks[0], y_ticks[-1])
     x_ticks = list(chart.ticks[:: ceil(len(chart.ticks) / 40)]) if chart.ticks else x_ticks
     is_slanted = sum(len(text) + 1 for _, text in x_ticks) * 4.4 > width - 60
-    left, bottom = 24 + 5 * max(len(number(y)) for y in y_ticks), top + height - 32 - 34 * is_slanted
+    left = 24 + 5 * max(len(number(y)) for y in y_ticks)
+    bottom = top + height - 32
+    if is_slanted:
+        bottom -= 34
 
     def at(x: float, y: float) -> Point:
         across, up = ((v - low) / ((high - low) or 1) for v, (low, high) in ((x, x_range), (y, y_range)))
@@ -56,7 +49,8 @@ def chart_svg(chart: Chart) -> str:
     for y in (y for y in y_ticks if y_range[0] <= y <= y_range[1]):
         parts += [_line([at(x, y) for x in x_range], "#ccc", 0.4), _text(left - 4, at(0, y)[1] + 3, number(y), "end")]
     for x, text in ((x, text) for x, text in x_ticks if x_range[0] <= x <= x_range[1]):
-        parts.append(_text(at(x, 0)[0], bottom + 12, text[:18], *(("end", -40) if is_slanted else ("middle", 0))))
+        anchor, turn = ("end", -40) if is_slanted else ("middle", 0)
+        parts.append(_text(at(x, 0)[0], bottom + 12, text[:18], anchor, turn))
     parts += [_line([at(x, level) for x in x_range], INK, 0.6, dashed=True) for level in chart.levels]
     for series in chart.series:
         if series.style == "bars":
@@ -82,7 +76,7 @@ def map_svg(shown: PipeMap, layer: Layer, width: int = 680) -> str:
     pipes, names = shown.pipes, words()
     across, up = (max(point[axis] for point in shown.points.values()) or 1 for axis in (0, 1))
     scale = min((width - 20) / across, 0.42 * width / up)
-    size = (1.2 if len(pipes.junctions) > 1500 else 1.8 if len(pipes.junctions) > 300 else 3.2) * (0.5 + width / 1360)
+    size = _dot_size(len(pipes.junctions)) * (0.5 + width / 1360)
 
     def at(point: Point) -> Point:
         return round((width - across * scale) / 2 + point[0] * scale, 1), round(10 + (up - point[1]) * scale, 1)
@@ -96,10 +90,11 @@ def map_svg(shown: PipeMap, layer: Layer, width: int = 680) -> str:
         parts += [_line(map(at, shown.paths[link]), marks.colour, size) for link in marks.links]
     frame = layer.frames[shown.first_time if len(layer.frames) > 1 else 0]
     for node, band in zip(pipes.junctions, map(layer.band, frame), strict=True):
-        look = (
-            ("circle", band.colour, size * (1 + 0.4 * band.is_alarming)) if band else ("circle-open", GREY, size * 0.8)
-        )
-        parts.append(_marker(at(shown.points[node.id]), *look))
+        point = at(shown.points[node.id])
+        if band:
+            parts.append(_marker(point, "circle", band.colour, 1.4 * size if band.is_alarming else size))
+        else:
+            parts.append(_marker(point, "circle-open", GREY, 0.8 * size))
     fittings = [(pipes.nodes[name].kind, at(shown.points[name])) for name in pipes.stores]
     fittings += [(link.kind, middle(link.id)) for link in pipes.links.values() if link.kind in FITTINGS]
     parts += [_marker(point, FITTINGS[kind], INK, 3.5) for kind, point in fittings]
@@ -107,11 +102,41 @@ def map_svg(shown: PipeMap, layer: Layer, width: int = 680) -> str:
         points = [*map(middle, marks.links), *(at(shown.points[name]) for name in marks.nodes)]
         parts += [_marker(point, marks.symbol, marks.colour, 5) for point in points]
     keys = [("circle", band.colour, band.label) for band in layer.bands]
-    keys += [("circle-open", GREY, layer.missing)] * (None in frame)
+    if None in frame:
+        keys.append(("circle-open", GREY, layer.missing))
     keys += [(marks.symbol, marks.colour, marks.label) for marks in shown.marks]
     keys += [(FITTINGS[kind], INK, names[kind]) for kind in dict(fittings)]
     legend, height = _legend(keys, width, up * scale + 30)
     return _svg(width, height, [*parts, *legend])
+
+
+def _chart_keys(chart: Chart) -> list[Key]:
+    if chart.surface:
+        return _shade_keys(chart.surface)
+    if not chart.has_legend:
+        return []
+    symbols = {"line": "", "dashes": "", "bars": "square"}
+    return [(symbols.get(s.style, s.symbol), s.colour, s.name) for s in chart.series if s.name]
+
+
+def _values_to_fit(chart: Chart, x_margin: float) -> tuple[list[float], list[float]]:
+    """The values that the horizontal and the vertical axis must cover."""
+    if chart.surface:
+        return list(chart.surface.x), list(chart.surface.y)
+    xs, ys = list[float](), list[float]()
+    for series in chart.series:
+        xs += [x - x_margin for x in series.x] + [x + x_margin for x in series.x]
+        ys += [y for y in series.y if y is not None]
+    ys += [*chart.levels, *chart.y_span]
+    if chart.from_zero:
+        ys.append(0)
+    return xs or [0], ys or [0]
+
+
+def _dot_size(junction_count: int) -> float:
+    if junction_count > 1500:
+        return 1.2
+    return 1.8 if junction_count > 300 else 3.2
 
 
 def _points(series: Series) -> list[Point]:
@@ -148,14 +173,14 @@ def _shading(surface: Surface, at: Callable[[float, float], Point]) -> Iterator[
 
 
 def _legend(keys: Sequence[Key], width: int, y: float) -> tuple[list[str], float]:
-    """Its parts, and where it ends."""
+    """The legend's SVG elements, and the y at which it ends."""
     parts, x = [], 8.0
     for symbol, colour, text in keys:
         if x + (length := 22 + 4.5 * len(text)) > width:
             x, y = 8.0, y + 13
         parts += [_marker((x, y), symbol, colour, 3.5), _text(x + 9, y + 3, text, "start")]
         x += length
-    return parts, y + 8 * bool(keys)
+    return parts, (y + 8 if keys else y)
 
 
 def _path(points: Iterable[Point]) -> str:
@@ -163,7 +188,7 @@ def _path(points: Iterable[Point]) -> str:
 
 
 def _line(points: Iterable[Point], colour: str, width: float, dashed: bool = False) -> str:
-    dashes = ' stroke-dasharray="4 3"' * dashed
+    dashes = ' stroke-dasharray="4 3"' if dashed else ""
     return f'<path d="{_path(points)}" fill="none" stroke="{colour}" stroke-width="{width}"{dashes}/>'
 
 

@@ -95,18 +95,18 @@ class ProblemForm(forms.Form):
         return [(group, [self[name] for name in group.names if name in self.fields]) for group in self.groups]
 
     def notices(self) -> list[dict[str, Any]]:
-        return [
-            {"field_id": self[name].id_for_label, "where": self[name].label, "message": error}
-            if name in self.fields
-            else {"message": error}
-            for name, errors in self.errors.items()
-            for error in errors
-        ]
+        notices = []
+        for name, errors in self.errors.items():
+            place = {"field_id": self[name].id_for_label, "where": self[name].label} if name in self.fields else {}
+            notices += [{**place, "message": error} for error in errors]
+        return notices
 
     def _add_fault(self, fault: Fault) -> None:
         for length in range(len(fault.path), 0, -1):
             if (name := KEY_SEPARATOR.join(map(str, fault.path[:length]))) in self.fields:
-                rest, remedy, field = fault.path[length:], sentence(fault.remedy), self.fields[name]
+                rest = fault.path[length:]
+                remedy = sentence(fault.remedy)
+                field = self.fields[name]
                 if rest and isinstance(field, RowsField):
                     remedy = f"{field.place_of(rest)}: {remedy}"
                 elif rest and fault.value:
@@ -133,7 +133,7 @@ def seed_field() -> forms.IntegerField:
 
 
 def _pruned(document: Document) -> Document:
-    """Without the objects whose fields were all left blank."""
+    """The document without the objects whose fields were all left blank."""
     parts = {key: _pruned(value) if isinstance(value, dict) else value for key, value in document.items()}
     return {key: value for key, value in parts.items() if value != {}}
 

@@ -69,7 +69,10 @@ def answer_report(result: Outcome) -> Report:
 
 
 def figure(value: float | None, places: int = 0, unit: str = "") -> str:
-    return "–" if value is None else f"{number(value, places)}{'' if unit in ('', '%') else ' '}{unit}"
+    if value is None:
+        return "–"
+    space = "" if unit in ("", "%") else " "
+    return f"{number(value, places)}{space}{unit}"
 
 
 def money(amount: float, currency: str, places: int = 0) -> str:

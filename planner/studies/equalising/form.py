@@ -146,14 +146,13 @@ class EqualisingForm(ProblemForm):
         try:
             houses, warnings = read_houses(content, answers)
         except AmbiguousError as error:
-            self.questions, asked = error.questions, {question.key for question in error.questions}
+            self.questions = error.questions
+            asked = {question.key for question in error.questions}
             self.kept = {f"answer-{key}": text for key, text in answers.items() if key not in asked}
             self.kept["content"] = b64encode(content).decode()
         except InputError as error:
-            self.read_faults, self.pasted = (
-                list(map(fault_text, error.faults[:FAULTS_SHOWN])),
-                str(data.get("pasted", "")),
-            )
+            self.read_faults = list(map(fault_text, error.faults[:FAULTS_SHOWN]))
+            self.pasted = str(data.get("pasted", ""))
         else:
             for column in HOUSE_COLUMNS:
                 data.setlist(f"houses-{column.key}", [column.text(house.get(column.key)) for house in houses])

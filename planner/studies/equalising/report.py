@@ -22,8 +22,11 @@ NAMES_ON_AN_AXIS = 40
 
 
 def report(run: Run, choices: QueryDict) -> Report:
-    problem, result = Problem.model_validate(run.problem), Result.model_validate(run.result)
-    weighted, cheapest, before = result.weighted, result.cheapest, result.before
+    problem = Problem.model_validate(run.problem)
+    result = Result.model_validate(run.result)
+    weighted = result.weighted
+    cheapest = result.cheapest
+    before = result.before
     if not (weighted and cheapest and before):
         rows = [[house.name, figure(house.lacks_m, 2)] for house in result.unsupplied]
         return replace(
@@ -41,17 +44,15 @@ def report(run: Run, choices: QueryDict) -> Report:
         raise Http404
     name, design = designs[key]
     summary = answer_report(result)
+    sections = [_comparison(problem, before, designs, key), _pressures(problem, before, name, design)]
+    if any(design.pump_head_m):
+        sections.append(_pump(problem, design))
+    sections += [_trade_off(problem, result, key), _work_list(problem, name, design)]
     return replace(
         summary,
         answer=summary.answer if key == "weighted" else f"{name}. {sentence(wording.outcome(problem, design))}",
         warnings=list(map(sentence, wording.warnings(problem, design))),
-        sections=[
-            _comparison(problem, before, designs, key),
-            _pressures(problem, before, name, design),
-            *([_pump(problem, design)] if any(design.pump_head_m) else []),
-            _trade_off(problem, result, key),
-            _work_list(problem, name, design),
-        ],
+        sections=sections,
         method=[
             _(
                 "Each house has its own pipe and a fixed flow, so throttling a low house gives a high one nothing: "
@@ -106,7 +107,8 @@ def _headings() -> list[str]:
 
 
 def _summary(problem: Problem, design: Design) -> list[str]:
-    pressures, cost = [house.pressure_m for house in design.houses], design.installation_cost
+    pressures = [house.pressure_m for house in design.houses]
+    cost = design.installation_cost
     return [
         *(money(amount, problem.currency, 2) for amount in (cost, cost / len(pressures), design.running_cost_month)),
         f"{figure(min(pressures), 1)} – {figure(max(pressures), 1)}",
@@ -126,9 +128,8 @@ def _pressures(problem: Problem, before: Design, name: str, after: Design) -> Se
         _("%(hours)s h") % {"hours": number(problem.supply_hours * moment / (MOMENT_COUNT - 1))}
         for moment in range(MOMENT_COUNT)
     ]
-    ticks = [(place, problem.houses[index].name[:14]) for place, index in enumerate(order)][
-        :: 1 + len(order) // NAMES_ON_AN_AXIS
-    ]
+    names = [(place, problem.houses[index].name[:14]) for place, index in enumerate(order)]
+    ticks = names[:: 1 + len(order) // NAMES_ON_AN_AXIS]
     extremes_m = [
         _pressure_at_m(house, moment)
         for design in (before, after)
@@ -137,7 +138,8 @@ def _pressures(problem: Problem, before: Design, name: str, after: Design) -> Se
     ]
 
     def chart(title: str, design: Design) -> Chart:
-        houses, dry = [design.houses[index] for index in order], set(wording.dry(problem, design))
+        houses = [design.houses[index] for index in order]
+        dry = set(wording.dry(problem, design))
         series = [
             Series(
                 hour,
@@ -228,7 +230,8 @@ def _trade_off(problem: Problem, result: Result, key: str) -> Section:
     numbered = list(enumerate(result.trade_off, 1))
 
     def points(name: str, rows: list[tuple[int, Solved]], colour: str, symbol: str) -> Series:
-        costs, unevenness = [d.installation_cost for _n, d in rows], [d.unevenness_m for _n, d in rows]
+        costs = [d.installation_cost for _n, d in rows]
+        unevenness = [d.unevenness_m for _n, d in rows]
         notes = [f"{n}: {_weights_text(design.weights)}" for n, design in rows]
         return Series(
             name, costs, unevenness, "dots", colour, symbol, 10, notes, [f"?design={n}" for n, _design in rows]
@@ -253,12 +256,16 @@ def _trade_off(problem: Problem, result: Result, key: str) -> Section:
         _("Unevenness (m)"),
         [own for own in series if own.x],
     )
+
+    def costs_and_pressures(cells: list[str]) -> list[str]:
+        installation, _for_each_house, running, pressures, *_counts = cells
+        return [installation, running, pressures]
+
     rows = [
         [
             f"{n}: {_weights_text(d.weights)}",
             figure(d.unevenness_m, 1),
-            *_summary(problem, d)[:4:2],
-            _summary(problem, d)[3],
+            *costs_and_pressures(_summary(problem, d)),
             _("Yes") if d.is_optimal else _("No"),
         ]
         for n, d in numbered
@@ -266,8 +273,7 @@ def _trade_off(problem: Problem, result: Result, key: str) -> Section:
     headings = [
         _("Weights: installation / pressure / running"),
         _("Unevenness (m)"),
-        *_headings()[:4:2],
-        _headings()[3],
+        *costs_and_pressures(_headings()),
         _("Proven best"),
     ]
     current = int(key) - 1 if key.isdigit() else None

@@ -46,14 +46,8 @@ def experiment_sections(plan: Experiment, found: Findings, setup: Setup) -> list
             % {"runs": len(found.runs), "fit": number(found.r_squared, 3), "percent": figure(found.optimum_percent, 2)}
         )
     if found.confirmations:
-        tables.insert(
-            0,
-            _table(
-                found,
-                found.confirmations,
-                [number(n) for n in range(len(found.runs) + 1, len(found.runs) + len(found.confirmations) + 1)],
-            ),
-        )
+        labels = [number(n) for n, _trial in enumerate(found.confirmations, len(found.runs) + 1)]
+        tables.insert(0, _table(found, found.confirmations, labels))
     sections = [Section(_("Designed experiment"), text, settings_of(found, setup), tables=tables)]
     if found.coefficients:
         charts = _Charts(plan, found)
@@ -113,7 +107,9 @@ def _table(found: Findings, trials: list[Trial], labels: list[str], fold: str = 
 
 class _Charts:
     def __init__(self, plan: Experiment, found: Findings) -> None:
-        self._found, self._factor_count, self._ranges = found, len(found.factors), list(plan.factors.values())
+        self._found = found
+        self._factor_count = len(found.factors)
+        self._ranges = list(plan.factors.values())
         self._coded_axis = np.linspace(-1, 1, POINT_COUNT) * surface.radius(self._factor_count)
         self._names = list(map(factor_name, found.factors))
         fitted = [loss for factor in range(self._factor_count) for loss in self._losses_along(factor)]

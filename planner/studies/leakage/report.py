@@ -18,8 +18,11 @@ from solver.leakage.files import Device, Placement, Problem, Result, Setup
 
 
 def report(run: Run, choices: QueryDict) -> Report:
-    problem, result = Problem.model_validate(run.problem), Result.model_validate(run.result)
-    before, after, setup = result.before, result.after, result.setup
+    problem = Problem.model_validate(run.problem)
+    result = Result.model_validate(run.result)
+    before = result.before
+    after = result.after
+    setup = result.setup
     if not (before and after and setup):
         return answer_report(result)
     sections = [
@@ -76,14 +79,15 @@ def _setting(device: Device) -> str:
 
 
 def _new_pipes(problem: Problem, setup: Setup) -> list[Section]:
-    rows = [
-        [name, figure(pipe.length_m), figure(pipe.diameter_mm), figure(diameter_mm)]
-        for name, diameter_mm in new_diameters_mm(problem, setup).items()
-        for pipe in [problem.pipes.links[name]]
-    ]
+    rows = []
+    for name, diameter_mm in new_diameters_mm(problem, setup).items():
+        pipe = problem.pipes.links[name]
+        rows.append([name, figure(pipe.length_m), figure(pipe.diameter_mm), figure(diameter_mm)])
+    if not rows:
+        return []
     table = Table([_("Pipe"), _("Length (m)"), _("Today (mm)"), _("After (mm)")], rows)
     text = [_("The experiment chose these sizes. They are not priced.")]
-    return [Section(_("Pipes to lay again"), text, tables=[table])] * bool(rows)
+    return [Section(_("Pipes to lay again"), text, tables=[table])]
 
 
 def _devices(problem: Problem, before: Placement, after: Placement, setup: Setup) -> Section:
@@ -119,7 +123,7 @@ def _devices(problem: Problem, before: Placement, after: Placement, setup: Setup
     return Section(
         _("Devices"),
         map=PipeMap(problem.pipes, layers, marks=marks),
-        tables=[Table(headings, rows, texts=2)] * bool(rows),
+        tables=[Table(headings, rows, texts=2)] if rows else [],
     )
 
 

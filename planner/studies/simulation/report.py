@@ -22,7 +22,8 @@ def report(run: Run, choices: QueryDict) -> Report:
     result = Result.model_validate(run.result)
     if (time_series := result.time_series) is None:
         return answer_report(result)
-    pipes, required_m = pipes_in(run.problem["inp"]), result.required_pressure_m
+    pipes = pipes_in(run.problem["inp"])
+    required_m = result.required_pressure_m
     times = [_("Hour %(hour)s") % {"hour": number(hour)} for hour in time_series.times_h] if result.hours else []
     layers = [*time_series_layers(time_series, required_m), elevation_layer(pipes)]
     sections = [Section(_("Map"), map=PipeMap(pipes, layers, times, first_time=worst_moment(time_series, required_m)))]
@@ -30,10 +31,12 @@ def report(run: Run, choices: QueryDict) -> Report:
         sections.append(Section(_("Junctions that are short"), tables=[_short(result)]))
     if time_series.tank_levels_m and result.hours:
         sections.append(_tanks(time_series))
+    figures = service_figures(result)
+    if (result.leaked_m3 or 0) >= 0.5:
+        figures.append((_("Leaked"), figure(result.leaked_m3, 0, "m³")))
     return replace(
         answer_report(result),
-        figures=service_figures(result)
-        + [(_("Leaked"), figure(result.leaked_m3, 0, "m³"))] * ((result.leaked_m3 or 0) >= 0.5),
+        figures=figures,
         sections=sections,
         method=[
             _(

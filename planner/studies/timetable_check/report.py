@@ -22,7 +22,8 @@ CHARTED = 24
 
 
 def report(run: Run, choices: QueryDict) -> Report:
-    problem, result = Problem.model_validate(run.problem), Result.model_validate(run.result)
+    problem = Problem.model_validate(run.problem)
+    result = Result.model_validate(run.result)
     files = [(_("EPANET file with the timetable"), "timetable.inp")]
     if (time_series := result.time_series) is None:
         return answer_report(result)
@@ -153,7 +154,7 @@ def _tanks(problem: Problem, result: Result, time_series: TimeSeries) -> Section
                 tank.name,
                 figure(min(tank.volumes_m3)),
                 figure(tank.volumes_m3[-1]),
-                figure(tank.empty_h * is_empty, 1),
+                figure(tank.empty_h if is_empty else 0, 1),
                 first,
             ]
         )

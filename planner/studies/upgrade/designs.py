@@ -14,9 +14,11 @@ from solver.upgrade.files import Design, Problem, Result
 
 class Designs:
     def __init__(self, run: Run, choices: QueryDict) -> None:
-        self.problem, self.result = Problem.model_validate(run.problem), Result.model_validate(run.result)
+        self.problem = Problem.model_validate(run.problem)
+        self.result = Result.model_validate(run.result)
         self.all = [*self.result.front, *self.result.lower_levels]  # A design's number is its place here, from 1.
-        self.budget, self.budget_error = None if "design" in choices else self.problem.budget, ""
+        self.budget = None if "design" in choices else self.problem.budget
+        self.budget_error = ""
         self._asked = str(choices.get("design", ""))
         if typed := str(choices.get("budget", "")).strip():
             try:

@@ -80,7 +80,9 @@ def _chart(series: list[Series], currency: str) -> Chart:
 
 
 def _front(designs: Designs) -> Section:
-    series, notes, today = [], list[str](), designs.result.today
+    series = []
+    notes = list[str]()
+    today = designs.result.today
     for level in reversed(designs.problem.levels):
         own = sorted(
             ((d.cost, n, d) for n, d in enumerate(designs.all, 1) if level in d.best_at), key=lambda row: row[:2]
@@ -100,7 +102,7 @@ def _front(designs: Designs) -> Section:
                         [design.score for _n, design in rows],
                         "dots",
                         colour,
-                        symbol + "-open" * (not serves_all),
+                        symbol if serves_all else f"{symbol}-open",
                         size=4 + 2 * level,
                         notes=[" · ".join(_row(designs, design)[:3]) for _n, design in rows],
                         links=[f"?design={n}#design" for n, _design in rows],
@@ -117,12 +119,15 @@ def _front(designs: Designs) -> Section:
         links=[f"?design={n}#design" for n in range(1, len(rows_) + 1)],
         current=designs.number - 1,
     )
+    text = [
+        _("Each point is the best design found for its cost. Its score weighs equal supply and spare pressure."),
+        *notes,
+    ]
+    if designs.problem.allow_deficits:
+        text.append(_("A hollow point leaves some junctions short, so its resilience is not counted."))
     return Section(
         _("What each sum buys"),
-        [_("Each point is the best design found for its cost. Its score weighs equal supply and spare pressure.")]
-        + notes
-        + [_("A hollow point leaves some junctions short, so its resilience is not counted.")]
-        * designs.problem.allow_deficits,
+        text,
         charts=[_chart(series, designs.problem.currency)],
         tables=[table],
         controls="upgrade/_budget.html",
@@ -152,8 +157,12 @@ def _row(designs: Designs, design: Design) -> list[str]:
 
 
 def _chosen(designs: Designs) -> Section:
-    problem, design, today = designs.problem, designs.chosen, designs.result.today
-    states = [(_("After"), design), *([(_("Today"), today)] if today else [])]
+    problem = designs.problem
+    design = designs.chosen
+    today = designs.result.today
+    states = [(_("After"), design)]
+    if today:
+        states.append((_("Today"), today))
     layers = [
         pressure_layer(
             f"{_('Lowest pressure')}: {name}", [state.pressures_m], problem.required_pressure_m, problem.max_pressure_m
@@ -193,9 +202,12 @@ def _tank(volume_m3: float, height_m: float) -> str:
 
 
 def _bill(designs: Designs) -> Section:
-    problem, design, rows = designs.problem, designs.chosen, []
+    problem = designs.problem
+    design = designs.chosen
+    rows = []
     for new in design.new_pipes:
-        pipe, size = problem.pipes.links[new.pipe], problem.catalogue[new.size]
+        pipe = problem.pipes.links[new.pipe]
+        size = problem.catalogue[new.size]
         works = _("Lay %(length)s m of %(diameter)s mm") % {
             "length": number(pipe.length_m, 0),
             "diameter": number(size.diameter_mm),
