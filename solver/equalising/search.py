@@ -118,6 +118,9 @@ class Search:
         """Solve the model within a region, and keep a better design if it finds one. Gives the region's bound."""
         if deadline.left_s < self._arrays.house_count / 2000:  # Building the model takes that long.
             return 0.0
+        has_a_choice = (region.costs < FORBIDDEN).any(axis=(1, 2, 3))
+        if not has_a_choice.all():  # The region holds no design, and Pyomo refuses a rule without variables.
+            return 0.0
         bound, layout = Model(self._arrays, region).solve(self._best.objective, deadline)
         if layout and not self._accept_if_better(layout, self._best.objective):
             return 0.0  # The model and the check disagree, so its bound is not believed either.

@@ -174,3 +174,8 @@ def test_a_tank_that_must_run_empty_is_the_answer():
     result = outcome(problem)
     assert said(result.answer) == "The tank would run empty during a turn, so this design does not work as it stands."
     assert wording.dry(read_problem(problem), result.weighted) == ["Low", "High"]
+
+
+def test_weighing_only_the_pumping_works_when_a_booster_is_needed():
+    result = outcome(pair(manifolds=1, weights={"installation": 0, "pressure": 0, "operation": 1}))
+    assert (result.status, result.pump_head_m) == ("optimal", pytest.approx([1], abs=1e-4))
