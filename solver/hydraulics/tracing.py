@@ -17,8 +17,8 @@ def marginal_value_of_head(engine: Engine, state: State, needs: Floats) -> Float
     forward = state.flow_m3h >= 0
     starts = np.where(forward, engine.starts, engine.ends)
     ends = np.where(forward, engine.ends, engine.starts)
-    shares = (
-        0.9999 * flows_m3h / np.bincount(ends, flows_m3h, node_count)[ends] * engine.is_junction[ends]
-    )  # Under 1, for circuits.
+    inflows_m3h = np.bincount(ends, flows_m3h, node_count)
+    # A node's shares add up to just under 1, or water going round a circuit would make the system singular.
+    shares = 0.9999 * flows_m3h / inflows_m3h[ends] * engine.is_junction[ends]
     passed = sparse.csc_matrix((shares, (starts, ends)), shape=(node_count, node_count))
     return shares * spsolve(sparse.identity(node_count, format="csc") - passed, needs)[ends]

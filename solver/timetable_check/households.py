@@ -49,7 +49,7 @@ class Households:
         self._highest_m = np.full(junction_count, -np.inf)
 
     def set_demands(self, hour: float) -> None:
-        """Set the demands for the next step. A closed zone asks too: only its pipes keep the water from it."""
+        """Set the demands for the next step. A closed zone has demand too: only its pipes keep the water from it."""
         planned = [zone_demand.planned_m3h(hour) for zone_demand in self._zone_demands]
         self._is_open = np.array(planned)[self._zones] > 0
         uses_m3h = [_use_m3h(zone_demand.zone, hour) for zone_demand in self._zone_demands]

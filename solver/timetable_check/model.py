@@ -156,9 +156,8 @@ def _add_flow_limit(editor: InpEditor, link: str, node: str, setting: float, los
     """A flow limit after the link, as a throttled valve is. EPANET needs a pipe on either side of it."""
     before = editor.detach(link, node, f"{link}.a")
     inlet = editor.add_junction(f"{link}.b", node)
-    outlet = editor.add_junction(
-        f"{link}.c", node, lower_by_m=1000
-    )  # So deep that its loss is never short of pressure.
+    # The outlet lies so deep that the loss drawn there is never short of pressure.
+    outlet = editor.add_junction(f"{link}.c", node, lower_by_m=1000)
     editor.add_pipe(f"{link}.in", before, inlet, FLOW_LIMIT_MM)
     editor.add_pipe(f"{link}.out", outlet, node, FLOW_LIMIT_MM, status="CV")
     if lost_m3h:
