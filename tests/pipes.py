@@ -39,6 +39,16 @@ def street(*more, **changes):
     return text
 
 
+CREST = street("[JUNCTIONS]", "Crest 55 0", "[PIPES]", "Rise Low Crest 10 150 120", **{"Up Low": "Up Crest"})
+SPILLING_TANK = street(
+    *("[TANKS]", "Tower 20 3 0 4 10 0", "[RESERVOIRS]", "Lake 0", "[PIPES]", "Spill Tower Lake 5000 10 120")
+)
+SPILLING_PUMP = street(
+    *("[JUNCTIONS]", "Out 0 0", "[RESERVOIRS]", "Lake 0", "[PIPES]", "Spill Out Lake 500 25 120"),
+    *("[PUMPS]", "Lift Dam Out HEAD C", "[CURVES]", "C 3 10"),
+)
+
+
 def hanoi(inches):
     inp = parse(HANOI)
     for row, size in zip(inp["PIPES"], inches.split() if isinstance(inches, str) else [inches] * 34, strict=True):

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from benchmarks import villages
-from solver.equalising import verify, wording
+from solver.equalising import search, verify, wording
 from solver.equalising.arrays import ProblemArrays
-from solver.equalising.files import read_problem
+from solver.equalising.files import Connection, read_problem
 from solver.faults import InputError
 from tests.pipes import outcome, said
 
@@ -179,3 +179,23 @@ def test_a_tank_that_must_run_empty_is_the_answer():
 def test_weighing_only_the_pumping_works_when_a_booster_is_needed():
     result = outcome(pair(manifolds=1, weights={"installation": 0, "pressure": 0, "operation": 1}))
     assert (result.status, result.pump_head_m) == ("optimal", pytest.approx([1], abs=1e-4))
+
+
+def test_equalising_believes_neither_the_layout_nor_the_bound_of_a_wrong_model(monkeypatch):
+    document = pair(manifolds=1)
+    optimum = outcome(document).objective
+    dry = [Connection(name=name, manifold=1) for name in ("Low", "High")], [0.0]
+    monkeypatch.setattr(search.Model, "solve", lambda model, best, deadline: (best, dry))
+    monkeypatch.setattr(search, "heuristic_layout", lambda *_: dry)
+    result = outcome(document, seconds=1)
+    assert min(house.pressure_m for house in (*result.cheapest.houses, *result.weighted.houses)) >= 1 - 1e-6
+    assert result.status == "feasible"
+    assert result.bound <= optimum + 1e-6 < result.objective
+
+
+@pytest.mark.parametrize(("tube_m", "head_m", "passes"), [(10, 10, True), (10.1, 10, False), (10, 10.1, False)])
+def test_the_check_of_an_equalising_design_limits_tubes_and_heads(tube_m, head_m, passes):
+    problem = read_problem(pair(manifolds=1, tube={"diameter_mm": 10}))
+    houses = [Connection(name="Low", manifold=1, tube_m=tube_m), Connection(name="High", manifold=1, pumped=True)]
+    design = verify.assess(problem, problem.weights, houses, [head_m])
+    assert verify.keeps_the_rules(problem, design) == passes

@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -11,10 +12,25 @@ from solver.faults import InputError
 from solver.hydraulics.engine import Engine
 from solver.hydraulics.files.decoding import decode
 from solver.hydraulics.files.parsing import parse
-from solver.leakage import surface
+from solver.leakage import surface, verify
 from solver.leakage.building import built
-from solver.leakage.files import read_problem
-from tests.pipes import PUBLIC, STREET, needs_reference, outcome, said, simulated, street
+from solver.leakage.calibration import calibrated
+from solver.leakage.evaluation import PlacementEvaluator
+from solver.leakage.exact import ExactPlacer
+from solver.leakage.files import Device, read_problem
+from solver.monitor import Deadline
+from tests.pipes import (
+    CREST,
+    PUBLIC,
+    SPILLING_PUMP,
+    SPILLING_TANK,
+    STREET,
+    needs_reference,
+    outcome,
+    said,
+    simulated,
+    street,
+)
 from tests.towns import REFERENCE
 
 # Eq. 6 of Silva et al. (2020) in per cent, with the misprint in A corrected.
@@ -291,3 +307,67 @@ def test_pipes_that_the_experiment_changes_are_in_the_answer():
     answer = said(outcome(problem).answer)
     assert "m of pipe laid in other sizes" in answer
     assert "source's level changed by 2" in answer
+
+
+def test_a_leakage_study_shows_the_loss_of_its_file_and_not_of_its_search(monkeypatch):
+    true_evaluation = PlacementEvaluator.evaluate
+
+    def flattering(evaluator, *arguments):
+        found = true_evaluation(evaluator, *arguments)
+        return replace(found, loss_percent=found.loss_percent / 2)
+
+    monkeypatch.setattr(PlacementEvaluator, "evaluate", flattering)
+    problem = leaky(HILL, min_pressure_m=1)
+    result = outcome(problem)
+    leaked_m3 = simulated(exported(problem, result), required_pressure_m=1).leaked_m3
+    demand_m3 = 3.6 * (5.5 + 2 + 1)
+    assert result.devices
+    assert result.loss_percent == pytest.approx(100 * leaked_m3 / (leaked_m3 + demand_m3), abs=0.01)
+
+
+def test_a_placement_is_not_optimal_if_epanet_disagrees_with_the_model(monkeypatch):
+    true_best = ExactPlacer.best
+
+    def flattering(placer, *arguments):
+        found, devices = true_best(placer, *arguments)
+        return replace(found, objective=found.objective + 1), devices
+
+    monkeypatch.setattr(ExactPlacer, "best", flattering)
+    assert outcome(leakages.branched()).status == "feasible"
+
+
+def device(kind, pipe, into, setting_m):
+    return Device(pipe=pipe, kind=kind, into=into, head_m=0, setting_m=setting_m, flow_m3h=30)
+
+
+def todays_case(inp, **keys):
+    problem = read_problem(leaky(inp, loss_model={"measured_percent": 1}, min_pressure_m=1, **keys))
+    case, _ = calibrated(problem, Deadline.after(60))
+    assert verify.checked(case, []).holds
+    return case
+
+
+@pytest.mark.parametrize(
+    ("inp", "keys", "wrong"),
+    [
+        (STREET, {}, device("prv", "Main", "Low", 20)),
+        (STREET, {"max_pressure_m": 45}, device("booster", "Main", "Low", 20)),
+        (CREST, {}, device("booster", "Up", "High", 10)),
+    ],
+    ids=["under the floor", "over the ceiling", "dry suction"],
+)
+def test_the_check_of_a_placement_refuses(inp, keys, wrong):
+    assert not verify.checked(todays_case(inp, **keys), [wrong]).holds
+
+
+@pytest.mark.parametrize(
+    ("inp", "better_today"),
+    [
+        (SPILLING_TANK, {"final_levels_m": {"Tower": 3.5}}),
+        (street("[PATTERNS]", "1 1 1.1", "[CONTROLS]", "LINK Up CLOSED AT TIME 20"), {"cut_off_h": {"High": 2}}),
+        (SPILLING_PUMP.replace("500 25", "500 200"), {"overrun_pumps": frozenset()}),
+    ],
+    ids=["drained tank", "cut off for longer", "pump past its curve"],
+)
+def test_a_placement_may_be_no_worse_than_today(inp, better_today):
+    assert not verify.checked(replace(todays_case(inp), **better_today), []).holds

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from solver.faults import InputError
@@ -218,3 +220,46 @@ def test_a_dip_while_an_empty_reservoir_fills_is_in_no_figure_but_is_told():
 def test_a_pump_driven_past_its_curve_is_told():
     inp = street("[PUMPS]", "Lift Dam Low HEAD C", "[CURVES]", "C 1 5", **{"Main Dam Low 1000 150 120": ""})
     assert "than their curves allow, so pressures then are doubtful: Lift." in said(simulated(inp).warnings)
+
+
+SIMULATIONS = {
+    "simulation": {"format": "tandeo.simulation/1", "name": "Test", "inp": TOWN + "[STATUS]\nFill CLOSED", "hours": 2},
+    "timetable": check(fill={"times_h": []}),
+}
+each_simulation = pytest.mark.parametrize("problem", SIMULATIONS.values(), ids=SIMULATIONS)
+
+
+def falsify(monkeypatch, field, factor):
+    """Make the engine report one quantity wrongly."""
+    true_state = Engine.state
+
+    def state(engine):
+        found = true_state(engine)
+        return replace(found, **{field: factor * getattr(found, field)})
+
+    monkeypatch.setattr(Engine, "state", state)
+
+
+@each_simulation
+@pytest.mark.parametrize(("field", "factor"), [("flow_m3h", 2), ("delivered_m3h", 0.5), ("head_m", 1e6)])
+def test_nonsense_from_the_engine_gives_no_figures(monkeypatch, problem, field, factor):
+    assert outcome(problem).status == "simulated"
+    falsify(monkeypatch, field, factor)
+    result = outcome(problem)
+    assert (result.status, result.supplied_fraction) == ("unknown", None)
+
+
+@each_simulation
+def test_water_drawn_from_an_empty_tank_is_warned_of(monkeypatch, problem):
+    assert "already empty" not in said(outcome(problem).warnings)
+    falsify(monkeypatch, "stored_m3", 0)
+    assert "already empty" in said(outcome(problem).warnings)
+
+
+@each_simulation
+def test_a_result_file_keeps_its_time_series_under_the_key_film(problem):
+    result = outcome(problem)
+    document = result.document()
+    assert "time_series" not in document
+    assert document["film"]["junctions"] == ["Gate", "Low", "High", "Vale"]
+    assert type(result).model_validate(document).time_series == result.time_series

@@ -8,9 +8,9 @@ from solver.faults import InputError
 from solver.upgrade import verify
 from solver.upgrade.building import built
 from solver.upgrade.design_space import DesignSpace
-from solver.upgrade.evaluation import SCORE, VIOLATION, DesignEvaluator
-from solver.upgrade.files import Boosters, Tanks, read_problem
-from tests.pipes import HANOI_BEST, STREET, outcome, said, simulated, street
+from solver.upgrade.evaluation import SCORE, SHORTFALL, VIOLATION, DesignEvaluator
+from solver.upgrade.files import Bill, Booster, Boosters, NewPipe, Tanks, read_problem
+from tests.pipes import CREST, HANOI_BEST, SPILLING_PUMP, SPILLING_TANK, STREET, outcome, said, simulated
 
 SITES = {"boosters": {"sites": ["Main"]}, "tanks": {"sites": ["J2-2"], "volumes_m3": [100, 300], "heights_m": [17, 25]}}
 
@@ -118,10 +118,9 @@ def test_a_tank_is_no_free_source():
 
 
 def test_a_booster_with_nothing_to_draw_is_rejected():
-    crest = street("[JUNCTIONS]", "Crest 55 0", "[PIPES]", "Rise Low Crest 10 150 120", **{"Up Low": "Up Crest"})
     sites = {"required_pressure_m": 20, "candidates": []}
-    assert outcome(lane(crest, boosters={"sites": ["Up"]}, **sites)).status == "unknown"
-    assert outcome(lane(crest, boosters={"sites": ["Rise"]}, **sites)).front[0].boosters[0].at == "Low"
+    assert outcome(lane(CREST, boosters={"sites": ["Up"]}, **sites)).status == "unknown"
+    assert outcome(lane(CREST, boosters={"sites": ["Rise"]}, **sites)).front[0].boosters[0].at == "Low"
 
 
 def test_a_source_that_is_too_low_is_proven_so():
@@ -158,3 +157,50 @@ def test_no_design_drives_a_pump_past_its_curve():
 
 def test_the_answer_says_what_the_budget_buys():
     assert "Within $ 1, 9" in said(outcome(lane(required_pressure_m=7, allow_deficits=True, budget=1)).answer)
+
+
+def test_an_upgrade_shows_nothing_on_the_word_of_its_search(monkeypatch):
+    true_metrics = DesignEvaluator.evaluate
+
+    def flattering(evaluator, *arguments):
+        metrics = true_metrics(evaluator, *arguments)
+        metrics[:, SCORE] += 1
+        metrics[:, [VIOLATION, SHORTFALL]] = 0
+        return metrics
+
+    monkeypatch.setattr(DesignEvaluator, "evaluate", flattering)
+    front = outcome(lane()).front
+    assert front
+    for design in front:
+        again = simulated(built(read_problem(lane()), design))
+        assert again.min_pressure_m >= 6
+        assert design.score == pytest.approx((again.uniformity + again.resilience) / 2)
+
+
+def widen(pipe):
+    return Bill(new_pipes=[NewPipe(pipe=pipe, size=1, cost=0)])
+
+
+DRY_BOOSTER = Booster(pipe="Up", at="Crest", flow_m3h=7, head_m=10, power_kw=0, cost=0)
+
+
+@pytest.mark.parametrize(
+    ("document", "bill"),
+    [
+        (lane(max_pressure_m=38.5), widen("Main")),
+        (lane(CREST), Bill(boosters=[DRY_BOOSTER])),
+        (lane(SPILLING_TANK), widen("Spill")),
+        (lane(SPILLING_PUMP), widen("Spill")),
+    ],
+    ids=["over the ceiling", "dry suction", "drained tank", "pump past its curve"],
+)
+def test_the_check_of_an_upgrade_refuses(document, bill):
+    problem = read_problem(document | {"required_pressure_m": 2})
+    allowed = verify.allowances(problem, verify.simulate(problem, Bill()))
+
+    def passes(bill):
+        totals = verify.simulate(problem, bill)
+        return verify.keeps_the_rules(problem, verify.design_of(problem, bill, totals), totals, allowed)
+
+    assert passes(Bill())
+    assert not passes(bill)
