@@ -5,6 +5,8 @@ import sys
 from functools import cache
 from pathlib import Path
 
+import pytest
+
 from solver.monitor import Monitor
 from solver.rationing.reading import read_problem
 from solver.rationing.solve import solve
@@ -46,23 +48,21 @@ def lock(to, day, shift, is_open=False, upstream="Tank"):
     return {"from": upstream, "to": to, "day": day, "shift": shift, "open": is_open}
 
 
+needs_reference = pytest.mark.skipif(not REFERENCE.exists(), reason="the reference folder is absent")
+
+
 @cache
-def _outside_check():
-    path = REFERENCE / "rationing" / "check_plan.py"
-    if not path.exists():
-        return None
-    spec = importlib.util.spec_from_file_location("check_plan", path)
-    module = sys.modules["check_plan"] = importlib.util.module_from_spec(spec)
+def outside_script(path):
+    """A script of the reference folder, as a module. Only for tests that are marked `needs_reference`."""
+    spec = importlib.util.spec_from_file_location(path.replace("/", "_").removesuffix(".py"), REFERENCE / path)
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
-    return module.check
+    return module
 
 
 def solved(document, time_limit_s=120, **monitor):
-    """The limit is generous: searches end at their proof. Where the outside check is at hand, it is applied too."""
-    result = solve(read_problem(document), Monitor(time_limit_s, **monitor))
-    if result.has_plan and (check := _outside_check()):
-        assert check(document, result.document()).faults == []
-    return result
+    """The limit is generous: searches end at their proof."""
+    return solve(read_problem(document), Monitor(time_limit_s, **monitor))
 
 
 def shares(result):

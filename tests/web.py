@@ -107,4 +107,6 @@ def open_everything():
     """In a restored installation."""
     client = Client(HTTP_HOST="localhost")
     client.force_login(User.objects.filter(role="admin").first(), "django.contrib.auth.backends.ModelBackend")
-    assert {run.get_absolute_url() for run in Run.objects.all()} <= set(crawl(client))
+    pages = crawl(client)
+    assert {run.get_absolute_url() for run in Run.objects.all()} <= set(pages)
+    return pages

@@ -19,7 +19,7 @@ from networks.importing.reading import AmbiguousError
 from networks.importing.subjects import PLACES
 from solver.faults import InputError
 from solver.rationing.reading import read_network
-from tests.towns import REFERENCE, village
+from tests.towns import REFERENCE, needs_reference, village
 
 CLEAN = """name,kind,fed_from,capacity_m3,households,residents_per_household,litres_per_person_day,tank_m3_per_household,max_m3h
 Açude,source,,,,,,,
@@ -107,7 +107,7 @@ def test_an_open_document_reads_like_the_clean_table():
     assert network(content.getvalue()) == network(CLEAN)
 
 
-@pytest.mark.skipif(not REFERENCE.exists(), reason="the reference folder is absent")
+@needs_reference
 def test_both_sample_tables_are_the_same_network():
     clean, brazilian = (
         (REFERENCE / "networks" / "tables" / name).read_bytes() for name in ("catende.csv", "catende_pt.csv")

@@ -233,3 +233,29 @@ def test_a_moved_plan_names_the_repair_that_it_would_run_through(manager, planne
         manager, run, start_date="2026-12-30"
     )
     assert "its repair," not in cautions_for(manager, run, start_date="2026-12-29")
+
+
+def test_a_withdrawal_reaches_a_residents_page_within_the_same_minute(manager, run):
+    publish(manager, run)
+    assert headline() == "Next water on Thursday at 18:00."
+    manager.post(f"/published/{Publication.objects.get().pk}/withdraw/")
+    assert headline() == "No timetable is in force for this zone."
+    assert (times(), "Hill" in Client().get("/water/").text) == ([], False)
+
+
+def test_a_new_version_and_a_new_phone_number_reach_it_too(manager, run):
+    publish(manager, run)
+    assert "555 0100" in Client().get(zone_url()).text
+    Utility.objects.update(phone="555 0199")
+    assert "555 0199" in Client().get(zone_url()).text
+    publish(manager, run, start_time="04:00")
+    assert headline() == "Next water on Thursday at 16:00."
+
+
+def test_no_two_events_share_a_uid(manager, planner):
+    fixed = {"max_m3h": 20, "throttle": False}
+    town = village(to_hill=fixed, to_vale=fixed, tank={"initial_m3": 100}, repeatable=True, start="2026-12-31T06:00")
+    publish(manager, run_of(planner, town), cycles=100)
+    feeds = [Client().get(f"{zone_url(name)}calendar.ics").content for name in ("Hill", "Vale")]
+    uids = [event["uid"] for feed in feeds for event in Calendar.from_ical(feed).walk("VEVENT")]
+    assert len(set(uids)) == len(uids) >= 2 * 2 * 200  # Each zone has two turns a day.

@@ -1,4 +1,5 @@
 import pytest
+from django.apps import apps
 
 from networks import layout
 from networks.models import Place, Valve
@@ -6,8 +7,10 @@ from planner.runs.models import Run
 from planner.scenarios.draft import Draft
 from planner.scenarios.examples import example
 from planner.scenarios.models import Scenario
+from planner.storage.backup import APPS
 from planner.storage.database import load_examples_once
-from tests.web import finish_latest, submit, typed
+from tests.towns import village
+from tests.web import finish_latest, run_of, submit, typed
 
 
 def cell(name, key):
@@ -183,3 +186,17 @@ def test_deleting_a_scenario_keeps_its_runs(planner, scenarios):
     page = planner.get(run.get_absolute_url())
     assert "163.236" in page.text
     assert "Change the scenario" not in page.text
+
+
+def test_a_scenario_that_takes_a_deleted_ones_number_has_none_of_its_runs(planner):
+    run = run_of(planner, village())
+    number, network = run.scenario_id, run.network
+    planner.post(f"/scenarios/{number}/delete/")
+    Scenario.objects.create(pk=number, network=network, name="Another", start_date="2027-03-01")
+    assert "Every zone gets" not in planner.get("/scenarios/").text + planner.get(f"/scenarios/{number}/").text
+    assert f"/scenarios/{number}/" not in planner.get(run.get_absolute_url()).text
+
+
+def test_no_table_refers_to_another_by_a_bare_number():
+    fields = [field for model in apps.get_models() for field in model._meta.fields if model._meta.app_label in APPS]
+    assert [field for field in fields if field.attname.endswith("_id") and not field.is_relation] == []

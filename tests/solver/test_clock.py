@@ -1,7 +1,7 @@
 import pytest
 
 from benchmarks import catende
-from tests.towns import said, setting, solved, village
+from tests.towns import lock, said, setting, solved, village
 
 FIXED = {"max_m3h": 20, "throttle": False}
 
@@ -53,3 +53,22 @@ def test_the_drought_can_be_run_with_no_zone_valve_throttled():
     result = solved(problem)
     assert result.clock_faults == ()
     assert all(valve.times_h for valve in result.valves[6:])
+
+
+@pytest.mark.parametrize(
+    ("changes", "operations"),
+    [
+        ({"to_hill": FIXED, "tank": {"initial_m3": 100}, "repeatable": True}, 8),  # Four openings of three hours.
+        ({"shift_hours": 8}, 9),  # Three valves close for two pauses, and open after the first.
+        ({"shift_hours": 8, "repeatable": True}, 12),
+    ],
+)
+def test_operations_count_by_the_clock_and_are_not_called_fewest_unproven(changes, operations):
+    result = solved(village(**changes))
+    assert (result.status, result.operations) == ("optimal", operations)
+    assert said(result, "proof") == "No plan is fairer. An equally fair plan with fewer valve operations may exist."
+
+
+def test_a_valve_that_carries_nothing_is_never_operated():
+    locks = [lock("Hill", 1, 1, is_open=True), lock("Hill", 1, 2)]
+    assert solved(village(source={"daily_m3": 0}, locks=locks)).operations == 0

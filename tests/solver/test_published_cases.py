@@ -1,15 +1,27 @@
 import json
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 from benchmarks import catende, invented
 from solver.rationing.reading import read_problem
-from tests.towns import REFERENCE, setting, solved
+from tests import towns
+from tests.towns import REFERENCE, needs_reference, outside_script, setting, village
 
 SMALL = [
     json.loads(line) for line in (Path(__file__).parents[1] / "data" / "small_cases.jsonl").read_text().splitlines()
 ]
+
+
+def solved(problem):
+    """Each problem is solved once, although the outside check looks at it again."""
+    return _solved(json.dumps(problem))
+
+
+@cache
+def _solved(text):
+    return towns.solved(json.loads(text))
 
 
 @pytest.mark.parametrize("number", range(1, 37))
@@ -19,7 +31,7 @@ def test_catende_case_is_proven_at_its_best_known_value(number):
     assert result.objective == pytest.approx(catende.best_known()[number], abs=0.02)
 
 
-@pytest.mark.skipif(not REFERENCE.exists(), reason="the reference folder is absent")
+@needs_reference
 def test_the_cases_built_here_are_the_reference_files():
     for number in range(1, 37):
         reference = json.loads((REFERENCE / "rationing" / "cases" / f"catende_{number:02}.json").read_bytes())
@@ -84,3 +96,29 @@ def test_small_mixed_case_agrees_with_scip(case):
     else:
         assert result.objective == pytest.approx(expected["objective"], abs=0.05)
         assert result.bound >= expected["objective"] - 0.01
+
+
+def unthrottled_drought():
+    problem = catende.drought()
+    for valve in problem["network"]["valves"][6:]:
+        valve["throttle"] = False
+    return problem
+
+
+FOR_THE_OUTSIDE_CHECK = {
+    "catende": lambda: [catende.case(number) for number in range(1, 37)],
+    "small cases": lambda: [case["problem"] for case in SMALL],
+    "droughts": lambda: [catende.drought(), catende.drought(reservoir_size=0.1), unthrottled_drought()],
+    "cities": lambda: [invented.city(60, 7, seed=4, share=0.45, looped=looped) for looped in (False, True)],
+    "pauses and crews": lambda: [village(shift_hours=6), village(to_hill={"min_m3h": 10}, max_operations_per_shift=1)],
+}
+
+
+@needs_reference
+@pytest.mark.parametrize("problems", FOR_THE_OUTSIDE_CHECK)
+def test_the_outside_check_agrees(problems):
+    plans = [(problem, solved(problem)) for problem in FOR_THE_OUTSIDE_CHECK[problems]()]
+    check = outside_script("rationing/check_plan.py").check
+    faults = [check(problem, result.document()).faults for problem, result in plans if result.has_plan]
+    assert faults
+    assert not any(faults)

@@ -1,10 +1,13 @@
 """Each rule on a village whose answer can be worked out by hand."""
 
+import numpy as np
 import pytest
 
 from benchmarks import catende
 from solver.rationing.factors import automatic_factors, preset_knobs
+from solver.rationing.formulation.plan import Plan
 from solver.rationing.reading import read_problem
+from solver.rationing.rules import arrays_of
 from tests.towns import lock, said, setting, shares, solved, village
 
 BOTH_GOALS = pytest.mark.parametrize("goal", ["fair", "weighted"])
@@ -133,3 +136,14 @@ def test_presets_do_what_they_say():
     assert shares(with_preset(village(**narrow), "most_equal")) == {"Hill": 0.2, "Vale": 0.2}
     kept = with_preset(village(tank={"initial_m3": 200}), "keep_reserves")
     assert kept.volumes_m3["Tank"][-1] == pytest.approx(100, abs=3)
+
+
+def test_room_in_the_tanks_does_not_excuse_a_long_wait():
+    roomy = {"tank_m3_per_household": 10}
+    arrays = arrays_of(read_problem(village(hill=roomy, days=3, max_dry_hours=12)))
+    in_time, too_late = ([[1] * 6, hill, [0, 1] * 3] for hill in ([1, 0, 1, 0, 1, 1], [1, 0, 0, 1, 1, 1]))
+    volumes = np.array([120, 100, 60]) / arrays.unit_m3
+    assert [Plan(arrays, np.array(states, dtype=bool), volumes).holds for states in (in_time, too_late)] == [
+        True,
+        False,
+    ]
