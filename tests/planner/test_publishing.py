@@ -9,7 +9,7 @@ from icalendar import Calendar
 
 from networks.models import Place
 from planner.accounts.models import Utility
-from planner.publishing.models import Publication
+from planner.publishing.models import Publication, PublishedZone
 from planner.runs.models import Run
 from tests.towns import lock, village
 from tests.web import finish_latest, pdf_text, run_of, typed
@@ -259,3 +259,61 @@ def test_no_two_events_share_a_uid(manager, planner):
     feeds = [Client().get(f"{zone_url(name)}calendar.ics").content for name in ("Hill", "Vale")]
     uids = [event["uid"] for feed in feeds for event in Calendar.from_ical(feed).walk("VEVENT")]
     assert len(set(uids)) == len(uids) >= 2 * 2 * 200  # Each zone has two turns a day.
+
+
+def test_an_evening_end_is_today_although_it_is_tomorrow_in_utc(manager, run, clock):
+    publish(manager, run, start_time="10:00")
+    clock("2027-01-01T15:00")
+    assert headline() == "Water now, until 22:00."
+
+
+def test_a_turn_a_week_away_is_named_by_its_date(manager, run):
+    publish(manager, run, start_date="2027-01-03")
+    assert headline() == "Next water on Sunday 3 January at 18:00."
+
+
+def test_the_page_turns_wet_in_the_minute_that_the_water_comes(manager, run, clock):
+    publish(manager, run, start_time="06:30")
+    for utc, is_wet in (("2026-12-31T21:29", False), ("2026-12-31T21:30", True)):
+        clock(utc)
+        assert ('class="now wet"' in Client().get(zone_url()).text) == is_wet
+
+
+def test_a_zone_without_water_is_told_when_the_last_version_ends(manager, run):
+    publish(manager, run)
+    publish(manager, run, start_date="2027-01-02")
+    PublishedZone.objects.update(supply_h=[])
+    assert headline() == "No more water is planned before the timetable ends on Monday 4 January at 06:00."
+
+
+def test_a_version_that_never_applied_does_not_rename_a_zone(manager, run):
+    publish(manager, run)
+    publish(manager, run, start_date="2027-01-02")
+    PublishedZone.objects.filter(publication__version=2, name="Hill").update(name="Summit")
+    manager.post(f"/published/{Publication.objects.last().pk}/withdraw/")
+    assert "Summit" not in Client().get(zone_url()).text
+
+
+def test_each_event_gives_the_reason_of_its_own_version(manager, run):
+    publish(manager, run)
+    publish(manager, run, start_date="2027-01-02", reason="A main has burst")
+    assert [event["description"].splitlines()[0] for event in events()] == ["The dam is low", "A main has burst"]
+
+
+def test_publishing_again_for_longer_is_a_new_version(manager, run):
+    publish(manager, run)
+    publish(manager, run, cycles=2)
+    assert len(times()) == 2
+
+
+def test_a_turn_that_runs_on_into_the_next_version_is_one_turn(manager, run):
+    publish(manager, run)
+    publish(manager, run, start_date="2027-01-02")
+    vale = Calendar.from_ical(Client().get(f"{zone_url('Vale')}calendar.ics").content).walk("VEVENT")
+    assert [event.end - event.start for event in vale] == [timedelta(hours=hours) for hours in (12, 24, 12)]
+
+
+def test_a_sheet_keeps_the_time_zone_that_it_was_published_in(manager, run):
+    publish(manager, run, start_date="2027-03-27", start_time="14:30")
+    Utility.objects.update(time_zone="Europe/Madrid")  # Where 02:30 on the 28th does not exist.
+    assert "02:30 open Hill" in " ".join(printed(manager, "crew"))
