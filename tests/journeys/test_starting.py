@@ -56,13 +56,15 @@ def test_a_start_that_cannot_work_says_why(tmp_path, server):
 )
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_the_installed_package_works_outside_the_checkout(tmp_path, source):
-    subprocess.run([sys.executable, "-m", "venv", tmp_path / "venv"], check=True)
-    pip = [tmp_path / "venv" / "bin" / "python", "-m", "pip", "--quiet"]
+    def uv(*arguments):
+        subprocess.run([sys.executable, "-m", "uv", "--quiet", *arguments], check=True)
+
+    uv("venv", "--python", sys.executable, tmp_path / "venv")
     package = f"git+{ROOT.as_uri()}"
     if source == "wheel":
-        subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT], check=True)
+        uv("build", "--wheel", "--out-dir", tmp_path, ROOT)
         [package] = tmp_path.glob("*.whl")
-    subprocess.run([*pip, "install", "--no-compile", "--constraint", ROOT / "constraints.txt", package], check=True)
+    uv("pip", "install", "--python", tmp_path / "venv", "--constraint", ROOT / "constraints.txt", package)
     with live.serving(tmp_path, [str(tmp_path / "venv" / "bin" / "tandeo"), "serve"]) as server:
         Visitor(server).check_the_main_job()
     shutil.rmtree(tmp_path / "venv")
