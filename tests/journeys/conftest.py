@@ -1,8 +1,10 @@
 import os
+import shutil
 
 import pytest
 
 from benchmarks import live
+from benchmarks.cluster import tandeo
 
 
 @pytest.fixture
@@ -24,8 +26,18 @@ def page(browser):
     assert errors == []
 
 
+@pytest.fixture(scope="session")
+def new_data_folder(tmp_path_factory):
+    """As a first start leaves it. Making it takes half of a server's start, so most journeys take a copy."""
+    folder = tmp_path_factory.mktemp("new")
+    done = tandeo(folder, "shell", "-c", "from planner.storage.database import prepare_database as p; p()")
+    assert done.returncode == 0, done.stderr
+    return folder / "data"
+
+
 @pytest.fixture
-def server(tmp_path):
+def server(tmp_path, new_data_folder):
+    shutil.copytree(new_data_folder, tmp_path / "data")
     with live.serving(tmp_path) as server:
         yield server
 
