@@ -42,6 +42,10 @@ class InputError(Exception):
         super().__init__("\n".join(map(str, self.faults)))
 
 
+class WrongPlanError(Exception):
+    """A solver made a plan that does not hold. It must never reach a user."""
+
+
 def printable(text: str) -> str:
     shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[: VALUE_CHARACTERS + 1])
     return shown if len(shown) <= VALUE_CHARACTERS else shown[:VALUE_CHARACTERS] + "…"

@@ -155,6 +155,16 @@ class Program:
         objective, finished = info.objective_function_value, status == Status.kOptimal
         return Outcome(max(objective, min(bound, objective + gap) if finished else bound), objective, finished)
 
+    def find_any(self, deadline: Deadline, nodes: int) -> tuple[Outcome, int]:
+        """Any solution in whole numbers, or a proof that there is none; and the nodes that this took.
+
+        A limit on nodes ends the search at the same point on every machine, which a deadline does not.
+        """
+        # On programs with many dense columns, presolve and cuts cost several times what they save.
+        self._set(presolve="off", mip_pool_soft_limit=10, mip_allow_cut_separation_at_nodes=False, mip_max_nodes=nodes)
+        outcome = self.solve_whole(deadline, gap=1.0, guessing=False)
+        return outcome, max(0, self._highs.getInfo().mip_node_count)
+
     def _relax(self, relaxed: bool) -> None:
         if relaxed != self._is_relaxed:
             kinds = np.full(len(self._integers), 0 if relaxed else 1, dtype=np.uint8)

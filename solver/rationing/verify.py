@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 from math import inf, isfinite
 
+from solver.faults import WrongPlanError
 from solver.rationing.problem import Problem, Scenario
 from solver.rationing.result import Result, Setting
 from solver.rationing.verify_figures import figure_faults
@@ -12,10 +13,6 @@ from solver.supply.network import Valve
 
 Series = dict[str, list[float]]
 FlowChanges = dict[tuple[str, int], list[tuple[float, float]]]  # By place and shift: an hour, and m³/h more from then.
-
-
-class WrongPlanError(Exception):
-    """The solver made a plan that does not hold. It must never reach a user."""
 
 
 def verify(problem: Problem, result: Result) -> None:

@@ -1,7 +1,7 @@
 """The rules between a network's values, which the schema cannot state key by key."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from solver.faults import nearest
@@ -61,7 +61,7 @@ def place_findings(network: RawInput) -> Iterator[Finding]:
             )
 
 
-def valve_findings(network: RawInput) -> Iterator[Finding]:
+def valve_findings(network: RawInput, for_rota: bool = False) -> Iterator[Finding]:
     kinds = {row.get("name"): kind for kind in PLACE_KINDS for row in network.rows(kind)}
     names = [name for name in kinds if name is not None]
     feeds, seen, unknown = defaultdict(list), set(), 0
@@ -71,8 +71,14 @@ def valve_findings(network: RawInput) -> Iterator[Finding]:
             if name is not None and name not in kinds:
                 unknown += 1
                 yield valve.at(key), _unknown_place(name, names if unknown <= MAX_SUGGESTIONS else [])
-        if upstream is not None and kinds.get(upstream) == "zones":
-            yield valve.at("from"), say("A zone only receives water. Feed this valve from a source or a reservoir.")
+        if upstream is not None and kinds.get(upstream) == "zones" and not for_rota:
+            yield (
+                valve.at("from"),
+                say(
+                    "In a shift plan a zone only receives water. Feed this valve from a source or a reservoir, or "
+                    "plan a rota."
+                ),
+            )
         if downstream is not None and kinds.get(downstream) == "sources":
             yield valve.at("to"), say("A source only gives water. Lead this valve to a reservoir or a zone.")
         if upstream is not None and upstream == downstream:
@@ -82,16 +88,17 @@ def valve_findings(network: RawInput) -> Iterator[Finding]:
         seen.add((upstream, downstream))
         # A valve with a faulty start has its own fault; what lies behind it is not blamed again.
         feeds[upstream if upstream in kinds else None].append(downstream)
-        yield from _rate_findings(valve)
-    yield from _unreached_zones(network, feeds)
+        if not for_rota:
+            yield from _rate_findings(valve)
+    yield from _unreached_zones(network, feeds, for_rota)
 
 
-def _unreached_zones(network: RawInput, feeds: dict[Any, list[Any]]) -> Iterator[Finding]:
+def _unreached_zones(network: RawInput, feeds: dict[Any, list[Any]], for_rota: bool) -> Iterator[Finding]:
     """`feeds` has the places that each place feeds; under None, those whose valve has a faulty start."""
     reached = set()
     pending = [None, *(row.get("name") for row in network.rows("sources"))]
-    # A reservoir with no feed can still hand out what it holds.
-    pending += [row.get("name") for row in network.rows("reservoirs") if row.get("initial_m3")]
+    if not for_rota:  # A reservoir with no feed can still hand out what it holds, though not for ever.
+        pending += [row.get("name") for row in network.rows("reservoirs") if row.get("initial_m3")]
     while pending:
         if (name := pending.pop()) not in reached:
             reached.add(name)
@@ -105,6 +112,13 @@ def _unknown_place(name: str, names: list[str]) -> Message:
     if match := nearest(name, names):
         return say("No place has this name. Did you mean “%(name)s”?", name=match)
     return say("No place has this name. Correct it, or add the place.")
+
+
+def unknown_zone(name: str, zones: Iterable[str], count: int) -> Message:
+    """For the `count`th such name of a file."""
+    if count <= MAX_SUGGESTIONS and (match := nearest(name, sorted(zones))):
+        return say("No zone has this name. Did you mean “%(name)s”?", name=match)
+    return say("No zone has this name. Correct it, or remove it.")
 
 
 def _rate_findings(valve: RawInput) -> Iterator[Finding]:

@@ -1,6 +1,7 @@
 """A problem file as it was given, so that the sound values can be compared even when others are faulty."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from solver.faults import Path
@@ -32,6 +33,21 @@ class RawInput:
     def rows(self, key: str) -> list["RawInput"]:
         return [RawInput(item, (*self.at(key), i), self.faulty) for i, item in enumerate(self.items(key))]
 
+    def is_sound(self, key: str) -> bool:
+        """Whether neither this value nor anything in it is faulty."""
+        return self.at(key) not in _with_parents(self.faulty)
+
+    def sound_items(self, key: str) -> list[tuple[Path, Any]]:
+        """The items of a list that have no fault, each with its path."""
+        unsound = _with_parents(self.faulty)
+        found = [((*self.at(key), index), item) for index, item in enumerate(self.items(key))]
+        return [(path, item) for path, item in found if path not in unsound]
+
     def exceeds(self, key: str, limit: float | None) -> bool:
         value = self.get(key)
         return value is not None and limit is not None and value > limit * (1 + 1e-12)
+
+
+@lru_cache(maxsize=1)
+def _with_parents(paths: frozenset[Path]) -> frozenset[Path]:
+    return frozenset(path[: length + 1] for path in paths for length in range(len(path)))

@@ -96,8 +96,12 @@ def headline(services: Mapping[str, Service]) -> list[Message]:
         {name: service.litres_per_person_day for name, service in services.items()},
         {name: service.share for name, service in services.items()},
     )
-    longest = max(service.longest_wait_h for service in services.values())
-    waiting = [name for name, service in services.items() if service.longest_wait_h > longest - 1e-6]
+    return [supply, wait_sentence({name: service.longest_wait_h for name, service in services.items()})]
+
+
+def wait_sentence(waits_h: Mapping[str, float]) -> Message:
+    longest = max(waits_h.values())
     if longest < 0.05:
-        return [supply, say("Water flows to every zone all the time.")]
-    return [supply, say("The longest wait is %(hours)s hours, in %(zones)s.", hours=round(longest, 1), zones=waiting)]
+        return say("Water flows to every zone all the time.")
+    waiting = [name for name, wait_h in waits_h.items() if wait_h > longest - 1e-6]
+    return say("The longest wait is %(hours)s hours, in %(zones)s.", hours=round(longest, 1), zones=waiting)

@@ -1,0 +1,1 @@
+"""What a planner is told about a rota, or about the lack of one."""

@@ -1,0 +1,1 @@
+"""How water moves under a rota, on arrays."""
