@@ -116,6 +116,9 @@ class _Solve:
         remarks = [Remark.on("answer", answer), *(Remark.on("conflict", message) for message in conflicts)]
         if self._was_cut_short and not is_impossible:
             remarks.append(Remark.on("answer", say("The search was cut short. Allow it more time.")))
+        elif not remedies:
+            advice = say("None of the changes that were tried gave a rota. Check the figures and their units.")
+            remarks.append(Remark.on("answer", advice))
         was_all_tried = len(self.search.lengths) == len(self.problem.scenario.lengths_days)
         return Result(
             status="infeasible" if is_impossible else "unknown",

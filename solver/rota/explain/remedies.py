@@ -9,6 +9,7 @@ from solver.rota.explain.trials import changed, checked_rota, search_of, trial_o
 from solver.rota.problem import WEEK, Problem
 from solver.rota.result import Trial
 from solver.rota.rules.base import Change
+from solver.rota.rules.works import Draw
 
 MOST_REMEDIES = 4
 WORK_OF_A_TRIAL = 6_000_000
@@ -17,7 +18,7 @@ WORK_IN_ALL = 200_000_000
 LEAST_LITRES = 5
 ENOUGH_LITRES = 50
 LEAST_OF_ALL_THE_WATER = 0.5
-RUNGS = 5
+RUNGS = 6
 
 
 class Remedies:
@@ -52,8 +53,9 @@ class Remedies:
 
     def _together(self) -> Trial | None:
         """Ease many rules a rung at a time, then take back each change that was not needed."""
-        decisions = [rule for rule in self._every if not rule.is_physical]
-        for rules in (decisions, list(self._every)):
+        # Cutting the draws far enough starves the zones, so that comes last.
+        others = [rule for rule in self._every if not isinstance(rule, Draw)]
+        for rules in ([rule for rule in others if not rule.is_physical], others, list(self._every)):
             ladders = [ladder for rule in rules if (ladder := list(rule.easings(self.problem, self._every[rule])))]
             for rung in range(RUNGS):
                 changes = [ladder[min(rung, len(ladder) - 1)] for ladder in ladders]

@@ -1,5 +1,8 @@
-"""A bound from each cycle's totals: every zone needs whole turns of water, which must come through the pipes."""
+"""A bound from each cycle's totals: every zone needs whole turns of water, which must come through the pipes,
+and all the turns must fit the shared limits, such as the crew's day.
+"""
 
+from collections.abc import Callable
 from math import inf
 
 import numpy as np
@@ -13,7 +16,20 @@ from solver.rota.turns.menus import Menus
 from solver.rota.water.arrays import CycleArrays
 
 PRECISION = 2e-6
+EXCHANGE_RATES = np.array([0, 0.1, 0.3, 1, 3, 10, 30, 100, 1000])  # What all the water is worth, in whole limits.
 LENIENCY = 1 + 1e-6  # The check of a rota allows this much rounding, so a proof must too.
+
+
+def _bisect(fits: Callable[[float], bool], high: float) -> tuple[float, float]:
+    low = 0.0
+    if high < 0 or not fits(low):
+        return -inf, -inf
+    if fits(high):
+        return high, high
+    while high - low > PRECISION:
+        middle = (low + high) / 2
+        low, high = (middle, high) if fits(middle) else (low, middle)
+    return low, high
 
 
 class Totals:
@@ -30,27 +46,36 @@ class Totals:
 
     def all_the_water(self, deadline: Deadline) -> float:
         """The smallest share ÷ priority if water could be divided at will, with nothing lost to leaks."""
-        return self._bisect(None, float((1 / self.arrays.priority).min()), deadline)[1]
+        highest = float((1 / self.arrays.priority).min())
+        return _bisect(lambda value: self.can_supply(self.divisible_needs_m3(value), deadline), highest)[1]
 
     def bounds(self, menus: Menus, deadline: Deadline) -> tuple[float, float]:
         """A value whose totals fit, and one just above it that no rota exceeds. Both are -inf if there is no rota."""
         most = [menu.value.max() for menu in menus.each if menu.is_complete]
-        return self._bisect(menus, float(min([*most, (1 / self.arrays.priority).min()])), deadline)
+        highest = float(min([*most, (1 / self.arrays.priority).min()]))
+        low, high = _bisect(lambda value: self.can_supply(self._needs_m3(menus, value), deadline), highest)
+        if low < 0 or self._fits_limits(menus, low):
+            return low, high
+        return _bisect(lambda value: deadline.passed or self._fits_limits(menus, value), high)
 
-    def _bisect(self, menus: Menus | None, high: float, deadline: Deadline) -> tuple[float, float]:
-        low = 0.0
-        if high < 0 or not self.can_supply(self._needs_m3(menus, low), deadline):
-            return -inf, -inf
-        if self.can_supply(self._needs_m3(menus, high), deadline):
-            return high, high
-        while high - low > PRECISION:
-            middle = (low + high) / 2
-            low, high = (middle, high) if self.can_supply(self._needs_m3(menus, middle), deadline) else (low, middle)
-        return low, high
+    def _fits_limits(self, menus: Menus, value: float) -> bool:
+        """A zone may ease a limit by taking more water, so the two are added up at several rates of exchange."""
+        water_m3 = float(self.arrays.source_most_m3.sum()) * LENIENCY + 1e-3
+        rates = EXCHANGE_RATES / water_m3 if water_m3 < inf else np.zeros(1)
+        capacities = np.array([limit.capacity * limit.usable_rows * LENIENCY + 1e-9 for limit in menus.limits])
+        least = np.zeros((len(capacities), len(rates)))
+        for menu, taken_m3 in zip(menus.each, menus.taken_m3, strict=True):
+            if menu.is_complete:
+                rows = menu.value >= value
+                parts = menu.usage[:, None, rows] / capacities[:, None, None] + rates[:, None] * taken_m3[rows]
+                least += parts.min(axis=2, initial=inf)
+            else:
+                least += rates * self.divisible_needs_m3(value)[menu.zones].sum()
+        return bool((least <= 1 + rates * min(water_m3, 1e300)).all())
 
-    def _needs_m3(self, menus: Menus | None, value: float) -> Floats:
+    def _needs_m3(self, menus: Menus, value: float) -> Floats:
         needs_m3 = self.divisible_needs_m3(value)
-        for menu in menus.each if menus else ():
+        for menu in menus.each:
             if menu.is_complete:
                 needs_m3[menu.zones] = menu.water_m3.min(axis=1, where=menu.value >= value, initial=inf)
         return needs_m3

@@ -41,6 +41,7 @@ class SharedLimit(ABC):
     statement: Message
     capacity: float
     row_count: int
+    usable_rows: int
     scale: float = 1.0  # What one valve typically uses.
 
     @abstractmethod

@@ -86,6 +86,10 @@ class OperationsInAnHour(SharedLimit):
     def __init__(self, arrays: CycleArrays, pace: int) -> None:
         self.statement = _pace_statement(pace)
         self.capacity, self.row_count, self._is_manual = pace, 24 * arrays.days, arrays.is_manual
+        may_turn = CrewHours().may_turn(arrays) & CrewWeekdays().may_turn(arrays)
+        for given in arrays.given_open.values():
+            may_turn |= turned(given)
+        self.usable_rows = int(may_turn.reshape(self.row_count, -1).any(axis=1).sum())
 
     def usage(self, is_open: Mapping[int, Bools], wet: Mapping[int, Bools]) -> Floats | None:
         by_step = [turned(steps) for valve, steps in is_open.items() if self._is_manual[valve]]

@@ -19,7 +19,7 @@ class ZonesAtOnce(SharedLimit):
     def __init__(
         self, arrays: CycleArrays, statement: Message, weights: dict[int, float], capacity: float, counts_wet: bool
     ) -> None:
-        self.statement = statement
+        self.statement, self.usable_rows = statement, arrays.step_count
         self.capacity, self.row_count, self.scale = capacity, arrays.step_count, sum(weights.values()) / len(weights)
         self._weights, self._counts_wet = weights, counts_wet
 

@@ -8,7 +8,7 @@ from solver.rota.problem import Problem
 from solver.rota.rules.base import Change, Clause, Edits, PlaceValue, Rule
 
 AMPLE_M3 = 1e9
-MORE = (1.1, 1.25, 1.5, 2, 4)
+MORE = (1.1, 1.25, 1.5, 2, 4, 10)
 
 
 class Draw(PlaceValue):

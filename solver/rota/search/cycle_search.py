@@ -15,6 +15,7 @@ from solver.rota.water.arrays import CycleArrays
 from solver.rota.water.judge import Judge
 
 WORK_OF_A_MENU = 1000
+WORK_OF_A_STEP = 8000  # Of the simulator.
 WORTH_RAISING = 5e-5  # Less than this cannot be told from the bound.
 
 
@@ -123,7 +124,18 @@ class CycleSearch:
             self.packing.build()
         else:
             self.packing.load(self.best)
-        return self.packing.repair(work) and self.keep()
+        if not self.packing.repair(work):
+            return False
+        return self.keep() or self._fit_without_sharing(work)
+
+    def _fit_without_sharing(self, work: int) -> bool:
+        """The pumps did not share their source as was hoped, so none may ask for more than is there."""
+        for pool in self.packing.inlets:
+            pool.may_share = False
+        is_found = self.packing.repair(work) and self.keep()
+        for pool in self.packing.inlets:
+            pool.may_share = True
+        return is_found
 
     def want(self, rows: list[Bools]) -> bool:
         self.packing.count_work(WORK_OF_A_MENU * len(rows))
@@ -153,8 +165,11 @@ class CycleSearch:
         """Make the packing's rota the best, unless the simulator finds that it does not hold."""
         balance, chosen = self.packing.balance, self.packing.chosen
         if balance.is_hopeful:
-            self.packing.count_work(self.judge.work)
-            if not self.judge.holds([balance.settings()], self.start_m3())[1][0]:
+            cycles_before = self.judge.simulator.cycles_run
+            holds = self.judge.holds([balance.settings()], self.start_m3())[1][0]
+            steps = (self.judge.simulator.cycles_run - cycles_before) * self.arrays.step_count
+            self.packing.count_work(steps * (WORK_OF_A_STEP + 10 * len(self.arrays.names)))
+            if not holds:
                 return False
         self.restore(chosen)
         self._on_better()

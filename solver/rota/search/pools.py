@@ -67,35 +67,44 @@ class InletPool:
     def __init__(self, balance: Balance, valve: int, limits: list[SharedLimit], rng: np.random.Generator) -> None:
         arrays = self._arrays = balance.arrays
         self.valves, self._limits, self._rng, self.uncounted_work = [valve], limits, rng, 0
-        self._spares = [inf]
+        self._all_spares = [inf]
         if valve in balance.throttled or valve in balance.sharing:
             has_several = len(arrays.feeds[arrays.downstream[valve]]) > 1
-            self._spares = [*SPARES, *LEFT_TO_OTHER_FEEDS] if has_several and valve in balance.throttled else [*SPARES]
+            self._all_spares = (
+                [*SPARES, *LEFT_TO_OTHER_FEEDS] if has_several and valve in balance.throttled else [*SPARES]
+            )
         self._is_timed = valve not in balance.throttled and valve not in arrays.given_open
-        self.may_have_turns = True
-        self._batches: dict[int, Options] = {}
+        self._is_sharing = valve in balance.sharing
+        self.may_have_turns = self.may_share = True
+        self._batches: dict[tuple[int, int], Options] = {}
         is_even = valve in balance.throttled and not balance.is_dedicated(valve)
         self.first = self._options([0.0 if is_even else inf], np.array([ALWAYS_OPEN]))
 
     @property
     def has_choice(self) -> bool:
-        return self._is_timed or len(self._spares) > 1
+        return self._is_timed or len(self._all_spares) > 1
 
     def accepts(self, option: Options) -> bool:
-        return self.may_have_turns or bool(option.ids[0] == ALWAYS_OPEN)
+        has_turns, spare = option.ids[0] != ALWAYS_OPEN, option.spare[self.valves[0]][0]
+        return (self.may_have_turns or not has_turns) and spare in self._spares()
+
+    def _spares(self) -> list[float]:
+        return [inf] if self._is_sharing and not self.may_share else self._all_spares
 
     def batch(self, is_first: bool = False) -> Options:
         number = int(self._rng.integers(1, 9)) if self._is_timed and self.may_have_turns else 0
-        if number not in self._batches:
-            patterns = np.full(len(self._spares), ALWAYS_OPEN)
+        spares = self._spares()
+        key = number, len(spares)
+        if key not in self._batches:
+            patterns = np.full(len(spares), ALWAYS_OPEN)
             if number:
                 catalogue = catalogue_for(self._arrays, bool(self._arrays.is_manual[self.valves[0]]), is_brief=True)
                 # Daily turns where the crew can make them, or else the nearest to that.
                 rarity = np.abs(catalogue.turn_count[1:] - self._arrays.days)
                 daily = 1 + np.flatnonzero(rarity == rarity.min(initial=10**6))
                 patterns = np.concatenate([patterns, self._rng.permutation(daily)[:TIMED_INLET_OPTIONS]])
-            self._batches[number] = self._options(self._spares + [inf] * (len(patterns) - len(self._spares)), patterns)
-        return self._batches[number]
+            self._batches[key] = self._options(spares + [inf] * (len(patterns) - len(spares)), patterns)
+        return self._batches[key]
 
     def _options(self, spares: list[float], patterns: Ints) -> Options:
         arrays, (valve,) = self._arrays, self.valves

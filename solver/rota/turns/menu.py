@@ -43,7 +43,8 @@ class Menu:
         self.value: Floats = table[0]
         self.operations: Floats = table[1]
         self.wait_h: Floats = table[2]
-        self.water_m3: Floats = table[3:]  # By zone of the menu, then row: what it draws in a cycle.
+        self.water_m3: Floats = table[3 : 3 + len(zones)]  # By zone of the menu, then row: its draw in a cycle.
+        self.usage: Floats = table[3 + len(zones) :]  # By shared limit, then row: its use of it in a cycle.
 
     def _find_routes(self, free: list[int]) -> list[list[int]]:
         if len(self.zones) > 1 or len(self.valves) == 1 or not free:
@@ -91,7 +92,10 @@ class Menu:
             value = np.minimum(value, share / arrays.priority[zone])
             water_m3.append(cycle.drawn.sum(axis=0))
         value = np.where(is_allowed, value.round(10), -inf)  # Rounded, so that equal shares compare as equal.
-        return np.array([value, operations_of(arrays, is_open), wait_h, *water_m3])
+        usage = np.zeros((len(self._limits), len(ids)))
+        for number, by_row in usage_of(self._limits, is_open, wet).items():
+            usage[number] = by_row.sum(axis=0)
+        return np.array([value, operations_of(arrays, is_open), wait_h, *water_m3, *usage])
 
     def rows(self, ids: Ints) -> Ints:
         route, pattern = np.divmod(ids, len(self.catalogue))

@@ -14,7 +14,6 @@ SETTLING_CYCLES = 16
 class Judge:
     def __init__(self, arrays: CycleArrays) -> None:
         self.arrays, self.simulator = arrays, Simulator(arrays)
-        self.work = 3 * arrays.step_count * (5000 + 10 * len(arrays.names))  # Of one verdict, as the search counts.
 
     def holds(self, rotas: Sequence[Settings], start_m3: Floats) -> tuple[Cycle, Bools]:
         """The steady cycle of each rota, reached from these volumes, and whether it holds."""

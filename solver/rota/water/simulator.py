@@ -52,7 +52,7 @@ class _Feeds:
 
 class Simulator:
     def __init__(self, arrays: CycleArrays) -> None:
-        self.arrays = arrays
+        self.arrays, self.cycles_run = arrays, 0
         depth = [0] * len(arrays.names)
         for place in arrays.downhill:
             depth[place] = max((depth[arrays.upstream[valve]] + 1 for valve in arrays.feeds[place]), default=0)
@@ -88,6 +88,7 @@ class Simulator:
         With a `yield_factor`, above 0, each source gives that part of its rate, and stops at that part of its yield.
         """
         arrays, level = self.arrays, start_m3.copy()
+        self.cycles_run += 1
         sources, zones = slice(arrays.first_reservoir), slice(arrays.first_zone, None)
         reservoirs = slice(arrays.first_reservoir, arrays.first_zone)
         capacity, leak, draw = arrays.capacity_m3[:, None], arrays.leak[:, None], arrays.draw[:, None] * draw_factor
