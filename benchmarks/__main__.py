@@ -1,16 +1,12 @@
 """Run the benchmarks and print their tables as Markdown."""
 
 import argparse
-import json
-import subprocess
-import sys
-import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
 from benchmarks import pages
-from benchmarks.catende import Document
 from benchmarks.measure import METHODS, Outcome
+from benchmarks.processes import check_outside, measure
 from benchmarks.suite import Group, groups
 
 HEADINGS = (
@@ -25,26 +21,6 @@ HEADINGS = (
     "Time ÷ Tandeo",
     "Peak MB",
 )
-
-
-def measure(method: str, problem: Document, limit_s: float) -> Outcome:
-    command = [sys.executable, "-m", "benchmarks.measure", method, str(limit_s)]
-    try:
-        done = subprocess.run(
-            command, input=json.dumps(problem), stdout=subprocess.PIPE, text=True, check=True, timeout=2 * limit_s + 30
-        )
-    except subprocess.TimeoutExpired as error:
-        return {"status": "unknown", "seconds": error.timeout, "peak_mb": 0}
-    outcome: Outcome = json.loads(done.stdout.splitlines()[-1])
-    return outcome
-
-
-def check_outside(reference: Path, problem: Document, result: Outcome) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        paths = Path(folder, "problem.json"), Path(folder, "result.json")
-        for path, document in zip(paths, (problem, result), strict=True):
-            path.write_text(json.dumps(document))
-        subprocess.run([sys.executable, reference / "check_plan.py", *paths], check=True, stdout=subprocess.DEVNULL)
 
 
 def row(group: Group, method: str, outcomes: list[Outcome], own_s: float) -> list[object]:
@@ -91,7 +67,7 @@ def main() -> None:
                 own_s = own_s or sum(outcome["seconds"] for outcome in outcomes)
                 for (problem, _), outcome in zip(group.problems, outcomes, strict=True):
                     if options.reference and outcome.get("valves"):
-                        check_outside(options.reference, problem, outcome)
+                        check_outside(options.reference / "check_plan.py", problem, outcome)
                 print("|", " | ".join(map(str, row(group, method, outcomes, own_s))), "|", flush=True)
     if options.only in ("", "pages"):
         pages.main()

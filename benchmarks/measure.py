@@ -13,12 +13,18 @@ from typing import Any
 Outcome = dict[str, Any]
 
 
-def _tandeo() -> Callable[[Any, float], Outcome]:
+def _tandeo(file_format: str = "tandeo.rationing/1") -> Callable[[Any, float], Outcome]:
     from solver.kinds import solver_for
     from solver.monitor import Monitor
 
-    solve = solver_for("tandeo.rationing/1").solve
-    return lambda problem, limit_s: solve(problem, Monitor(limit_s)).document()
+    solve, seed = solver_for(file_format).solve, int(sys.argv[3])
+    return lambda problem, limit_s: solve(problem, Monitor(limit_s, seed)).document()
+
+
+def _hourly_milp() -> Callable[[Any, float], Outcome]:
+    from benchmarks.rota_milp import solve_hour_by_hour
+
+    return solve_hour_by_hour
 
 
 def _plain_milp() -> Callable[[Any, float], Outcome]:
@@ -59,14 +65,17 @@ def _scip() -> Callable[[Any, float], Outcome]:
 
 
 METHODS = {"Tandeo": _tandeo, "plain MILP": _plain_milp, "SCIP": _scip}
+ROTA_METHODS = {"rota": lambda: _tandeo("tandeo.rota/1"), "hourly MILP": _hourly_milp}
 
 
 def main() -> None:
-    from solver.rationing.reading import read_problem
+    from solver.kinds import format_of, solver_for
 
-    run, document = METHODS[sys.argv[1]](), json.load(sys.stdin)
+    methods: dict[str, Callable[[], Callable[[Any, float], Outcome]]] = {**METHODS, **ROTA_METHODS}
+    run, document = methods[sys.argv[1]](), json.load(sys.stdin)
+    read = solver_for(format_of(document)).read
     started = monotonic()
-    outcome = run(read_problem(document), float(sys.argv[2]))
+    outcome = run(read(document), float(sys.argv[2]))
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     print("\n" + json.dumps(outcome | {"seconds": monotonic() - started, "peak_mb": peak_mb}))
 

@@ -11,13 +11,14 @@ from solver.rota.water.arrays import longest_gap, turned
 from solver.rota.water.simulator import Cycle, Simulator
 
 OPTIMAL_GAP = 1e-4
+PLACES = 10  # Beyond these there is only the noise of the arithmetic.
 NO_YIELD = 1e-12  # Zero times an unlimited source has no value.
 
 
 def rota_of(found: Replayed, bound: float | None, status: Status | None = None) -> Rota:
     arrays, settings, cycle = found.arrays, found.settings, found.cycle
     network, stores = arrays.problem.network, slice(arrays.first_reservoir, None)
-    objective = float((cycle.shares[:, 0] / arrays.priority).min())
+    objective = round(float((cycle.shares[:, 0] / arrays.priority).min()), PLACES)
     if bound is not None:
         bound = max(bound, objective)
     has_yield = arrays.source_cycle_m3 < inf
@@ -52,10 +53,10 @@ def _services(found: Replayed) -> dict[str, ZoneService]:
     short_h = found.cycle.is_short[:, :, 0].sum(axis=0) * arrays.step_h
     services = {}
     for index, zone in enumerate(arrays.problem.network.zones):
-        share = float(found.cycle.shares[index, 0])
+        share = round(float(found.cycle.shares[index, 0]), PLACES)
         services[zone.name] = ZoneService(
             share=share,
-            litres_per_person_day=share * zone.litres_per_person_day,
+            litres_per_person_day=round(share * zone.litres_per_person_day, 6),
             open_h=float(wet[index].sum() * arrays.step_h),
             night_h=float(wet[index, arrays.is_night].sum() * arrays.step_h),
             short_h=float(short_h[index]),

@@ -22,8 +22,9 @@ from solver.rota.turns.options import Options
 MAX_CELLS = 3_000_000  # Options times steps, before those that others beat are dropped.
 MAX_ENTRIES = 120_000  # In the program. HiGHS takes seconds to look at a larger one at all.
 MAX_FLOWS = 6000
+ENTRIES_TO_DOUBLE = 60_000
 # In the search's units of work, for each entry of the program.
-WORK_WITH_FRACTIONS = 550
+WORK_WITH_FRACTIONS = 350  # It doubles with every ENTRIES_TO_DOUBLE.
 WORK_OF_THE_ROOT = 700
 WORK_OF_A_NODE = 13
 
@@ -50,9 +51,9 @@ def relax(menus: Menus, totals: Totals, target: float, deadline: Deadline, work:
     builder = _Builder(menus, columns, totals.divisible_needs_m3(target), with_limits)
     if builder.has_impossible_row:
         return Verdict(is_ruled_out=True)
-    program, done = Program(builder.model), entries * WORK_WITH_FRACTIONS
+    program, done = Program(builder.model), int(entries * WORK_WITH_FRACTIONS * 2 ** (entries / ENTRIES_TO_DOUBLE))
     outcome = program.solve_linear(deadline)
-    nodes = (work // entries - WORK_WITH_FRACTIONS - WORK_OF_THE_ROOT) // WORK_OF_A_NODE
+    nodes = ((work - done) // entries - WORK_OF_THE_ROOT) // WORK_OF_A_NODE
     if nodes <= 0 or not outcome.solved:
         return Verdict(is_ruled_out=outcome.infeasible, work=done)
     outcome, nodes = program.find_any(deadline, nodes)

@@ -19,12 +19,14 @@ Chosen = list[Options]  # By pool.
 Row = tuple[bool, int]  # Whether it is a shared limit, and its number or the place's.
 
 TOLERANCE = 1e-6  # Of a typical zone's draw in a step.
-BATCH_CELLS = 8000
+BATCH_CELLS = 4500
 KEPT_CELLS = 6_000_000
-GROWTH = 1.25
+GROWTH = 3.0
+FADING = 0.995
+PATIENCE = 2  # Moves that do not help, before the weights grow.
 MOST_WEIGHT = 1e4
 # Work is counted in cells of an array. With these, a million is about 20 ms on an office computer.
-WORK_OF_A_PLACE = 2500
+WORK_OF_A_PLACE = 3000
 WORK_OF_A_MOVE = 4000
 
 
@@ -109,7 +111,7 @@ class Packing:
             if not suspects:
                 return False
             failures = 0 if self.move(suspects[self.rng.integers(len(suspects))]) else failures + 1
-            if failures >= 2:
+            if failures >= PATIENCE:
                 self._raise_weights()
                 failures = 0
         return self.fits
@@ -218,5 +220,5 @@ class Packing:
             weights[excess > 0] *= GROWTH
         # Old troubles fade, or they would outweigh the present ones for ever.
         for weights in self._weights.values():
-            weights **= 0.99
+            weights **= FADING
             np.minimum(weights, MOST_WEIGHT, out=weights)

@@ -15,6 +15,8 @@ SPARES = (0, 0.01, 0.025, 0.05, 0.08, 0.12, 0.17, 0.23, 0.3, 0.38, 0.47, 0.6, 0.
 LEFT_TO_OTHER_FEEDS = (-1, -0.85, -0.7, -0.6, -0.5, -0.4, -0.3, -0.2, -0.1, -0.05)
 SPREADS = (0.3, 1.0, 0.3, 3.0, 1.0, 12.0)  # By batch, how far from the shortest turns it strays.
 TIMED_INLET_OPTIONS = 48
+TIMED_BATCHES_IF_THROTTLED = 3  # Of eight.
+SPARES_WITH_TURNS = (0, 0, 0.1, 0.3, inf)
 KEPT_REQUESTS = 3
 
 
@@ -62,7 +64,7 @@ class TurnPool:
 
 
 class InletPool:
-    """A limit for an inlet that can be throttled, or daily turns for one that cannot."""
+    """A limit for an inlet that can be throttled, daily turns, or both."""
 
     def __init__(self, balance: Balance, valve: int, limits: list[SharedLimit], rng: np.random.Generator) -> None:
         arrays = self._arrays = balance.arrays
@@ -73,7 +75,12 @@ class InletPool:
             self._all_spares = (
                 [*SPARES, *LEFT_TO_OTHER_FEEDS] if has_several and valve in balance.throttled else [*SPARES]
             )
-        self._is_timed = valve not in balance.throttled and valve not in arrays.given_open
+        self._is_throttled = valve in balance.throttled
+        # Where a limit can be set, turns help only if the inlet must leave the water to others at times.
+        feeds_zones = any(
+            arrays.downstream[outlet] >= arrays.first_zone for outlet in arrays.outlets[arrays.upstream[valve]]
+        )
+        self._is_timed = valve not in arrays.given_open and (feeds_zones or not self._is_throttled)
         self._is_sharing = valve in balance.sharing
         self.may_have_turns = self.may_share = True
         self._batches: dict[tuple[int, int], Options] = {}
@@ -93,6 +100,8 @@ class InletPool:
 
     def batch(self, is_first: bool = False) -> Options:
         number = int(self._rng.integers(1, 9)) if self._is_timed and self.may_have_turns else 0
+        if self._is_throttled and number > TIMED_BATCHES_IF_THROTTLED:
+            number = 0
         spares = self._spares()
         key = number, len(spares)
         if key not in self._batches:
@@ -103,7 +112,10 @@ class InletPool:
                 rarity = np.abs(catalogue.turn_count[1:] - self._arrays.days)
                 daily = 1 + np.flatnonzero(rarity == rarity.min(initial=10**6))
                 patterns = np.concatenate([patterns, self._rng.permutation(daily)[:TIMED_INLET_OPTIONS]])
-            self._batches[key] = self._options(spares + [inf] * (len(patterns) - len(spares)), patterns)
+            with_turns = self._rng.choice(
+                SPARES_WITH_TURNS if self._is_throttled else [inf], len(patterns) - len(spares)
+            )
+            self._batches[key] = self._options(spares + with_turns.tolist(), patterns)
         return self._batches[key]
 
     def _options(self, spares: list[float], patterns: Ints) -> Options:

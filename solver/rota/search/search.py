@@ -14,7 +14,7 @@ from solver.rota.turns.menus import OutOfTimeError
 from solver.rota.water.arrays import CycleArrays
 
 MILLION = 1_000_000
-STARTING, DEEPENING, SHARING, TIE_BREAKING, PROVING = (MILLION * work for work in (24, 60, 50, 24, 130))
+STARTING, DEEPENING, SHARING, TIE_BREAKING, PROVING = (MILLION * work for work in (24, 50, 40, 20, 115))
 LARGE_ROUND = 25 * MILLION  # A network whose round takes more than this gets more work in proportion.
 
 
@@ -51,6 +51,8 @@ class Search:
         # The best go last, and inherit what the others leave.
         for search, work in self._shares(sorted(self._unsettled(), key=lambda search: search.objective), PROVING):
             prove(search, work)
+        for search, work in self._shares(self._unsettled(), DEEPENING):
+            search.deepen(work)
         self._share_out([search for search in self.lengths if search.best is not before[search]], part=0.5)
 
     def _unsettled(self) -> list[CycleSearch]:
