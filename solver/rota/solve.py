@@ -4,7 +4,7 @@ from time import monotonic
 
 from solver.messages import Message, say
 from solver.monitor import DEFAULT_SECONDS, Deadline, Monitor, Progress
-from solver.rota.choosing import recommended, without_repeats
+from solver.rota.choosing import AS_GOOD, recommended, without_repeats
 from solver.rota.explain.conflicts import clauses_at_odds, statements
 from solver.rota.explain.in_force import score
 from solver.rota.explain.limits import Limits
@@ -151,7 +151,10 @@ class _Solve:
     def _report(self, phase: Message) -> None:
         self._reported_at = monotonic()
         progress = Progress(phase=phase, seconds=self._reported_at - self.started)
-        if search := max(self.search.with_rota, key=lambda search: search.objective, default=None):
+        if searches := self.search.with_rota:
+            best = max(search.objective for search in searches)
+            as_good = [search for search in searches if search.objective >= best - AS_GOOD]
+            search = min(as_good, key=lambda search: (search.longest_wait_h, -search.objective))
             zones, options = self.problem.network.zones, search.best or []
             wet = {zone: steps[:, 0] for option in options for zone, steps in option.wet.items()}
             shares = {zone: float(share[0]) for option in options for zone, share in option.shares.items()}

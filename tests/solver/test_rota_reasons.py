@@ -22,7 +22,7 @@ def with_the_change(document, trial):
         (
             {"hill": {"draw_m3h": 100}, "min_turn_hours": 4, "source": {"daily_m3": 300}},
             ["Hill draws 100 m³/h", "A turn lasts at least 4 h", "Tank holds 200 m³", "Vale draws", "Well gives 300"],
-            "Allow turns as short as 2 h.",
+            "Allow turns as short as 3 h.",
         ),
         (
             {"hill": {"max_dry_hours": 0}, "source": {"daily_m3": 200}},

@@ -38,6 +38,11 @@ class CycleSearch:
         return float(self.values.min())
 
     @property
+    def longest_wait_h(self) -> float:
+        chosen = zip(self.menus.each, self.best or (), strict=False)
+        return max(float(menu.wait_h[menu.rows(option.ids)[0]]) for menu, option in chosen)
+
+    @property
     def is_impossible(self) -> bool:
         return self.bound == -inf
 
