@@ -71,6 +71,8 @@ class _Solve:
         remarks = [Remark.on("limit", message) for message in limits.remarks(gains)]
         remarks += [Remark.on("proof", message) for message in self._about_other_lengths(set(found_by_days))]
         self._was_cut_short |= trying.passed
+        if self._was_cut_short:
+            remarks.append(Remark.on("proof", say("The search was cut short. Allow it more time.")))
         main = main.model_copy(update={"remarks": (*main.remarks, *remarks)})
         others = tuple(rota for rota in rotas if rota.cycle_days != main.cycle_days)
         return Result(**dict(main), alternatives=others, gains=tuple(gains))
