@@ -7,6 +7,7 @@ from typing import Any
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from display.clock_spans import SPANS_REMEDY, read_spans, spans_text
 from display.numbers import editable, parse_number
 from display.sentences import Text, sentence
 from networks import values
@@ -34,6 +35,10 @@ class Column:
                 return [part.strip() for part in text.split(";") if part.strip()]
             case "yes_no":
                 return text == "yes"
+            case "hours_of_day":
+                if (spans := read_spans(text)) is None:
+                    raise ValueError(sentence(SPANS_REMEDY))
+                return spans
             case "percent":
                 return round(parse_number(text.removesuffix("%")) / 100, 14)
             case "numbers":
@@ -51,6 +56,8 @@ class Column:
                 return "; ".join(value)
             case "yes_no":
                 return "yes" if value else "no"
+            case "hours_of_day":
+                return spans_text(value)
             case "percent":
                 return editable(100 * value)
         return "; ".join(map(editable, value)) if isinstance(value, list | tuple) else editable(value)
@@ -83,4 +90,4 @@ GROUP_LABELS = {"sources": _("Sources"), "reservoirs": _("Reservoirs"), "zones":
 
 
 def columns_of(group: str) -> list[Column]:
-    return [COLUMNS[key] for key in values.KEYS[group]]
+    return [_column(values.value_of(group, key)) for key in values.KEYS[group]]

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from solver.hydraulics.files.decoding import decode
 from solver.hydraulics.files.pipes import Pipes, pipes_in
 from solver.schema import NAME_CHARACTERS
+from solver.supply.network import TAG_CHARACTERS
 
 
 class Network(models.Model):
@@ -55,6 +56,7 @@ class Source(models.Model):
     place = models.OneToOneField(Place, models.CASCADE, primary_key=True)
     daily_m3 = models.FloatField(null=True)
     stock_m3 = models.FloatField(null=True)
+    max_m3h = models.FloatField(null=True)
 
     class Meta:
         constraints = [models.CheckConstraint(condition=Q(daily_m3__gte=0, stock_m3__gte=0), name="source_volumes")]
@@ -94,6 +96,9 @@ class Zone(models.Model):
     min_litres_per_person_day = models.FloatField(default=0)
     max_dry_hours = models.FloatField(null=True)
     neighbourhoods = models.JSONField(default=list)
+    draw_m3h = models.FloatField(null=True)
+    leak_m3h = models.FloatField(default=0)
+    group = models.CharField(max_length=NAME_CHARACTERS, null=True)  # noqa: DJ001  As in a problem file.
 
     class Meta:
         constraints = [
@@ -118,6 +123,10 @@ class Valve(models.Model):
     max_m3h = models.FloatField(null=True)
     loss = models.FloatField(default=0)
     throttle = models.BooleanField(default=True)
+    remote = models.BooleanField(default=False)
+    off_hours = models.JSONField(default=list)
+    tag = models.CharField(max_length=TAG_CHARACTERS, blank=True)
+    location = models.CharField(max_length=NAME_CHARACTERS, blank=True)
     notes = models.TextField(blank=True)
     position = models.PositiveIntegerField()
     is_removed = models.BooleanField(default=False)
@@ -154,6 +163,17 @@ class Revision(models.Model):
 
     def __str__(self) -> str:
         return f"{self.name} ({self.version})"
+
+
+class ColumnChoice(models.Model):
+    """What an admin said a table's heading means, for the next file that has it."""
+
+    heading = models.CharField(max_length=NAME_CHARACTERS, unique=True)
+    key = models.CharField(max_length=40, blank=True)
+    unit = models.CharField(max_length=40, blank=True)
+
+    def __str__(self) -> str:
+        return self.heading
 
 
 class PipeNetwork(models.Model):

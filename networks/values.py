@@ -14,7 +14,7 @@ from solver.supply.network import Reservoir, Source, Valve, Zone
 
 Row = dict[str, Any]  # A place or a valve as in a problem file, often with its `id`.
 Layout = dict[str, list[Row]]  # A network's rows, by group.
-Form = Literal["number", "percent", "numbers", "yes_no", "text", "texts"]
+Form = Literal["number", "percent", "numbers", "yes_no", "text", "texts", "hours_of_day"]
 
 SCHEMAS: dict[str, type[BaseModel]] = {"sources": Source, "reservoirs": Reservoir, "zones": Zone, "valves": Valve}
 GROUPS = tuple(SCHEMAS)
@@ -43,10 +43,11 @@ def pairs(firsts: str, seconds: str) -> str:
     return ",".join(f"{first} {second}" for first in firsts.split(",") for second in seconds.split(","))
 
 
-_HOMES = (
-    "households,homes,houses,dwellings,connections,domicilios,casas,residencias,economias,ligacoes,"
-    "familias,viviendas,hogares,tomas,conexiones"
+DWELLINGS = (
+    "households,homes,houses,dwellings,families,domicilios,casas,residencias,economias,familias,viviendas,hogares"
 )
+CONNECTIONS = "connections,customers,ligacoes,tomas,conexiones,usuarios,suscriptores,acometidas"
+_HOMES = f"{DWELLINGS},{CONNECTIONS}"
 _PEOPLE = "residents,people,persons,inhabitants,habitantes,hab,moradores,pessoas,personas,residentes"
 _TANKS = "tank,storage,caixa,caixa agua,reservatorio,tinaco,tanque,deposito,cisterna,almacenamiento"
 _RATES = ",rate,flow,flow rate,inflow,vazao,caudal,gasto,flujo"
@@ -88,7 +89,9 @@ VALUES = (
         "capacidad tanque",
     ),
     Value(
-        "households", gettext_noop("Households"), headings=f"{_HOMES},{pairs('number,no,n,numero,num,total', _HOMES)}"
+        "households",
+        gettext_noop("Households"),
+        headings=f"{DWELLINGS},{pairs('number,no,n,numero,num,total,qtd,qtde,quantidade,ativas', DWELLINGS)}",
     ),
     Value(
         "residents_per_household",
@@ -109,6 +112,29 @@ VALUES = (
         M3,
         help=gettext_noop("The storage of an average household."),
         headings=f"tank,caixa,caixa agua,tinaco,cisterna,{pairs(_TANKS, _HOMES + ',domiciliar,domiciliario')}",
+    ),
+    Value(
+        "draw_m3h",
+        gettext_noop("Draw"),
+        M3H,
+        help=gettext_noop("For rotas: what the zone takes while it is open. If blank, it is estimated from demand."),
+        headings="draw,draw rate,zone draw,zone flow,measured flow,vazao puxada,vazao medida,vazao setor,vazao consumo,"
+        "retirada,caudal tomado,caudal medido,caudal zona,caudal sector,caudal consumo,gasto medido,gasto zona,"
+        "extraccion",
+    ),
+    Value(
+        "leak_m3h",
+        gettext_noop("Leak"),
+        M3H,
+        help=gettext_noop("For rotas: what the zone loses for as long as it is open."),
+        headings="leak,leak rate,leak flow,vazamento,vazao vazamento,caudal fuga,gasto fuga",
+    ),
+    Value(
+        "group",
+        gettext_noop("Group"),
+        help=gettext_noop("For rotas: zones of one group have the same turns."),
+        form="text",
+        headings="group,rota group,grupo,grupo rodizio,grupo tandeo,grupo turno",
     ),
     Value(
         "neighbourhoods",
@@ -152,7 +178,7 @@ VALUES = (
         "max_dry_hours",
         gettext_noop("Longest wait"),
         HOURS,
-        help=gettext_noop("Replaces the scenario's limit for this zone."),
+        help=gettext_noop("Replaces the scenario's limit for this zone. 0 means never cut off."),
         in_scenarios=True,
         headings="max dry,longest wait,maximum wait,espera maxima,maior espera,maximo sem agua,maximo sin agua,"
         "tempo maximo sem agua,tiempo maximo sin agua",
@@ -199,6 +225,40 @@ VALUES = (
         headings="throttle,can be throttled,regulavel,regulable,ajustavel,ajustable",
     ),
     Value(
+        "remote",
+        gettext_noop("Remote"),
+        help=gettext_noop("For rotas: on a timer or remote control, so it needs no crew."),
+        form="yes_no",
+        headings="remote,remote valve,remote control,remote controlled,automatic,automated,remota,remoto,"
+        "valvula remota,"
+        "controle remoto,control remoto,comando remoto,telecomando,telecomandada,telemando,automatica,automatizada",
+    ),
+    Value(
+        "off_hours",
+        gettext_noop("Off hours"),
+        help=gettext_noop("For rotas: when it passes nothing, such as 18:00-21:00 for a pump's peak tariff."),
+        form="hours_of_day",
+        headings="off hours,pump off,pump off hours,power cut,peak hours,horas parada,horario parada,horario ponta,"
+        "horas desligada,horas desligado,bomba desligada,horas paro,horario paro,horario punta,horas apagado,"
+        "bomba apagada",
+    ),
+    Value(
+        "tag",
+        gettext_noop("Tag"),
+        help=gettext_noop("The number or code by which the crew knows it."),
+        form="text",
+        headings="tag,etiqueta,placa,"
+        + pairs("tag,id,no,n,number,code,numero,codigo,etiqueta,clave,identificacao", "valve,valvula,registro"),
+    ),
+    Value(
+        "location",
+        gettext_noop("Where it stands"),
+        help=gettext_noop("A street corner or a landmark, for the crew."),
+        form="text",
+        headings="where it stands,location,address,localizacao,endereco,onde fica,ubicacion,direccion,donde esta,"
+        + pairs("location,address,position,local,localizacao,endereco,ubicacion,direccion", "valve,valvula,registro"),
+    ),
+    Value(
         "notes",
         gettext_noop("Notes"),
         form="text",
@@ -206,6 +266,16 @@ VALUES = (
     ),
 )
 BY_KEY = {value.key: value for value in VALUES}
+SOURCE_RATE = Value(
+    "max_m3h",
+    gettext_noop("Maximum rate"),
+    M3H,
+    help=gettext_noop("For rotas: the most that it gives in an hour. If blank, a 24th of its yield."),
+)
+
+
+def value_of(group: str, key: str) -> Value:
+    return SOURCE_RATE if (group, key) == ("sources", "max_m3h") else BY_KEY[key]
 
 
 def keys_of(schema: type[BaseModel]) -> tuple[str, ...]:

@@ -13,6 +13,7 @@ from display.spreadsheets import as_csv, as_xlsx
 from networks import layout
 from networks.changes import change_lines
 from networks.importing import exporting
+from networks.importing.template import guide_table, template_table
 from networks.models import Network, PipeNetwork
 from solver.schema import NAME_CHARACTERS
 
@@ -82,10 +83,7 @@ def export(request: HttpRequest, ending: str, network_id: int | None = None) -> 
     if ending not in ("csv", "xlsx"):
         raise Http404
     network = get_object_or_404(Network, pk=network_id) if network_id else None
-    table = (
-        exporting.as_table(layout.load(network))
-        if network
-        else exporting.as_table(exporting.TEMPLATE, exporting.TEMPLATE_HEADINGS)
-    )
-    content = as_csv(table) if ending == "csv" else as_xlsx({_("Network"): table})
+    table = exporting.as_table(layout.load(network)) if network else template_table()
+    guide = {} if network else {_("Guide"): guide_table()}
+    content = as_csv(table) if ending == "csv" else as_xlsx({_("Network"): table} | guide)
     return attachment(content, network.name if network else "tandeo", f"network.{ending}")

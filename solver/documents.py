@@ -23,6 +23,12 @@ def read_document(content: bytes) -> dict[str, Any]:
         line = content.count(b"\n", 0, error.start) + 1
         raise _refusal(say("Line %(line)s is not UTF-8 text. Save the file as UTF-8.", line=line)) from None
     except json.JSONDecodeError as error:
+        if error.doc.startswith(("//", "/*", "#"), error.pos):
+            remedy = say(
+                "Line %(line)s has a comment, which JSON does not allow. Remove it, or put it in “notes”.",
+                line=error.lineno,
+            )
+            raise _refusal(remedy) from None
         raise _refusal(
             say(
                 "The JSON is broken at line %(line)s, column %(column)s, near “%(text)s”. "

@@ -19,7 +19,7 @@
   const section = () => form.querySelector(`[data-group=${group}]`);
   const rowOf = (element) => copy[group].find((row) => row.key === element.closest("tr")?.dataset.key);
   const newKey = () => `new-${Date.now()}-${Math.random().toString(36).slice(2)}`;
-  const newValve = (from, to) => ({ key: newKey(), from, to, throttle: "yes" });
+  const newValve = (from, to) => ({ key: newKey(), from, to, throttle: "yes", remote: "no" });
 
   function matching() {
     const wanted = folded(byId("find").value);
@@ -29,7 +29,7 @@
   }
 
   function fillChoices(select, value, row) {
-    const groups = select.dataset.column === "to" ? ["reservoirs", "zones"] : ["sources", "reservoirs"];
+    const groups = select.dataset.column === "to" ? ["reservoirs", "zones"] : PLACES;
     const choices = places(groups).filter((place) => place !== row);
     select.replaceChildren(new Option("—", ""), ...choices.map((place) => new Option(place.name, place.key)));
     select.value = value;

@@ -17,6 +17,7 @@ from planner.scenarios.draft import Draft
 from planner.scenarios.models import Repair, Scenario
 from planner.storage.database import prepare_database
 from solver.messages import say
+from tests.rotas import hamlet
 from tests.towns import village
 from tests.web import bearer, finish, finish_latest, submit
 
@@ -30,6 +31,11 @@ def fill():
     tokens.issue(ana, "An invented job")
     client = Client()
     client.force_login(ana, "django.contrib.auth.backends.ModelBackend")
+
+    bearer("planner").post("/api/v1/runs", hamlet(cycle_days=[1, 2]), "application/json")
+    finish_latest()
+    table = "Bairro;Ligações;Q campo;Grupo;Horário de ponta;Etiqueta\nAlto;100;9;Leste;18-21;V-1"
+    client.post("/networks/import/", {"pasted": table, "answer-column.q_campo": "draw_m3h", "save": ""})
 
     draft = Draft.load(Scenario.objects.first())
     valve = draft.layout["valves"][-1]["id"]

@@ -14,9 +14,10 @@ from networks.diagram import diagram
 from networks.editor.working_copy import WorkingCopy
 from networks.layout import without_ids
 from networks.values import ENDS, GROUPS, KEYS, PLACE_GROUPS, Layout, Row, label
-from solver.faults import Fault, InputError
-from solver.rationing.reading import read_network
+from solver.faults import Fault, InputError, Path
 from solver.schema import NAME_CHARACTERS
+from solver.supply.doubts import doubts
+from solver.supply.reading import read_network
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Review:
     copy: WorkingCopy
     layout: Layout = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
+    with_doubts: bool = True  # An import tells them itself, with the row of the file.
 
     def __post_init__(self) -> None:
         self._names = {
@@ -48,7 +50,8 @@ class Review:
         if not is_sound_name or "\x00" in self.copy.notes:
             self.findings.append(Finding(_("Give the network a name of at most 200 characters."), blocks=True))
         try:
-            read_network(without_ids(self.layout))
+            for doubt in doubts(read_network(without_ids(self.layout))) if self.with_doubts else ():
+                self.findings.append(Finding(text := sentence(doubt.message), False, *self._cell(doubt.path), text))
         except InputError as error:
             told = {(finding.group, finding.key, finding.column) for finding in self.findings}
             self.findings += [
@@ -104,6 +107,10 @@ class Review:
             except ValueError as error:
                 self.findings.append(self._about(group, index, column, str(error)))
         return row if group == "valves" else row | {"name": row["name"] or ""}
+
+    def _cell(self, path: Path) -> tuple[str, str, str]:
+        group, index, column = path
+        return str(group), self.copy.rows(str(group))[int(index)].get("key", ""), str(column)
 
     def _traced(self, fault: Fault) -> Finding:
         match fault.path:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
+from display.clock_spans import spans_text
 from networks.values import ENDS, PLACE_GROUPS, VALUES, VALVE_KEY_BY_COLUMN, Layout
 
 _FIRST = (
@@ -20,39 +21,26 @@ _FIRST = (
     "neighbourhoods",
 )
 HEADINGS = (*_FIRST, *(value.key for value in VALUES if value.key not in (*_FIRST, *ENDS)), "valve_notes")
-TEMPLATE_HEADINGS = (*_FIRST, "notes")
-_EACH = {"residents_per_household": 3.5, "litres_per_person_day": 150, "tank_m3_per_household": 0.5}
-TEMPLATE: Layout = {
-    "sources": [{"name": "River", "daily_m3": 400, "notes": "Invented. Replace these rows with your own."}],
-    "reservoirs": [{"name": "Main tank", "capacity_m3": 300}],
-    "zones": [
-        {"name": "Centre", "households": 900, "neighbourhoods": ["Market", "Old town"], **_EACH},
-        {"name": "Hillside", "households": 350, **_EACH},
-    ],
-    "valves": [
-        {"from": "River", "to": "Main tank", "max_m3h": 40},
-        {"from": "Main tank", "to": "Centre", "min_m3h": 20, "max_m3h": 35},
-        {"from": "Main tank", "to": "Hillside", "min_m3h": 10, "max_m3h": 18},
-    ],
-}
 
 
-def as_table(layout: Layout, headings: tuple[str, ...] = HEADINGS) -> list[list[Any]]:
+def as_table(layout: Layout) -> list[list[Any]]:
     feeds = defaultdict(list)
     for valve in layout["valves"]:
         feeds[valve["to"]].append(
             {"fed_from": valve["from"]} | {column: valve.get(key) for column, key in VALVE_KEY_BY_COLUMN.items()}
         )
-    table: list[list[Any]] = [list(headings)]
+    table: list[list[Any]] = [list(HEADINGS)]
     for group in PLACE_GROUPS:
         for place in layout[group]:
             for index, feed in enumerate(feeds[place["name"]] or [{}]):
                 row = ({"name": place["name"]} if index else place) | feed | {"kind": group.removesuffix("s")}
-                table.append([_cell(row.get(key)) for key in headings])
+                table.append([_cell(key, row.get(key)) for key in HEADINGS])
     return table
 
 
-def _cell(value: Any) -> Any:
+def _cell(key: str, value: Any) -> Any:
+    if key == "off_hours":
+        return spans_text(value or ())
     if isinstance(value, list):
         # Without any semicolon, a comma would be read as the separator.
         needs_mark = len(value) == 1 and "," in value[0]

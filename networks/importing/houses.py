@@ -2,14 +2,15 @@
 
 from typing import Any
 
-from networks.importing.files import read_rows
+from networks.importing.files import read_grids
+from networks.importing.notes import Notes
 from networks.importing.reading import Answers, refusal
-from networks.importing.sheet import chosen_sheet
+from networks.importing.records import Record
+from networks.importing.sheets import read_records
 from networks.importing.subjects import Subject
 from networks.importing.vocabulary import by_stems
 from networks.values import pairs
 from solver.equalising.files import MAX_HOUSES
-from solver.faults import InputError
 from solver.messages import Message, gettext_noop, say
 
 _HOUSE = "house,home,casa,residencia,domicilio,vivienda,usuario,consumidor"
@@ -17,6 +18,7 @@ _PIPE = "pipe,tubo,tubulacao,tuberia,ramal,toma"
 _PEOPLE = "residents,people,persons,inhabitants,occupants,moradores,pessoas,habitantes,personas,residentes"
 _DIAMETER, _LENGTH = "diameter,diam,diametro,dn", "length,distance,comprimento,extensao,distancia,longitud,largo"
 _MANIFOLD = "manifold,barrilete,coletor,colector,multiple,distribuidor"
+LIKELY = {"residents": (0, 30), "diameter_mm": (6, 200), "length_m": (0.5, 20_000), "elevation_m": (-450, 5500)}
 HOUSES = Subject(
     headings=by_stems(
         {
@@ -54,6 +56,7 @@ HOUSES = Subject(
         "diameter_mm": gettext_noop("As you answered, pipes of %(value)s mm were filled in."),
     },
     whole_keys=("residents", "manifold"),
+    summed=("residents", "length_m"),
     no_header=gettext_noop(
         "No row of headings was found. The table needs the columns house, elevation, residents, diameter and length."
     ),
@@ -65,19 +68,39 @@ def read_houses(content: bytes, answers: Answers) -> tuple[list[dict[str, Any]],
 
     Raises InputError, or its subclass AmbiguousError with questions.
     """
-    sheets, warnings = read_rows(content, HOUSES)
-    sheet = chosen_sheet(sheets, answers, HOUSES)
-    sheet.settle()
-    if sheet.faults:
-        raise InputError(sheet.faults)
+    notes = Notes(answers)
+    mappings, records = read_records(read_grids(content, HOUSES, notes), HOUSES, notes)
+    for_all = {
+        mapping: {key: mapping.filled_in(key) for key in HOUSES.missing if key not in mapping.columns}
+        for mapping in mappings
+    }
+    notes.raise_questions()
+    notes.raise_faults()
     houses = []
-    for record in sheet.records:
+    for record in records:
         if set(record.values) - {"name"}:
-            houses.append(sheet.for_all | record.values)
+            houses.append(for_all[record.mapping] | record.values)
+            _doubt(record, notes)
         else:
-            sheet.warnings.append(say("Row %(row)s holds no figures, and was left out as a note.", row=record.row))
+            notes.warn(say("Row %(row)s holds no figures, and was left out as a note.", row=record.label))
     if not 0 < len(houses) <= MAX_HOUSES:
         raise refusal(
             say("The table has %(count)s houses. Give from 1 to %(limit)s.", count=len(houses), limit=MAX_HOUSES)
         )
-    return houses, warnings + sheet.warnings
+    return houses, notes.warnings
+
+
+def _doubt(record: Record, notes: Notes) -> None:
+    for key, (least, most) in LIKELY.items():
+        if key in record.values and not least <= record.values[key] <= most:
+            notes.warn(
+                say(
+                    "In row %(row)s, “%(column)s” was read as %(value)s. For a house, %(least)s to %(most)s is likely: "
+                    "check the number and its unit.",
+                    row=record.label,
+                    column=record.heading(key),
+                    value=record.values[key],
+                    least=least,
+                    most=most,
+                )
+            )

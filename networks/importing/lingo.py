@@ -90,7 +90,7 @@ def read_lingo(text: str) -> Reading:
         warnings.append(say("Each feed of %(names)s was given that place's minimum and maximum rate.", names=several))
     if any(capacities[reservoirs:]):
         warnings.append(say("Capacities given for zones were left out; a zone holds what its household tanks do."))
-    return Reading(problem.network, warnings, problem, frozenset(RECORDS))
+    return Reading(problem.network, warnings, problem, frozenset(RECORDS), problem.name)
 
 
 def _given(**values: Any) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from base64 import b64decode, b64encode
 from collections.abc import Callable
+from hashlib import sha256
 from pathlib import PurePath
 from typing import Any
 
@@ -12,14 +13,18 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
+from display.numbers import editable, parse_number
+from display.numerals import readings
 from display.sentences import fault_text
 from networks import layout
 from networks.changes import change_lines, changes_between
-from networks.columns import GROUP_LABELS, columns_of
+from networks.columns import COLUMNS, GROUP_LABELS, columns_of
 from networks.editor.review import Review
 from networks.editor.working_copy import WorkingCopy
+from networks.importing.column_choices import column_rows, remember, remembered_answers
 from networks.importing.files import MAX_BYTES, read_file
-from networks.importing.reading import AmbiguousError, answers_in
+from networks.importing.reading import AmbiguousError, Answers, ColumnUse, Reading, TableError, answers_in
+from networks.importing.subjects import PLACES
 from networks.importing.updating import imported
 from networks.models import Network
 from networks.pipes.views import FAULTS_SHOWN, import_pipes
@@ -47,42 +52,78 @@ def import_page(
         return import_pipes(request)
     answers = answers_in(dict(request.POST.lists()))
     before = layout.load(network) if network.pk else None
+    context |= {"content": b64encode(content).decode(), "name": name}
     try:
-        reading = read_file(content, answers, before)
+        reading = read_file(content, _in_own_numbers(answers), before, remembered_answers(), _("Source"))
     except InputError as error:
-        if not isinstance(error, AmbiguousError):
-            faults = [fault_text(fault) for fault in error.faults]
-            return render(
-                request, "networks/import.html", context | {"faults": faults[:FAULTS_SHOWN], "fault_count": len(faults)}
-            )
-        context["questions"] = error.questions
-        answers = {
-            key: text for key, text in answers.items() if key not in {question.key for question in error.questions}
-        }
-        reading = None
-    context |= {"content": b64encode(content).decode(), "name": name, "answers": answers}
-    if reading is None:
-        return render(request, "networks/import_questions.html", context)
+        return _unread(request, context, error, answers)
 
     after = imported(reading, before)
-    name = context["name"] = name or (reading.problem.name if reading.problem else _("New network"))
-    review = Review(WorkingCopy.of(name, "", 0, _numbered(after)))
-    if "save" in request.POST and review.can_be_saved:
+    name = context["name"] = name or reading.name or _("New network")
+    review = Review(WorkingCopy.of(name, "", 0, _numbered(after)), with_doubts=False)
+    # What is saved is what the admin has seen: a choice changed since then is first shown.
+    seen = sha256(reading.network.model_dump_json().encode()).hexdigest()
+    if "save" in request.POST and review.can_be_saved and request.POST.get("shown", seen) == seen:
         try:
-            return _save(request, network, name, after, reading.problem, add_scenario)
+            return _save(request, network, name, after, reading, add_scenario)
         except layout.StaleVersionError:
             messages.warning(
                 request,
                 _("Nothing was saved, because someone has just changed this network. These are the differences now."),
             )
+    elif "save" in request.POST and review.can_be_saved:
+        messages.warning(
+            request, _("Nothing was saved yet, because the reading has changed. Look it over, and save again.")
+        )
     if before is not None:
         context["changes"], context["more_changes"] = change_lines(list(changes_between(before, after)))
+    context |= _choices(answers, reading.columns, {*reading.assumed, "hidden_rows"}) | {
+        "reading": reading,
+        "review": review.shown(),
+        "can_be_saved": review.can_be_saved,
+        "tables": _tables(after),
+        "shown": seen,
+        "assumed": [
+            {
+                "column": COLUMNS[key],
+                "typed": answers.get(key, "").replace("usual", ""),
+                "value": editable(value),
+                "is_usual": answers.get(key) == "usual",
+            }
+            for key, value in reading.assumed.items()
+        ],
+        "skips_hidden_rows": answers.get("hidden_rows") == "skip",
+    }
+    return render(request, "networks/import_preview.html", context)
+
+
+def _unread(request: HttpRequest, context: dict[str, Any], error: InputError, answers: Answers) -> HttpResponse:
+    columns = error.columns if isinstance(error, TableError) else []
+    if isinstance(error, AmbiguousError):
+        asked = {question.key for question in error.questions}
+        context |= _choices(answers, columns, asked) | {"questions": error.questions}
+        return render(request, "networks/import_questions.html", context)
+    faults = [fault_text(fault) for fault in error.faults]
+    # A number that was typed for all may be the fault, so it is not kept.
+    context |= _choices(answers, columns, {*PLACES.one_for_all, "daily_m3"})
     return render(
-        request,
-        "networks/import_preview.html",
-        context
-        | {"reading": reading, "review": review.shown(), "can_be_saved": review.can_be_saved, "tables": _tables(after)},
+        request, "networks/import.html", context | {"faults": faults[:FAULTS_SHOWN], "fault_count": len(faults)}
     )
+
+
+def _choices(answers: Answers, columns: list[ColumnUse], on_the_page: set[str]) -> dict[str, Any]:
+    """The answers that have no field on the page travel in hidden ones."""
+    shown = on_the_page | {f"{what}.{use.id}" for use in columns for what in ("column", "unit")}
+    return {
+        "answers": {key: text for key, text in answers.items() if key not in shown},
+        "columns": column_rows(columns),
+    }
+
+
+def _in_own_numbers(answers: Answers) -> Answers:
+    """A typed 2.500 means what it does in the user's language."""
+    typed = {key: text for key, text in answers.items() if key in (*PLACES.one_for_all, "daily_m3") and readings(text)}
+    return {**answers, **{key: f"{parse_number(text):.6f}" for key, text in typed.items()}}
 
 
 def _numbered(rows: Layout) -> Layout:
@@ -107,14 +148,15 @@ def _save(
     network: Network,
     name: str,
     rows: Layout,
-    problem: Problem | None,
+    reading: Reading,
     add_scenario: Callable[[Network, Problem], Any],
 ) -> HttpResponse:
-    is_new = network.pk is None
+    is_new, problem = network.pk is None, reading.problem
     if not is_new and request.POST.get("seen") != str(network.version):
         raise layout.StaleVersionError
     network.name = name if is_new else network.name
     layout.save(network, rows, request.user.get_username())
+    remember(reading.columns)
     if problem is not None and (is_new or "with_scenario" in request.POST):
         add_scenario(network, problem if problem.name != "LINGO" else problem.model_copy(update={"name": name}))
     messages.success(request, _("%(name)s is saved.") % {"name": network.name})

@@ -29,6 +29,8 @@ def _is_in_file(reading: Reading, group: str, key: str) -> bool:
         return False
     if reading.keys is None:
         return True
+    if (group, key) == ("sources", "max_m3h") and "fed_from" not in reading.keys:
+        return False  # In a plain list of zones, that column is about their valves.
     if group == "valves":
         return any(VALVE_KEY_BY_COLUMN.get(column) == key for column in reading.keys)
     return key in reading.keys

@@ -3,7 +3,7 @@
 import re
 
 from display.plain_text import plain
-from networks.values import VALUES
+from networks.values import CONNECTIONS, VALUES, pairs
 
 SMALL_WORDS = frozenset(
     [
@@ -47,28 +47,64 @@ def by_stems(phrases: dict[str, str]) -> dict[frozenset[str], str]:
     return {stems(phrase): key for key, listed in phrases.items() for phrase in listed.split(",")}
 
 
+_ZONES = (
+    "zone,supply zone,sector,district,ward,neighbourhood,neighborhood,locality,village,suburb,colony,setor,zona,bairro,"
+    "distrito,comunidade,povoado,barrio,colonia,comunidad,vereda,fraccionamiento,urbanizacion"
+)
+_PEOPLE = (
+    "population,pop,people,persons,inhabitants,residents,populacao,poblacion,habitantes,hab,moradores,pessoas,personas"
+)
 HEADINGS = by_stems(
     {
-        "zone_name": "zone,zone name,sector,district,setor,zona,nome setor,nome zona,nombre zona,nombre sector",
+        "zone_name": f"{_ZONES},{pairs('name,nome,nombre', _ZONES)}",
+        "to": "to,destination,destino,hacia",
         "kind": "kind,type,tipo,category,categoria,clase,classe",
         "fed_from": "fed,feed,feeder,fed from,supplied,from,upstream,source,abastecido,abastecida,alimentado,"
         "alimentada,alimentacao,alimentacion,origem,origen,montante,suministrado,abastecido desde,alimentado desde,"
         "se abastece,fonte,fuente,comes from,vem,recebe,viene,recibe",
         "valve_notes": "valve notes,notas valvula",
+        "population": f"{_PEOPLE},"
+        f"{pairs('number,no,n,numero,num,total,served,atendida,abastecida,servida,estimada', _PEOPLE)}",
+        "connections": f"{CONNECTIONS},"
+        f"{pairs('number,no,n,numero,num,total,active,ativas,activas,water,agua', CONNECTIONS)}",
+        "zone_demand_m3": "zone demand,total demand,total consumption,demanda total,consumo total,demanda setor,"
+        "demanda zona",
+        "never_cut": "never cut,never cut off,always on,continuous supply,essential,nunca cortar,nunca cortado,"
+        "nunca corta,"
+        "nunca se corta,sem corte,sin corte,sem rodizio,sin tandeo,essencial,esencial,abastecimento continuo,"
+        "servicio continuo",
     }
     | {value.key: value.headings for value in VALUES if value.headings}
 )
 KINDS = by_stems(
     {
-        "sources": "source,well,river,dam,weir,spring,manancial,fonte,poco,rio,acude,barragem,captacao,nascente,"
-        "fuente,pozo,presa,manantial,captacion",
-        "reservoirs": "reservoir,tank,treatment plant,wtp,reservatorio,eta,caixa,deposito,tanque,reservorio,"
-        "estanque,potabilizadora,planta",
-        "zones": "zone,sector,district,neighbourhood,neighborhood,setor,zona,bairro,distrito,barrio,colonia",
+        "sources": "source,well,borewell,borehole,bore,tubewell,river,dam,weir,spring,intake,lake,canal,stream,"
+        "manancial,"
+        "mananciais,fonte,poco,rio,acude,barragem,represa,captacao,nascente,fuente,pozo,presa,embalse,manantial,"
+        "captacion,bocatoma,noria",
+        "reservoirs": "reservoir,tank,tower,standpipe,sump,cistern,treatment plant,plant,wtp,oht,ohsr,esr,gsr,glsr,"
+        "reservatorio,eta,estacao tratamento,caixa,rap,rel,elevado,deposito,tanque,reservorio,estanque,cisterna,"
+        "carcamo,potabilizadora,ptap,planta",
+        "zones": f"{_ZONES},area,dma",
     }
 )
+# A column with one of these in its heading is not asked about as a figure that is missing.
+NOT_FIGURES = stems(
+    "code,id,no,n,number,serial,sl,order,year,area,elevation,length,phone,codigo,numero,ordem,orden,ano,cota,altitude,"
+    "altitud,extensao,longitud,latitud,latitude,longitude,telefone,telefono,cep,clave,pressure,pressao,presion"
+)
+
+
+def kind_named(text: str) -> str | None:
+    """Also where a word describes it, as in "Overhead tank". None if the words name no kind, or two."""
+    if (words := stems(text[:120])) in KINDS:
+        return KINDS[words]
+    kinds = {KINDS[frozenset([word])] for word in words if frozenset([word]) in KINDS}
+    return kinds.pop() if len(kinds) == 1 and len(words) <= 4 else None
+
+
 YES_NO = {
-    **dict.fromkeys(("yes", "y", "true", "1", "sim", "s", "si", "verdadeiro", "verdadero"), True),
+    **dict.fromkeys(("yes", "y", "true", "1", "x", "sim", "s", "si", "verdadeiro", "verdadero"), True),
     **dict.fromkeys(("no", "n", "false", "0", "nao", "falso"), False),
 }
 NO_VALUE = frozenset(
@@ -104,4 +140,10 @@ NO_VALUE = frozenset(
         "sin limite",
     ]
 )
-TOTAL = re.compile(r"(grand |gran )?(sub-?)?(total|totals|totais|totales|sum|soma|suma)\b.*")
+_TOTAL = r"(sub[- ]?)?(total|totals|totais|totales)"
+TOTAL = re.compile(rf"(grand |gran )?({_TOTAL}|sum|soma|suma)\b.*")
+ENDS_IN_TOTAL = re.compile(rf".*\b{_TOTAL}\W*")
+ONLY_TOTAL = re.compile(rf"(grand |gran )?{_TOTAL}( geral| general)?\W*")
+_MONTH = "(jan|ene|feb|fev|mar|apr|abr|may|mai|jun|jul|aug|ago|sept?|set|oct|out|nov|dec|dez|dic)"
+DATE = re.compile(rf"\d{{4}}-\d\d-\d\d( 00:00:00)?|\d\d?/\d\d?/\d{{2,4}}|\d\d?[-/]{_MONTH}\.?([-/]\d{{2,4}})?")
+EXAMPLE = re.compile(r"(example|exemplo|ejemplo):")  # How the template names its places.

@@ -3,23 +3,22 @@
 import io
 import json
 import subprocess
-import sys
 import zipfile
-from pathlib import Path
+from typing import Any
 
+from networks.importing.cells import DateText, ErrorText, Figure, Grid
 from networks.importing.reading import refusal
+from solver.launch import command_for
 from solver.messages import say
 
-Cell = str | float
-Rows = list[list[Cell]]
 ZIP_MARK = b"PK\x03\x04"
 WORKBOOK_MARKS = (ZIP_MARK, b"\xd0\xcf\x11\xe0")
 MAX_UNPACKED_BYTES = 50_000_000
 MAX_SECONDS = 20
 
 
-def read_workbook(content: bytes) -> dict[str, Rows]:
-    """Each visible sheet's rows, by its name."""
+def read_workbook(content: bytes) -> dict[str, Grid]:
+    """By the sheet's name."""
     damaged = refusal(
         say(
             "The spreadsheet is damaged, has a password, or has cells far outside its table. Copy the table into "
@@ -38,9 +37,33 @@ def read_workbook(content: bytes) -> dict[str, Rows]:
                     limit=MAX_UNPACKED_BYTES // 10**6,
                 )
             )
-    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_child.py"))]
+    command = command_for("networks.importing.workbooks.child")
     try:
         done = subprocess.run(command, input=content, capture_output=True, check=True, timeout=MAX_SECONDS)
     except subprocess.SubprocessError:
         raise damaged from None
-    return json.loads(done.stdout)
+    return {name: _grid(sheet) for name, sheet in json.loads(done.stdout, object_hook=_special).items()}
+
+
+def _special(found: dict[str, Any]) -> Any:
+    match found:
+        case {"error": str(text)}:
+            return ErrorText(text)
+        case {"date": str(text)}:
+            return DateText(text)
+        case {"number": float(number) | int(number), "unit": str(unit)}:
+            return Figure.of(number, unit)
+    return found
+
+
+def _grid(sheet: dict[str, Any]) -> Grid:
+    grid = Grid(
+        sheet["rows"],
+        set(sheet["hidden_rows"]),
+        set(sheet["hidden_columns"]),
+        is_hidden=sheet["is_hidden"],
+        has_only_values=sheet["has_only_values"],
+    )
+    for first, last in sheet["merged"]:
+        grid.merge(first, last)
+    return grid

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from solver.faults import Fault, InputError
-from solver.hydraulics.files.decoding import decode, refusal
+from solver.hydraulics.files.decoding import decode, guessed, refusal
 from solver.hydraulics.findings import Inspection
 from solver.launch import command_for
 from solver.messages import say
@@ -31,8 +31,7 @@ def read_pipe_file(content: bytes, encoding: str = "") -> PipeReading:
     text, encoding = decode(content, encoding)
     inspection = inspect(text)
     if encoding:
-        warning = say("The file is not UTF-8, so it was read as %(encoding)s. Check the names.", encoding=encoding)
-        inspection.warnings.insert(0, warning)
+        inspection.warnings.insert(0, guessed(encoding))
     return PipeReading(text, encoding, inspection)
 
 

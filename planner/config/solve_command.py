@@ -11,7 +11,7 @@ from typing import Any
 
 from solver.documents import MAX_BYTES, read_document
 from solver.faults import Fault, InputError, fault_at
-from solver.hydraulics.files.decoding import decode
+from solver.hydraulics.files.decoding import decode, guessed
 from solver.kinds import format_of, solver_for
 from solver.messages import say
 from solver.monitor import DEFAULT_SECONDS, MAX_SECONDS, MAX_SEED, Monitor, Progress
@@ -52,9 +52,12 @@ def _with_pipe_file(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     if not isinstance(name, str) or "\n" in name or not name.isprintable():
         return document
     try:
-        return document | {"inp": decode(read_bytes(folder / name))[0] + "\n"}
+        text, encoding = decode(read_bytes(folder / name))
     except InputError as error:
         raise InputError(fault_at(document, ("inp",), fault.remedy) for fault in error.faults) from None
+    if encoding:
+        print(f"Warning: {guessed(encoding)}", file=sys.stderr)
+    return document | {"inp": text + "\n"}
 
 
 def read_bytes(path: Path) -> bytes:

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from networks import layout as layouts
 from networks.models import Network, Place, Valve
-from networks.values import BY_KEY, GROUPS, KEYS, PLACE_GROUPS, Layout, Row
+from networks.values import GROUPS, KEYS, PLACE_GROUPS, Layout, Row, value_of
 from planner.accounts.models import User
 from planner.runs import state
 from planner.runs.models import Run
@@ -28,7 +28,7 @@ Cell = tuple[int, int, int]  # A valve's id, a day and a shift, counted from 1.
 
 
 def _changeable(group: str) -> list[str]:
-    keys = [key for key in KEYS[group] if BY_KEY[key].in_scenarios]
+    keys = [key for key in KEYS[group] if value_of(group, key).in_scenarios]
     if "daily_m3" in keys:  # Only a scenario has days for a yield to fall over.
         keys.insert(keys.index("daily_m3") + 1, "daily_fall_m3")
     return keys

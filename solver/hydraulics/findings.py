@@ -30,6 +30,20 @@ def unsized(pipes: Pipes) -> Message | None:
     )
 
 
+def about_the_file(pipes: Pipes) -> list[Message]:
+    """What was assumed in reading it, and what looks drawn backwards."""
+    warnings = list(pipes.inp.warnings)
+    if backwards := pipes.pointing_away():
+        warnings.append(
+            say(
+                "These pumps or one-way valves point away from junctions that have no other supply: %(names)s. "
+                "Swap their two ends in EPANET.",
+                names=backwards,
+            )
+        )
+    return warnings
+
+
 def cut_off(names: list[str]) -> Message:
     return say("These junctions are cut off from every source, so they have no pressure: %(names)s.", names=names)
 

@@ -20,7 +20,7 @@ ABSURD_M = 5000
 def inspect(text: str) -> Inspection:
     """Raises InputError."""
     pipes = pipes_in(text)
-    warnings = list(pipes.inp.warnings)
+    warnings = findings.about_the_file(pipes)
     if not (placed := stated_positions(pipes)):
         warnings.append(say("Coordinates are missing, so the map is laid out automatically and is not to scale."))
     elif unplaced := [name for name in pipes.nodes if name not in placed]:

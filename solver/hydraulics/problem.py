@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import wraps
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, Field
@@ -11,7 +12,8 @@ from solver.faults import InputError, Path
 from solver.hydraulics import findings
 from solver.hydraulics.files.pipes import Pipes, pipes_in
 from solver.messages import say
-from solver.schema import Finding, Name, Number, Titled, read_checked
+from solver.monitor import Monitor
+from solver.schema import Finding, Name, Number, Outcome, Titled, read_checked, sentences
 
 SIMULATION_S = 600.0  # The time limit of a simulation that is given none.
 Id = Name
@@ -33,6 +35,7 @@ class PipeProblem(Titled):
 
 
 Checked = TypeVar("Checked", bound=PipeProblem)
+Answer = TypeVar("Answer", bound=Outcome)
 
 
 def read_pipe_problem(schema: type[Checked], data: Any, rules: Callable[[Checked], Iterable[Finding]]) -> Checked:
@@ -46,6 +49,18 @@ def read_pipe_problem(schema: type[Checked], data: Any, rules: Callable[[Checked
         return rules(problem)
 
     return read_checked(schema, data, with_file)
+
+
+def with_file_warnings(solve: Callable[[Checked, Monitor], Answer]) -> Callable[[Checked, Monitor], Answer]:
+    """A result rests on how the file was read, so it opens with what had to be assumed."""
+
+    @wraps(solve)
+    def warned(problem: Checked, monitor: Monitor) -> Answer:
+        result = solve(problem, monitor)
+        warnings = [*sentences(findings.about_the_file(problem.pipes)), *result.warnings]
+        return result.model_copy(update={"warnings": warnings})
+
+    return warned
 
 
 def in_the_file(error: InputError) -> InputError:

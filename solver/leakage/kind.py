@@ -4,6 +4,7 @@ from dataclasses import replace
 from time import monotonic
 
 from solver.hydraulics.engine import UnsolvedError
+from solver.hydraulics.problem import with_file_warnings
 from solver.kinds import Solver
 from solver.leakage import wording
 from solver.leakage.calibration import calibrated
@@ -17,6 +18,7 @@ from solver.schema import sentences
 CLOSING_SIMULATIONS = 4  # Time is kept for confirming what the search finds, and for the paper's walk.
 
 
+@with_file_warnings
 def solve(problem: Problem, monitor: Monitor) -> Result:
     started_at = monotonic()
     deadline = Deadline.after(monitor.time_limit_s or DEFAULT_SECONDS).or_when(monitor.wants_stop)

@@ -1,7 +1,6 @@
 """Read a problem and report every fault at once, including those between values."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from pydantic import ValidationError
@@ -14,7 +13,6 @@ from solver.schema import Finding
 from solver.supply.findings import place_count, place_findings, size_findings, valve_findings
 from solver.supply.network import Network
 from solver.supply.raw_input import RawInput
-from solver.supply.rota_network import ROTA_KEYS
 
 MAX_TERM = 1e13  # Beyond this a term of the objective cannot be computed to its tolerance.
 
@@ -27,7 +25,7 @@ def read_problem(data: Any) -> Problem:
     try:
         problem = Problem.model_validate(data)
     except ValidationError as error:
-        faults = [_with_rota_advice(fault) for fault in schema_faults(Problem, data, error)]
+        faults = schema_faults(Problem, data, error)
     root = RawInput(data, (), frozenset(fault.path for fault in faults))
     network, scenario = root.part("network"), root.part("scenario")
     findings = [*place_findings(network), *valve_findings(network), *_scenario_findings(network, scenario)]
@@ -42,14 +40,6 @@ def read_network(data: Any) -> Network:
     """A network by itself. The paths of its faults start with "network", as in a problem."""
     scenario = {"days": 1, "shifts_per_day": 1, "goal": "fair", "consumption": "steady"}
     return read_problem({"format": FORMAT, "name": "-", "network": data, "scenario": scenario}).network
-
-
-def _with_rota_advice(fault: Fault) -> Fault:
-    """A shift plan that passed over such a key would promise water that a pump's off hours or a leak take away."""
-    match fault.path:
-        case ("network", str(group), int(), key) if key in ROTA_KEYS.get(group, ()):
-            return replace(fault, remedy=say("Only a rota takes this into account. Remove it, or plan a rota."))
-    return fault
 
 
 def _refuse(data: Any, findings: list[Finding]) -> None:

@@ -21,6 +21,7 @@ from solver.rationing.timing.openings import operations
 from solver.rationing.timing.services import zone_services
 from solver.rationing.timing.staggering import Timing, clock_times
 from solver.rationing.verify import verify
+from solver.supply.doubts import doubt_messages
 from solver.supply.service import supply_sentence, uniformity
 
 SETTLED_PATIENCE_S = 3.0
@@ -69,6 +70,9 @@ class _Solve:
                 "longest wait, the minimum rates or the crew's limit."
             )
             result = Result(status="unknown", bound=search.proof.bound, remarks=(Remark.on("proof", advice),))
+        if not result.has_plan:
+            doubts = [Remark.on("warning", message) for message in doubt_messages(self.problem.network)]
+            result = result.model_copy(update={"remarks": (*result.remarks, *doubts)})
         return result.model_copy(update={"seconds": monotonic() - self.started})
 
     def _should_stop(self) -> bool:

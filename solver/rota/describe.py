@@ -7,8 +7,9 @@ from solver.rota.wording import turn_sentences
 
 def describe(problem: Problem, result: Result) -> str:
     sections = [[problem.name], [" ".join(map(str, result.about("answer") + result.about("proof")))]]
+    sections.append(_listed("Take care", result, "warning"))
     if result.has_rota:
-        sections += [_listed("Take care", result, "warning"), _valves(result), _zones(result), _lengths(result)]
+        sections += [_valves(result), _zones(result), _lengths(result)]
         sections += [_listed("To start", result, "start"), _listed("Room for error", result, "room")]
         sections += [_listed("What limits it", result, "limit"), _trials("What would help", result.gains)]
     else:

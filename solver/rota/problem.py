@@ -5,8 +5,7 @@ from typing import Annotated, Any, Final, Literal
 from pydantic import Field
 
 from solver.schema import Amount, Count, Name, Number, Part, Titled
-from solver.supply.network import MAX_PLACES, MAX_VALVES, Link
-from solver.supply.rota_network import ClockSpan, RotaNetwork, RotaZone
+from solver.supply.network import MAX_PLACES, MAX_VALVES, ClockSpan, Link, Network, Zone
 
 FORMAT: Final = "tandeo.rota/1"
 MAX_CYCLE_DAYS = 28
@@ -65,16 +64,16 @@ class Scenario(Part):
     def step_h(self) -> float:
         return self.step_minutes / 60
 
-    def draw_m3h(self, zone: RotaZone) -> float:
+    def draw_m3h(self, zone: Zone) -> float:
         return self.draw_factor * zone.daily_demand_m3 / 24 if zone.draw_m3h is None else zone.draw_m3h
 
-    def dry_limit_h(self, zone: RotaZone) -> float | None:
+    def dry_limit_h(self, zone: Zone) -> float | None:
         return self.max_dry_hours if zone.max_dry_hours is None else zone.max_dry_hours
 
 
 class Problem(Titled):
     format: Literal["tandeo.rota/1"]
-    network: RotaNetwork
+    network: Network
     scenario: Scenario
 
     @property

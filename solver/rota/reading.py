@@ -32,7 +32,7 @@ def read_problem(data: Any) -> Problem:
     network, scenario = root.part("network"), root.part("scenario")
     findings = [
         *place_findings(network),
-        *valve_findings(network, for_rota=True),
+        *valve_findings(network, "rota"),
         *_source_findings(network),
         *_chain_findings(network),
         *_off_hours_findings(network, scenario),
@@ -104,8 +104,6 @@ def _chain_findings(network: RawInput) -> Iterator[Finding]:
 def _off_hours_findings(network: RawInput, scenario: RawInput) -> Iterator[Finding]:
     for valve in network.rows("valves"):
         for path, span in valve.sound_items("off_hours"):
-            if span[0] == span[1] or tuple(span) == (24, 0):
-                yield path, say("This starts and ends at the same time. Give two hours, such as [18, 21].")
             yield from _grid_findings(path, span, scenario)
 
 

@@ -16,6 +16,7 @@ from solver.rota.result import Remark, Result, Rota
 from solver.rota.search.finishing import Replayed, finish
 from solver.rota.search.search import Search
 from solver.rota.verify import verify
+from solver.supply.doubts import doubt_messages
 from solver.supply.service import supply_sentence
 
 # To replay, write up and check one rota, which cannot be cut short.
@@ -121,6 +122,7 @@ class _Solve:
         elif not remedies:
             advice = say("None of the changes that were tried gave a rota. Check the figures and their units.")
             remarks.append(Remark.on("answer", advice))
+        remarks += [Remark.on("warning", message) for message in doubt_messages(self.problem.network)]
         was_all_tried = len(self.search.lengths) == len(self.problem.scenario.lengths_days)
         return Result(
             status="infeasible" if is_impossible else "unknown",

@@ -8,6 +8,7 @@ import numpy as np
 from solver.hydraulics import findings
 from solver.hydraulics.engine import Engine, UnsolvedError
 from solver.hydraulics.measures import TimeSeries, percent_met
+from solver.hydraulics.problem import with_file_warnings
 from solver.hydraulics.progress import OutOfTimeError, SimulationProgress
 from solver.hydraulics.recording import TimeSeriesRecorder
 from solver.hydraulics.totals import SimulationTotals, retry_if_unsolved
@@ -18,6 +19,7 @@ from solver.schema import sentences
 from solver.simulation.files import USUAL_MAX_HOURS, Problem, Result, ShortJunction, read_problem
 
 
+@with_file_warnings
 def solve(problem: Problem, monitor: Monitor) -> Result:
     pipes = problem.pipes
     required_m = problem.required_pressure_m or pipes.required_pressure_m

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, Literal
 
 from solver.faults import nearest
 from solver.messages import Message, say
@@ -12,6 +12,7 @@ from solver.supply.raw_input import RawInput
 
 PLACE_KINDS = ("sources", "reservoirs", "zones")
 MAX_SUGGESTIONS = 20  # Each one compares a name with all the others.
+Use = Literal["shift plan", "rota", "either"]  # A stored network may have what only one of them can plan.
 
 
 def place_count(network: RawInput) -> int:
@@ -61,7 +62,7 @@ def place_findings(network: RawInput) -> Iterator[Finding]:
             )
 
 
-def valve_findings(network: RawInput, for_rota: bool = False) -> Iterator[Finding]:
+def valve_findings(network: RawInput, use: Use = "shift plan") -> Iterator[Finding]:
     kinds = {row.get("name"): kind for kind in PLACE_KINDS for row in network.rows(kind)}
     names = [name for name in kinds if name is not None]
     feeds, seen, unknown = defaultdict(list), set(), 0
@@ -71,7 +72,7 @@ def valve_findings(network: RawInput, for_rota: bool = False) -> Iterator[Findin
             if name is not None and name not in kinds:
                 unknown += 1
                 yield valve.at(key), _unknown_place(name, names if unknown <= MAX_SUGGESTIONS else [])
-        if upstream is not None and kinds.get(upstream) == "zones" and not for_rota:
+        if upstream is not None and kinds.get(upstream) == "zones" and use == "shift plan":
             yield (
                 valve.at("from"),
                 say(
@@ -88,9 +89,12 @@ def valve_findings(network: RawInput, for_rota: bool = False) -> Iterator[Findin
         seen.add((upstream, downstream))
         # A valve with a faulty start has its own fault; what lies behind it is not blamed again.
         feeds[upstream if upstream in kinds else None].append(downstream)
-        if not for_rota:
-            yield from _rate_findings(valve)
-    yield from _unreached_zones(network, feeds, for_rota)
+        if use != "rota":
+            yield from _rate_findings(valve, needs_maximum=use == "shift plan")
+        for path, span in valve.sound_items("off_hours"):
+            if span[0] == span[1] or tuple(span) == (24, 0):
+                yield path, say("This starts and ends at the same time. Give two hours, such as [18, 21].")
+    yield from _unreached_zones(network, feeds, for_rota=use == "rota")
 
 
 def _unreached_zones(network: RawInput, feeds: dict[Any, list[Any]], for_rota: bool) -> Iterator[Finding]:
@@ -121,7 +125,7 @@ def unknown_zone(name: str, zones: Iterable[str], count: int) -> Message:
     return say("No zone has this name. Correct it, or remove it.")
 
 
-def _rate_findings(valve: RawInput) -> Iterator[Finding]:
+def _rate_findings(valve: RawInput, needs_maximum: bool) -> Iterator[Finding]:
     if valve.exceeds("min_m3h", maximum := valve.get("max_m3h")):
         yield (
             valve.at("min_m3h"),
@@ -130,5 +134,5 @@ def _rate_findings(valve: RawInput) -> Iterator[Finding]:
                 limit=maximum,
             ),
         )
-    if valve.get("throttle") is False and maximum is None and valve.at("max_m3h") not in valve.faulty:
+    if needs_maximum and valve.get("throttle") is False and maximum is None and valve.at("max_m3h") not in valve.faulty:
         yield valve.at("max_m3h"), say("A valve that cannot be throttled flows at its maximum rate. Give that rate.")

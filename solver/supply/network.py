@@ -4,13 +4,16 @@ from typing import Annotated
 
 from pydantic import Discriminator, Field, StrictBool, Tag
 
-from solver.schema import Amount, Count, Name, Note, Number, Part
+from solver.schema import NAME_CHARACTERS, Amount, Count, Name, Note, Number, Part
 
 MAX_PLACES = 3000
 MAX_VALVES = 4000
 MAX_RELEVANCE = 3
+TAG_CHARACTERS = 40
 
 Relevance = Annotated[Number, Field(ge=1, le=MAX_RELEVANCE)]
+ClockHour = Annotated[Number, Field(ge=0, le=24)]
+ClockSpan = Annotated[tuple[ClockHour, ...], Field(min_length=2, max_length=2)]  # It may run past midnight.
 DailyYield = Annotated[
     Annotated[Amount, Tag("<one>")] | Annotated[tuple[Amount, ...], Tag("<each day>")],
     Discriminator(lambda value: "<each day>" if isinstance(value, list | tuple) else "<one>"),
@@ -25,6 +28,16 @@ class Place(Part):
 class Source(Place):
     daily_m3: DailyYield | None = None
     stock_m3: Amount | None = None
+    max_m3h: Amount | None = None
+
+    @property
+    def yield_m3(self) -> float:
+        """On the first day."""
+        return self.yields_m3(1)[0]
+
+    @property
+    def rate_m3h(self) -> float:
+        return self.yield_m3 / 24 if self.max_m3h is None else self.max_m3h
 
     def yields_m3(self, days: int) -> tuple[float, ...]:
         if isinstance(self.daily_m3, tuple):
@@ -50,6 +63,9 @@ class Zone(Place):
     min_litres_per_person_day: Amount = 0
     max_dry_hours: Amount | None = None
     neighbourhoods: Annotated[tuple[Name, ...], Field(max_length=200)] = ()
+    draw_m3h: Annotated[Number, Field(ge=1e-6, le=1e12)] | None = None
+    leak_m3h: Amount = 0
+    group: Name | None = None
 
     @property
     def people(self) -> float:
@@ -86,6 +102,10 @@ class Valve(Link):
     max_m3h: Amount | None = None
     loss: Annotated[Number, Field(ge=0, le=0.99)] = 0
     throttle: StrictBool = True
+    remote: StrictBool = False
+    off_hours: Annotated[tuple[ClockSpan, ...], Field(max_length=48)] = ()
+    tag: Annotated[Note, Field(max_length=TAG_CHARACTERS)] = ""
+    location: Annotated[Note, Field(max_length=NAME_CHARACTERS)] = ""
     notes: Note = ""
 
 

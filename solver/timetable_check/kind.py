@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.hydraulics.engine import Engine, State, UnsolvedError
 from solver.hydraulics.measures import percent_met
+from solver.hydraulics.problem import with_file_warnings
 from solver.hydraulics.progress import OutOfTimeError, SimulationProgress
 from solver.hydraulics.recording import TimeSeriesRecorder
 from solver.hydraulics.totals import SimulationTotals, retry_if_unsolved, uniformity
@@ -20,6 +21,7 @@ from solver.timetable_check.model import Model, build
 NOTABLE_FRACTION = 0.01  # Of a volume.
 
 
+@with_file_warnings
 def solve(problem: Problem, monitor: Monitor) -> Result:
     progress = SimulationProgress(monitor, problem.hours)
     model = build(problem)

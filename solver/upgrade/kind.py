@@ -8,6 +8,7 @@ from time import monotonic
 import numpy as np
 
 from solver.hydraulics.engine import UnsolvedError
+from solver.hydraulics.problem import with_file_warnings
 from solver.hydraulics.totals import SimulationTotals
 from solver.kinds import Solver
 from solver.messages import say
@@ -28,6 +29,7 @@ MAX_ENUMERATED = 3000  # With no more combinations than this, all are tried.
 MAX_GENES_FOR_CHEAPEST = 70  # Beyond this, differential evolution needs more time than a study has.
 
 
+@with_file_warnings
 def solve(problem: Problem, monitor: Monitor) -> Result:
     started_at, today_totals = monotonic(), None
     monitor.report(Progress(phase=say("Simulating today's network"), seconds=0))

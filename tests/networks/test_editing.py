@@ -145,16 +145,16 @@ def test_an_update_shows_its_differences_first_and_keeps_what_the_file_lacks(adm
     )
 
 
-def test_an_update_asks_only_about_new_zones_and_can_keep_the_feeds(admin, url):
+def test_an_update_assumes_values_only_for_new_zones_and_can_keep_the_feeds(admin, url):
     asked = upload(admin, f"{url}update/", "name,households\nWell\nTank\nHill,300\nVale,250\n")
     assert [question.key for question in asked.context["questions"]] == ["fed_from"]
     preview = admin.post(f"{url}update/", typed(asked) | {"answer-fed_from": "keep"})
     assert preview.context["changes"] == ["Hill: Households from 250 to 300"]
 
     table = "name,fed_from,households\nWell\nTank,Well\nHill,Tank,250\nVale,Tank,250\nRidge,Tank,9\n"
-    asked = upload(admin, f"{url}update/", table)
-    answers = {f"answer-{question.key}": "7" for question in asked.context["questions"]}
-    admin.post(f"{url}update/", typed(admin.post(f"{url}update/", typed(asked) | answers)) | {"save": ""})
+    assumed = upload(admin, f"{url}update/", table)
+    changed = admin.post(f"{url}update/", typed(assumed) | {"answer-residents_per_household": "7"})
+    admin.post(f"{url}update/", typed(changed) | {"save": ""})
     assert stored("zones", "residents_per_household") == [4, 4, 7]
 
 
@@ -162,7 +162,7 @@ def test_an_unknown_column_of_names_is_offered_as_the_feeds_and_not_as_a_number(
     table = "name,Plumbed to,Folk,households,demand,tank\nWell\nHill,Well,4,30,150,1\n"
     asked = upload(admin, "/networks/import/", table)
     assert {question.key: list(question.choices) for question in asked.context["questions"]} == {
-        "residents_per_household": ["column-3"],
+        "residents_per_household": ["column-3", "usual"],
         "fed_from": ["column-2", "one-source"],
     }
     answers = {"answer-residents_per_household": "column-3", "answer-fed_from": "column-2"}

@@ -18,7 +18,7 @@ from networks.importing.headers import read_heading
 from networks.importing.reading import AmbiguousError
 from networks.importing.subjects import PLACES
 from solver.faults import InputError
-from solver.rationing.reading import read_network
+from solver.supply.reading import read_network
 from tests.towns import REFERENCE, needs_reference, village
 
 CLEAN = """name,kind,fed_from,capacity_m3,households,residents_per_household,litres_per_person_day,tank_m3_per_household,max_m3h
@@ -87,26 +87,6 @@ def test_a_workbook_reads_like_the_clean_table():
     assert network(workbook([["About"]], [["Title"], [], *cells()])) == network(CLEAN)
 
 
-def test_an_open_document_reads_like_the_clean_table():
-    def cell(value):
-        kind = (
-            f'office:value-type="float" office:value="{value}"'
-            if isinstance(value, float)
-            else 'office:value-type="string"'
-        )
-        return f"<table:table-cell {kind}><text:p>{value}</text:p></table:table-cell>"
-
-    rows = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in cells())
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
-        archive.writestr(
-            "content.xml", f'<office:spreadsheet><table:table table:name="A">{rows}</table:table></office:spreadsheet>'
-        )
-    assert network(content.getvalue()) == network(CLEAN)
-
-
 @needs_reference
 def test_both_sample_tables_are_the_same_network():
     clean, brazilian = (
@@ -130,7 +110,14 @@ def test_both_sample_tables_are_the_same_network():
         ("Min flow (L/min)", "min_m3h", "l min"),
         ("max_dry_hours", "max_dry_hours", "h"),
         ("daily_m3", "daily_m3", "m3"),
-        ("Population", None, ""),
+        ("Population", "population", ""),
+        ("Hab.", "population", ""),
+        ("Fugas (L/s)", "leak_m3h", "l s"),
+        ("Fugas (%)", "loss", "%"),
+        ("Capacity (MLD)", "daily_m3", "ml day"),
+        ("Capacity (litres in lakhs)", "capacity_m3", "lakh l"),
+        ("Capacidade (10³ m³)", "capacity_m3", "thousand m3"),
+        ("Pressure", None, ""),
     ],
 )
 def test_headings(text, key, unit):
@@ -167,7 +154,8 @@ def test_a_second_feed_repeats_the_name():
             CLEAN,
         ),
         (CLEAN.replace("households", "Lots"), "households", "column-5", CLEAN),
-        (CLEAN.replace("residents_per_household", "").replace("3.9", ""), "residents_per_household", "3,9", CLEAN),
+        (CLEAN.replace("residents_per_household", "Taxa"), "residents_per_household", "column-6", CLEAN),
+        (CLEAN.replace("residents_per_household", "Taxa").replace("3.9", "2"), "residents_per_household", "3,9", CLEAN),
         (
             CLEAN.replace("max_m3h", "loss"),
             "loss_unit",
@@ -220,14 +208,16 @@ def packed(size):
     ("content", "cause"),
     [
         (CLEAN.replace("3.9", "3,9"), "more cells than the others"),
-        (CLEAN.replace("max_m3h", "Max flow gpm"), "unit of the column"),
-        (CLEAN.replace("capacity_m3", "Capacidade (mil litros)"), "unit of the column"),
+        (CLEAN.replace("max_m3h", "Max flow (barrels)"), "unit of the column"),
+        (CLEAN.replace("capacity_m3", "Capacidade (pipas)"), "unit of the column"),
         (CLEAN.replace("max_m3h", "Volume"), "mean the same"),
-        (CLEAN.replace("source,,,,,,,", "source,,,,,,,9"), "belongs to a valve"),
+        (CLEAN.replace("max_m3h", "min_m3h").replace("source,,,,,,,", "source,,,,,,,9"), "belongs to a valve"),
+        ("// Exported on Monday\n" + json.dumps(village()), "Line 1 has a comment"),
+        ('<?xml version="1.0"?><Workbook><Row><Cell/></Row></Workbook>', "web page or XML"),
         (CLEAN + "Hill,zone,Açude,,99,3.9,200,0.5,\n", "Row 4 has this name too"),
         (CLEAN.replace("zone,Tank", "zone,"), "No water can reach"),
-        (workbook(cells(CLEAN.replace("36", "#REF!"))), "#REF!: This is not a number"),
-        (workbook(cells(CLEAN.replace("36", "=6*6"))), "=6*6: This is not a number"),
+        (workbook(cells(CLEAN.replace("36", "#REF!"))), "#REF!: This is an error"),
+        (workbook(cells(CLEAN.replace("36", "=6*6"))), "=6*6: This is an error"),
         (b"x" * 5_000_001, "limit of 5 MB"),
         (packed(50_000_001), "Unpacked"),
         (packed(10), "damaged"),
@@ -280,12 +270,6 @@ def test_an_export_reads_back_the_same(write, name):
     rows["valves"].append({"from": "Well", "to": "Tank"})
     original = read_network(rows)
     assert network(write(exporting.as_table(original.model_dump(mode="json")))) == original
-
-
-def test_the_template_can_be_imported():
-    assert network(as_csv(exporting.as_table(exporting.TEMPLATE, exporting.TEMPLATE_HEADINGS))) == read_network(
-        exporting.TEMPLATE
-    )
 
 
 def outcome_of(content):

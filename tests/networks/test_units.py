@@ -51,6 +51,8 @@ CASES = {
     "litres_per_person_day": ("demand", "zone", PER_PERSON),
     "min_litres_per_person_day": ("guaranteed minimum", "zone", PER_PERSON),
     "max_dry_hours": ("longest wait", "zone", {"hours": 2, "days": 48}),
+    "draw_m3h": ("draw", "zone", RATE),
+    "leak_m3h": ("leak", "zone", RATE),
     "min_m3h": ("minimum rate", "zone", RATE),
     "max_m3h": ("maximum rate", "zone", RATE),
     "loss": ("loss", "zone", {"%": 0.02}),
@@ -70,7 +72,7 @@ def read_value(key, unit):
 
 
 def test_every_value_with_a_unit_is_tried():
-    assert set(CASES) == set(UNITS)
+    assert set(CASES) == set(UNITS) - {"zone_demand_m3"}  # Which is not a value, and has the units of a yield.
 
 
 @pytest.mark.parametrize("key", CASES)

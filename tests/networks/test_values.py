@@ -17,7 +17,7 @@ from tests.towns import village
 from tests.web import submit, typed
 
 EVERY_VALUE = village(
-    source={"stock_m3": 9000, "notes": "Invented"},
+    source={"max_m3h": 20, "stock_m3": 9000, "notes": "Invented"},
     tank={"initial_m3": 50, "reserve_m3": 10, "relevance": 1.5, "notes": "Concrete"},
     hill={
         "initial_m3": 20,
@@ -26,9 +26,13 @@ EVERY_VALUE = village(
         "min_litres_per_person_day": 30,
         "max_dry_hours": 36,
         "neighbourhoods": ["Alto", "Cruz"],
+        "draw_m3h": 25,
+        "leak_m3h": 1.5,
+        "group": "Upper town",
         "notes": "Steep",
     },
-    to_hill={"min_m3h": 2, "max_m3h": 30, "loss": 0.125, "throttle": False, "notes": "By the church"},
+    to_hill={"min_m3h": 2, "max_m3h": 30, "loss": 0.125, "throttle": False, "notes": "By the church"}
+    | {"remote": True, "off_hours": [[18, 21.5], [23, 5]], "tag": "007", "location": "Rua Um, 20"},
     consumption="free",
     shift_hours=10,
     shift_demand=[0.75, 0.25],
@@ -112,7 +116,7 @@ def test_a_copy_and_a_restored_version_have_every_value(admin, scenario):
     network = scenario.network
     layout.save(network, read_problem(village()).network.model_dump(mode="json"), "ana")
     told = {(change["label"], change["key"]) for change in network.revisions.first().changes}
-    assert len(told) == 18  # One line for each value that `EVERY_VALUE` adds to the plain village.
+    assert len(told) == 26  # One line for each value that `EVERY_VALUE` adds to the plain village.
     admin.post(f"/networks/{network.pk}/history/1/restore/", {"seen": 2})
     assert stored() == expected()
     admin.post(f"/networks/{network.pk}/copy/")
@@ -136,6 +140,6 @@ def test_a_scenario_keeps_every_change_and_setting_through_its_form(planner):
     asked = read_problem(Run.objects.get().problem)
     assert asked.scenario.model_copy(update={"start": None}) == PROBLEM.scenario
     for group, key in PAIRS:
-        if values.BY_KEY[key].in_scenarios:
+        if values.value_of(group, key).in_scenarios:
             own, given = (getattr(problem.network, group) for problem in (asked, PROBLEM))
             assert [getattr(part, key) for part in own] == [getattr(part, key) for part in given], key

@@ -4,7 +4,7 @@ from solver.faults import InputError
 from solver.rationing.reading import read_problem as read_shift_plan
 from solver.rota.reading import read_problem
 from tests.rotas import given, hamlet, odd_town, planned
-from tests.towns import village, zone
+from tests.towns import said, solved, village, zone
 
 
 def faults(document, read=read_problem):
@@ -61,9 +61,11 @@ def test_a_shift_plans_keys_have_no_effect():
     assert planned(hamlet(**theirs)).valves == planned(hamlet()).valves
 
 
-def test_a_shift_plan_refuses_what_only_a_rota_can_do():
+def test_a_shift_plan_refuses_or_warns_of_what_only_a_rota_can_do():
     assert "plan a rota" in faults(village(to_vale={"from": "Hill"}), read_shift_plan)[0]
-    assert "plan a rota" in faults(village(to_tank={"off_hours": [[18, 21]]}), read_shift_plan)[0]
+    result = solved(village(to_tank={"off_hours": [[18, 21]]}, hill={"leak_m3h": 1}, source={"max_m3h": 50}))
+    for left_out in ("off hours of Well → Tank", "leak of Hill", "hourly limit of Well"):
+        assert left_out in said(result, "warning")
 
 
 @pytest.mark.parametrize("seed", range(10))

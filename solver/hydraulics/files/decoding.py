@@ -19,6 +19,9 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 WESTERN = set("áàâãäåæçéèêëíìîïñóòôõöøœúùûüß") | set("²³°ºª±µ·×\xa0–—‘’“”…€©®´¿¡§")
+# Excel writes the last two for "CSV (MS-DOS)" and "CSV (Macintosh)". In a tie the first wins.
+WESTERN_ENCODINGS = ("cp1252", "cp850", "mac-roman")
+ACCENTED = dict.fromkeys("áâãçéêíñóôõú", 1.0) | dict.fromkeys("àäåæèëìîïòöøœùûüß", 0.6)
 _SECTION = re.compile(r"^\W*?\[(JUNCTIONS|PIPES|RESERVOIRS|TANKS)\]", re.IGNORECASE | re.MULTILINE)
 
 
@@ -58,11 +61,15 @@ def decode(content: bytes, encoding: str = "") -> tuple[str, str]:
     try:
         return content.decode("utf-8"), ""
     except UnicodeDecodeError:
-        encoding = encoding or _guess(content)
+        encoding = encoding or guess_encoding(content)
     content = content.removeprefix(codecs.BOM_UTF8)
     if not _is_mostly_utf8(content):
         return content.decode(encoding, errors="replace"), encoding
     return "".join(_line(line, encoding) for line in content.splitlines(keepends=True)), encoding
+
+
+def guessed(encoding: str) -> Message:
+    return say("The file is not UTF-8, so it was read as %(encoding)s. Check the names.", encoding=encoding)
 
 
 def refusal(remedy: Message) -> InputError:
@@ -86,19 +93,42 @@ def _line(line: bytes, encoding: str) -> str:
         return line.decode(encoding, errors="replace")
 
 
-def _guess(content: bytes) -> str:
+def guess_encoding(content: bytes) -> str:
     import chardet  # Loads its models, which few files need.
 
     if _is_mostly_utf8(content):
         return "cp1252"
     # Among a megabyte of numbers, only these words say anything about the encoding.
     words = b" ".join(dict.fromkeys(word for word in content.split() if not word.isascii()))[:20_000]
-    western = words.decode("cp1252", errors="replace").lower()
     # On a few accents the detector often prefers a rarer alphabet.
-    if set(re.findall(r"[^\x00-\x7f]", western)) <= WESTERN and not re.search(r"[^\x00-\x7f\xa0]{3}", western):
+    texts = {name: words.decode(name, errors="replace") for name in WESTERN_ENCODINGS}
+    best = max(texts, key=lambda name: _likeness(texts[name]))
+    usual = texts["cp1252"].lower()
+    is_usual = set(re.findall(r"[^\x00-\x7f]", usual)) <= WESTERN and not re.search(r"[^\x00-\x7f\xa0]{3}", usual)
+    if _likeness(texts[best]) > 0.5 and not re.search(r"[^\x00-\x7f\xa0]{4}", usual):
+        return best
+    if is_usual:
         return "cp1252"
     known = {codecs.lookup(name).name: name for name in ENCODINGS} | {"shift_jis": "cp932", "kz1048": "cp1251"}
     for found in chardet.detect_all(words, ignore_threshold=True):
         if found["encoding"] and (name := known.get(codecs.lookup(found["encoding"]).name)):
             return name
     return "cp1252"
+
+
+def _likeness(text: str) -> float:
+    """From -1 to 1: how well the characters beyond ASCII fit where they stand, in Western European words."""
+    scores = []
+    for found in re.finditer(r"[^\x00-\x7f]", text):
+        before, mark, after = text[found.start() - 1 : found.start()] or " ", found[0], text[found.end() :][:1] or " "
+        if mark.lower() in ACCENTED:
+            is_out_of_case = before.islower() if mark.isupper() else after.isupper()
+            scores.append(-1.0 if is_out_of_case else ACCENTED[mark.lower()])
+        elif mark in "²³ºª°":
+            scores.append(1.0 if (before in "mMnN.) " or before.isdigit()) and not after.islower() else -1.0)
+        elif mark in WESTERN:
+            is_apostrophe = mark in "’´" and before in "dDlLO"
+            scores.append(1.0 if is_apostrophe else -1.0 if before.isalpha() and after.isalpha() else 0.6)
+        else:
+            scores.append(-1.0)
+    return sum(scores) / len(scores) if scores else 1.0

@@ -99,8 +99,9 @@ class Inp:
         flow = self.setting("OPTIONS", "UNIT")
         pressures = [r for r in self["OPTIONS"] if r.starts("PRES") and not r.starts("PRES", "EXP")]
         return Units.of(
-            flow.cells[-1] if flow else "GPM",
-            pressures[-1].cells[-1] if pressures else "",
+            # EPANET takes the word after the keyword, and ignores the rest of the line.
+            "".join(flow.cells[1:2]) if flow else "GPM",
+            "".join(pressures[-1].cells[1:2]) if pressures else "",
             self.option("SPECIFIC GRAVITY", 1.0),
         )
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -30,6 +31,8 @@ _CELL = re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+)')
 _WITH_COMMA = re.compile(r"[+-]?(\d{1,3}(\.\d{3})+|\d*),\d+([eE][+-]?\d+)?")
 _WITH_POINT = re.compile(r"[+-]?\d*\.\d+([eE][+-]?\d+)?")
 _LIKE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_FOREIGN_NUMBER = re.compile(r"[+-]?\d+([.\uff0e]\d*)?")  # In the digits of any script.
+POSITIONS = {"COORDINATES": NODES, "VERTICES": LINKS}
 _PADDING = "\xa0\u2007\u202f\u3000\ufeff\u200b"
 
 
@@ -164,10 +167,17 @@ def _mend_numbers(inp: Inp) -> list[Fault]:
                 line=first,
             )
         )
-    for _, row, column in cells:
-        if not math.isfinite(value := row.number(column)) or abs(value) > 1e15:
+    for section, row, column in cells:
+        cell = row.cells[column]
+        if not cell.isascii() and _FOREIGN_NUMBER.fullmatch(cell):
+            row.cells[column] = unicodedata.normalize("NFKC", re.sub(r"\d", lambda digit: str(int(digit[0])), cell))
+        if not _is_ordinary(row.number(column)) and section not in POSITIONS:
             faults.append(line_fault(row.line, say("Use an ordinary number, such as 12.5."), row.cells[column]))
     return faults
+
+
+def _is_ordinary(value: float) -> bool:
+    return math.isfinite(value) and abs(value) <= 1e15
 
 
 def _doubtful_separators(cells: list[tuple[str, Row, int]], commas: list[tuple[str, Row, int]]) -> list[Fault]:
@@ -206,12 +216,18 @@ def _shorten_patterns(inp: Inp) -> None:
 
 
 def _drop_stray_positions(inp: Inp) -> None:
-    for section, owners in (("COORDINATES", NODES), ("VERTICES", LINKS)):
+    for section, owners in POSITIONS.items():
         known = {row.cells[0] for row in inp.rows(*owners)}
         if stray := list(dict.fromkeys(row.cells[0] for row in inp[section] if row.cells[0] not in known)):
             inp.remove(section, stray)
             names = [printable(inp.name(name)) for name in stray]
             inp.warnings.append(say("These have coordinates but are not in the network: %(names)s.", names=names))
-        inp[section][:] = [
-            row for row in inp[section] if not math.isnan(row.number(1, math.nan) + row.number(2, math.nan))
-        ]
+        placed, unplaced = list[Row](), list[Row]()
+        for row in inp[section]:
+            has_position = _is_ordinary(row.number(1, math.nan)) and _is_ordinary(row.number(2, math.nan))
+            (placed if has_position else unplaced).append(row)
+        inp[section][:] = placed
+        if names := list(dict.fromkeys(printable(inp.name(row.cells[0])) for row in unplaced)):
+            inp.warnings.append(
+                say("The coordinates of these are not numbers, and were left out: %(names)s.", names=names)
+            )

@@ -162,6 +162,33 @@ class Pipes:
         fed = self.reach(self.stores, is_open)
         return [node.id for node in self.junctions if node.id not in fed]
 
+    def pointing_away(self) -> list[str]:
+        """One-way links that lead out of a part with demand which water has no way into."""
+        one_way = {link.id for link in self.links.values() if link.kind in ("pump", "check")}
+        one_way |= {
+            self.inp.name(row.cells[0])
+            for row in self.inp["VALVES"]
+            if "".join(row.cells[4:5]).upper() in ("PRV", "PSV")
+        }
+        if not one_way:
+            return []
+        # A tank that nothing fills is no supply, so tanks count only where there is no reservoir.
+        springs = [node.id for node in self.nodes.values() if node.kind == "reservoir" or node.demand_m3h < 0]
+        fed, pending = set(springs or self.stores), list(springs or self.stores)
+        while pending:
+            for link in self.links_at[node := pending.pop()]:
+                if (other := link.other_end(node)) not in fed and (link.id not in one_way or link.start == node):
+                    fed.add(other)
+                    pending.append(other)
+        suspects = [
+            link for link in self.links.values() if link.id in one_way and link.end in fed and link.start not in fed
+        ]
+        return [
+            link.id
+            for link in suspects
+            if any(self.nodes[node].demand_m3h > 0 for node in self.reach([link.start], lambda way: way.end not in fed))
+        ]
+
     def behind_placeholders(self) -> list[str]:
         """Junctions that only pipes without a real diameter lead to."""
         never = set(self.cut_off())

@@ -1,6 +1,6 @@
 """Where a plan keeps the model's rules but may still disappoint in the street."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from math import ceil
 
 import numpy as np
@@ -11,6 +11,8 @@ from solver.rationing.formulation.plan import Plan
 from solver.rationing.result import ClockFault
 from solver.rationing.rules import rules_of
 from solver.rationing.timing.staggering import Timing
+from solver.supply.doubts import doubt_messages
+from solver.supply.network import Network
 from solver.supply.service import Service
 
 
@@ -30,7 +32,22 @@ def cautions(plan: Plan, timing: Timing, services: Mapping[str, Service]) -> lis
         )
     for rule in rules_of(arrays.problem):
         found += rule.cautions(services)
-    return found
+    return [*doubt_messages(arrays.problem.network), *_left_out(arrays.problem.network), *found]
+
+
+def _left_out(network: Network) -> Iterator[Message]:
+    """What only a rota plans for, and would make this plan promise too much."""
+    if valves := [valve.label for valve in network.valves if valve.off_hours]:
+        yield say("A shift plan does not keep the off hours of %(valves)s. A rota does.", valves=valves)
+    if zones := [zone.name for zone in network.zones if zone.leak_m3h]:
+        yield say(
+            "A shift plan does not count the leak of %(zones)s. Give the valve a loss, or plan a rota.", zones=zones
+        )
+    if sources := [source.name for source in network.sources if source.max_m3h is not None]:
+        yield say(
+            "A shift plan does not keep the hourly limit of %(sources)s. Give its valves a maximum rate.",
+            sources=sources,
+        )
 
 
 def _clock_warning(arrays: ProblemArrays, faults: list[ClockFault]) -> Message:

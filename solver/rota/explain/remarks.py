@@ -7,6 +7,7 @@ from solver.messages import Message, say
 from solver.rota.problem import Problem
 from solver.rota.result import Remark, Room, Rota, Topic
 from solver.rota.rules.works import rounded
+from solver.supply.doubts import doubt_messages
 from solver.supply.service import supply_sentence, wait_sentence
 
 BASIC_LITRES = 50  # What the WHO calls intermediate access (Howard and Bartram, 2003).
@@ -17,7 +18,7 @@ def remarks_on(problem: Problem, rota: Rota, warnings: list[Message]) -> tuple[R
     by_topic: dict[Topic, list[Message]] = {
         "answer": list(_answer(rota)),
         "proof": list(_proof(problem, rota)),
-        "warning": [*warnings, *_warnings(problem, rota)],
+        "warning": [*doubt_messages(problem.network), *warnings, *_warnings(problem, rota)],
         "room": list(_room(problem, rota.room)) if rota.room else [],
         "start": list(_start(problem, rota)) if rota.status != "fails" else [],
         "assumption": list(assumptions(problem)),
