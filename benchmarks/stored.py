@@ -4,7 +4,7 @@ from networks import layout as layouts
 from networks.importing.reading import Reading
 from networks.importing.updating import imported
 from networks.models import Network
-from planner.scenarios.draft import add_scenario
+from planner.scenarios.drafts import add_scenario
 from planner.scenarios.models import Scenario
 from solver.rationing.problem import Problem
 

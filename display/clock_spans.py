@@ -8,28 +8,33 @@ from display.plain_text import plain
 from solver.messages import say
 
 SPANS_REMEDY = say("Write the hours as 18:00-21:00, with a semicolon between several.")
-_TIME = r"(\d{1,2})(?:\s?[:h.]\s?(\d\d)(?::00)?)?\s?(?:h|hs|hrs?|horas?)?\s?(?:([ap])\.?\s?m\.?)?"
-_SPAN = re.compile(rf"(?:from |das? |de (?:las )?|entre )?{_TIME}\s?(?:[-–—]|to|until|ate|as?|a las|hasta)\s?{_TIME}")
+TIME = r"(\d{1,2})(?:\s?[:h.]\s?(\d\d)(?::00)?)?(?:\s?(?:horas?|hrs?|hs|h))?(?:\s?([ap])\.?\s?m\.?)?"
+SPAN = rf"(?:from |das? |de (?:las )?|entre )?{TIME}\s?(?:[-–—]|to|until|ate(?: as)?|a las|as?|hasta(?: las)?)\s?{TIME}"
 
 
 def read_spans(text: str) -> list[list[float]] | None:
     """Pairs of hours; None if any part is not understood."""
     spans = []
-    for part in filter(
-        None, map(str.strip, re.split(r"[;,/&]| and | e | y ", plain(western_digits(text).replace("\n", ";"))))
-    ):
-        if not (found := _SPAN.fullmatch(part)):
-            return None
-        start_h, end_h = _hour(*found.group(1, 2, 3)), _hour(*found.group(4, 5, 6))
-        if start_h is None or end_h is None:
-            return None
-        if found[6] == "p" and not found[3] and start_h + 12 < end_h:  # "6-9 pm"
-            start_h += 12
-        spans.append([start_h, end_h])
+    for part in re.split(r"[;,/&]| and | e | y ", plain(western_digits(text).replace("\n", ";"))):
+        if part := part.strip():
+            found = re.fullmatch(SPAN, part)
+            if not found or (span := span_of(found)) is None:
+                return None
+            spans.append(span)
     return spans
 
 
-def _hour(hours: str, minutes: str | None, half: str | None) -> float | None:
+def span_of(found: re.Match[str]) -> list[float] | None:
+    """From a match of SPAN; None if it has no such time."""
+    start_h, end_h = hour_of(*found.group(1, 2, 3)), hour_of(*found.group(4, 5, 6))
+    if start_h is None or end_h is None:
+        return None
+    if found[6] == "p" and not found[3] and start_h + 12 < end_h:  # "6-9 pm"
+        start_h += 12
+    return [start_h, end_h]
+
+
+def hour_of(hours: str, minutes: str | None, half: str | None) -> float | None:
     hour = int(hours) + int(minutes or 0) / 60
     if int(minutes or 0) > 59 or hour > 24 or (half and not 1 <= hour < 13):
         return None

@@ -89,5 +89,9 @@ COLUMNS = {value.key: _column(value) for value in values.VALUES}
 GROUP_LABELS = {"sources": _("Sources"), "reservoirs": _("Reservoirs"), "zones": _("Zones"), "valves": _("Valves")}
 
 
+def column_of(group: str, key: str) -> Column:
+    return _column(values.value_of(group, key))
+
+
 def columns_of(group: str) -> list[Column]:
-    return [_column(values.value_of(group, key)) for key in values.KEYS[group]]
+    return [column_of(group, key) for key in values.KEYS[group]]

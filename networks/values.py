@@ -34,7 +34,8 @@ class Value:
     help: str = ""
     form: Form = "number"
     blank: str = ""  # What no value means.
-    in_scenarios: bool = False  # Whether a scenario may change it.
+    in_scenarios: bool = False  # Whether a shift plan's scenario may change it.
+    in_rotas: bool = False  # Whether a rota's may.
     headings: str = ""  # What tables call it, separated by commas, without accents or small words.
 
 
@@ -69,6 +70,7 @@ VALUES = (
         help=gettext_noop("The most that it gives in a day."),
         blank=NO_LIMIT,
         in_scenarios=True,
+        in_rotas=True,
         headings="daily,yield,daily yield,producao,producao diaria,produccion,produccion diaria,rendimento,"
         "rendimiento,oferta,oferta diaria",
     ),
@@ -86,12 +88,12 @@ VALUES = (
         gettext_noop("Capacity"),
         M3,
         headings="capacity,capacidade,capacidad,volume,volumen,storage,reservoir capacity,capacidade reservatorio,"
-        "capacidad tanque",
+        "capacidad tanque,usable capacity,capacidade util,volume util,capacidad util,volumen util",
     ),
     Value(
         "households",
         gettext_noop("Households"),
-        headings=f"{DWELLINGS},{pairs('number,no,n,numero,num,total,qtd,qtde,quantidade,ativas', DWELLINGS)}",
+        headings=f"{DWELLINGS},hh,hhs",
     ),
     Value(
         "residents_per_household",
@@ -118,6 +120,7 @@ VALUES = (
         gettext_noop("Draw"),
         M3H,
         help=gettext_noop("For rotas: what the zone takes while it is open. If blank, it is estimated from demand."),
+        in_rotas=True,
         headings="draw,draw rate,zone draw,zone flow,measured flow,vazao puxada,vazao medida,vazao setor,vazao consumo,"
         "retirada,caudal tomado,caudal medido,caudal zona,caudal sector,caudal consumo,gasto medido,gasto zona,"
         "extraccion",
@@ -127,6 +130,7 @@ VALUES = (
         gettext_noop("Leak"),
         M3H,
         help=gettext_noop("For rotas: what the zone loses for as long as it is open."),
+        in_rotas=True,
         headings="leak,leak rate,leak flow,vazamento,vazao vazamento,caudal fuga,gasto fuga",
     ),
     Value(
@@ -134,6 +138,7 @@ VALUES = (
         gettext_noop("Group"),
         help=gettext_noop("For rotas: zones of one group have the same turns."),
         form="text",
+        in_rotas=True,
         headings="group,rota group,grupo,grupo rodizio,grupo tandeo,grupo turno",
     ),
     Value(
@@ -157,6 +162,7 @@ VALUES = (
         M3,
         help=gettext_noop("Never drawn below this, for fires and emergencies."),
         in_scenarios=True,
+        in_rotas=True,
         headings="reserve,reserva,reserve volume,volume reserva,volumen reserva",
     ),
     Value(
@@ -164,6 +170,7 @@ VALUES = (
         gettext_noop("Priority"),
         help=gettext_noop("A zone at 2, such as a hospital's, gets twice the share of one at 1."),
         in_scenarios=True,
+        in_rotas=True,
         headings="priority,prioridade,prioridad",
     ),
     Value(
@@ -172,6 +179,7 @@ VALUES = (
         LITRES_A_DAY,
         help=gettext_noop("On average over the plan."),
         in_scenarios=True,
+        in_rotas=True,
         headings="guaranteed minimum,minimo garantido,minimo garantizado,consumo minimo,dotacion minima,minimum demand",
     ),
     Value(
@@ -180,6 +188,7 @@ VALUES = (
         HOURS,
         help=gettext_noop("Replaces the scenario's limit for this zone. 0 means never cut off."),
         in_scenarios=True,
+        in_rotas=True,
         headings="max dry,longest wait,maximum wait,espera maxima,maior espera,maximo sem agua,maximo sin agua,"
         "tempo maximo sem agua,tiempo maximo sin agua",
     ),
@@ -205,6 +214,7 @@ VALUES = (
         help=gettext_noop("The most that the pipe or pump carries."),
         blank=NO_LIMIT,
         in_scenarios=True,
+        in_rotas=True,
         headings=pairs("max,maximum,maxima,maximo", _RATES),
     ),
     Value(
@@ -214,6 +224,7 @@ VALUES = (
         help=gettext_noop("The part of the flow that never arrives."),
         form="percent",
         in_scenarios=True,
+        in_rotas=True,
         headings="loss,losses,perda,perdida,fugas,leakage",
     ),
     Value(
@@ -222,6 +233,7 @@ VALUES = (
         help=gettext_noop("If not, it flows at its maximum rate and the plan gives opening and closing times."),
         form="yes_no",
         in_scenarios=True,
+        in_rotas=True,
         headings="throttle,can be throttled,regulavel,regulable,ajustavel,ajustable",
     ),
     Value(
@@ -229,6 +241,7 @@ VALUES = (
         gettext_noop("Remote"),
         help=gettext_noop("For rotas: on a timer or remote control, so it needs no crew."),
         form="yes_no",
+        in_rotas=True,
         headings="remote,remote valve,remote control,remote controlled,automatic,automated,remota,remoto,"
         "valvula remota,"
         "controle remoto,control remoto,comando remoto,telecomando,telecomandada,telemando,automatica,automatizada",
@@ -238,6 +251,7 @@ VALUES = (
         gettext_noop("Off hours"),
         help=gettext_noop("For rotas: when it passes nothing, such as 18:00-21:00 for a pump's peak tariff."),
         form="hours_of_day",
+        in_rotas=True,
         headings="off hours,pump off,pump off hours,power cut,peak hours,horas parada,horario parada,horario ponta,"
         "horas desligada,horas desligado,bomba desligada,horas paro,horario paro,horario punta,horas apagado,"
         "bomba apagada",
@@ -271,6 +285,7 @@ SOURCE_RATE = Value(
     gettext_noop("Maximum rate"),
     M3H,
     help=gettext_noop("For rotas: the most that it gives in an hour. If blank, a 24th of its yield."),
+    in_rotas=True,
 )
 
 

@@ -12,11 +12,10 @@ from benchmarks.stored import store_problem
 from planner.accounts import tokens
 from planner.accounts.models import User
 from planner.runs import state
-from planner.runs.kinds import kind_of
 from planner.runs.models import Run
+from planner.runs.supervisor import store_result
 from solver.rationing.reading import read_problem
 from tests.pipes import outcome
-from tests.towns import solved
 
 
 class _Form(HTMLParser):
@@ -32,7 +31,15 @@ class _Form(HTMLParser):
             and (given.get("type") not in ("checkbox", "radio") or "checked" in given)
         ):
             name, value = given["name"], given.get("value", "on" if "checked" in given else "")
-            self.values[name] = [*self.values.get(name, ()), value] if self._is_in_rows else value
+            if (
+                name in self.values
+                and not self._is_in_rows
+                and (given.get("type") == "checkbox" or name == "limit-at_most")
+            ):
+                earlier = self.values[name]
+                self.values[name] = [*(earlier if isinstance(earlier, list) else [earlier]), value]
+            else:
+                self.values[name] = [*self.values.get(name, ()), value] if self._is_in_rows else value
         elif "data-rows" in given:
             self._is_in_rows = True
         elif tag in ("select", "textarea"):
@@ -71,9 +78,7 @@ def finish_latest():
 
 def finish(run, seconds=120):
     """Do a worker's job in this process."""
-    kind = kind_of(run)
-    result = (solved if kind.gives_timetables else outcome)(run.problem, run.time_limit_s or seconds).document()
-    state.finish(run, result, kind.summarise(result), kind.has_plan(result))
+    store_result(run, outcome(run.problem, run.time_limit_s or seconds).document())
     return Run.objects.get(pk=run.pk)
 
 

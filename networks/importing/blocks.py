@@ -1,11 +1,12 @@
 """Find the tables of a sheet. Each block of rows is read by the headings above it."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from networks.importing.cells import Cell, Grid, cell_at, is_blank, looks_numeric, rough_number, text_of
-from networks.importing.headers import MAX_COLUMNS, Heading, is_unit, read_heading
+from networks.importing.headers import MAX_COLUMNS, MAX_HEADING_CHARACTERS, Heading, is_unit, read_heading
 from networks.importing.subjects import Subject
-from networks.importing.vocabulary import kind_named
+from networks.importing.vocabulary import kind_named, stems
 
 HEADER_SEARCH_ROWS = 40
 Line = tuple[int, list[Cell]]  # A row with its number, as the spreadsheet counts.
@@ -23,6 +24,12 @@ class Block:
     def column(self, index: int) -> list[Cell]:
         """Without the blanks."""
         return [cell for _, row in self.body if not is_blank(cell := cell_at(row, index))]
+
+    @cached_property
+    def remarks(self) -> list[str]:
+        """The rows of one text alone, above the headings or in the table. They may state a unit."""
+        rows = [*self.grid.rows[max(0, self.row - 6) : self.row], *(row for _, row in self.body[:5] + self.body[-5:])]
+        return [texts[0] for row in rows if len(texts := list(filter(None, map(text_of, row)))) == 1]
 
     def holds_words(self, index: int) -> bool:
         cells = self.column(index)[:200]
@@ -73,9 +80,15 @@ def blocks_of(grid: Grid, subject: Subject, may_guess: bool = False) -> list[Blo
             blocks.append(Block(grid, number, headings, blocks[-1].title))
             at += 1
         else:
-            blocks[-1].body.append(lines[at])
+            if blocks[-1].body or not _numbers_the_columns(row):
+                blocks[-1].body.append(lines[at])
             at += 1
     return [block for block in blocks if block.body] or blocks[:1]
+
+
+def _numbers_the_columns(row: list[Cell]) -> bool:
+    texts = [text.strip("()-") for text in map(text_of, row) if text]
+    return len(texts) > 1 and texts == [str(number + 1) for number in range(len(texts))]
 
 
 def _first_header(lines: list[Line], subject: Subject) -> int | None:
@@ -109,6 +122,10 @@ def _guessed_header(lines: list[Line]) -> int | None:
 def _starts_again(row: list[Cell], before: Block, subject: Subject) -> bool:
     if any(map(looks_numeric, row)):
         return False
+    same = sum(text_of(cell) == heading.text != "" for cell, heading in zip(row, before.headings, strict=False))
+    labels = [text.partition("(")[0][:MAX_HEADING_CHARACTERS] for text in map(text_of, row[:MAX_COLUMNS]) if text]
+    if same < 2 and not any(subject.could_name(subject.headings.get(stems(label)), label) for label in labels):
+        return False  # Reading every cell as a heading would be slow.
     # A second feed such as "Tank, zone, Source" is made of headings too, but has a kind where the kinds are.
     by_key = {heading.key: text_of(cell_at(row, index)) for index, heading in enumerate(before.headings)}
     if kind_named(by_key.get("kind", "")) and read_heading(by_key.get("name", ""), subject).key != "name":
@@ -116,7 +133,6 @@ def _starts_again(row: list[Cell], before: Block, subject: Subject) -> bool:
         if not any(read_heading(text, subject).key == "kind" or read_heading(text, subject).unit for text in texts):
             return False
     known = known_headings(row, subject)
-    same = sum(text_of(cell) == heading.text != "" for cell, heading in zip(row, before.headings, strict=False))
     has_figures = any(
         not kind_named(text) and read_heading(text, subject).key not in (None, *subject.name_keys)
         for text in map(text_of, row)
@@ -163,7 +179,10 @@ def _continues(row: list[Cell], tiers: list[list[str]], headings: list[Heading],
         is_unit(text, subject) or (joined[index].key is not None and text in joined[index].text and not is_named)
         for index, text in new.items()
     ]
-    return 2 * sum(helps) > len(helps) and not any(kind_named(text) for text in new.values() if is_named)
+    is_sub_heading = any(helps) and not is_named  # Such as Male, Female and Total under Population.
+    return (is_sub_heading or 2 * sum(helps) > len(helps)) and not any(
+        kind_named(text) for text in new.values() if is_named
+    )
 
 
 def _joined(tiers: list[list[str]], subject: Subject) -> list[Heading]:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -15,10 +16,13 @@ from networks.importing.subjects import Subject
 from solver.faults import Fault, InputError
 from solver.messages import say
 
+_NAME_AND_NUMBER = re.compile(r"([^\t;|,]{0,200}?[^\s:=–,;|-])[ :=–-]+(\d{1,3}(?:[.,]\d{3})+|\d+)")
 END = "\x1e"  # A last line, which a quotation mark that is never closed swallows. No text has this character.
 
 
 def read_delimited(text: str, subject: Subject) -> Grid:
+    if typed := _typed_list(text):
+        return typed
     delimiter = max("\t;,|", key=lambda candidate: _fit(text, candidate, subject))
     rows: list[list[str]] = []
     with suppress(csv.Error):  # A cell too long to be one.
@@ -33,6 +37,21 @@ def read_delimited(text: str, subject: Subject) -> Grid:
     if delimiter == ",":
         _refuse_split_numbers(grid, subject)
     return grid
+
+
+def _typed_list(text: str) -> Grid | None:
+    """Lines such as "Vila Nova 1,200", perhaps under two headings."""
+    lines = text.strip().splitlines()
+    found = [_NAME_AND_NUMBER.fullmatch(line.strip()) for line in lines]
+    if sum(map(bool, found)) < 2 or (re.search(r"[\t;|,]", lines[0]) and not found[0]):
+        return None
+    if not all(pair or not line.strip() for pair, line in zip(found[1:], lines[1:], strict=True)):
+        return None
+    rows = [
+        pair.groups() if pair else re.split(r"\s*[:\s]\s*(?=\S+$)", line.strip())
+        for pair, line in zip(found, lines, strict=True)
+    ]
+    return Grid([list(row) for row in rows])
 
 
 def _rows(text: str, delimiter: str) -> Iterator[list[str]]:

@@ -21,7 +21,9 @@ from solver.rota.reading import read_problem as read_rota
 from solver.supply.doubts import doubt_messages
 
 MAX_BYTES = 5_000_000
-_JSON = re.compile(r"(?:\s|(?://|#)[^\n]*\n|/\*.*?\*/)*+\{", re.DOTALL)  # Comments are wrong in it, but not a table.
+_JSON = re.compile(
+    r"(?:\s|(?://|#|```)[^\n]*\n|/\*.*?\*/)*+\{", re.DOTALL
+)  # Comments are wrong in it, but not a table.
 
 
 def read_file(
@@ -61,13 +63,8 @@ def read_grids(content: bytes, subject: Subject, notes: Notes) -> dict[str, Grid
 
 def _problem_file(text: str) -> Reading:
     document = read_document(text.encode())
-    if document.get("format") == rota.FORMAT:
-        problem = read_rota(document)
-        return Reading(
-            problem.network, [say("Only the network of this rota was read, not its rules.")], name=problem.name
-        )
-    shift_plan = read_problem(document)
-    return Reading(shift_plan.network, problem=shift_plan, name=shift_plan.name)
+    problem = read_rota(document) if document.get("format") == rota.FORMAT else read_problem(document)
+    return Reading(problem.network, problem=problem, name=problem.name)
 
 
 def _text_table(text: str, subject: Subject, notes: Notes) -> dict[str, Grid]:

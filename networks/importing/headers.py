@@ -2,13 +2,13 @@
 
 import re
 from dataclasses import dataclass
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from functools import lru_cache
 
 from display.plain_text import plain
 from networks.importing.subjects import Subject
 from networks.importing.units import JOINED, is_rate
-from networks.importing.vocabulary import SMALL_WORDS, stems
+from networks.importing.vocabulary import QUALIFIERS, SMALL_WORDS, stems
 
 MAX_COLUMNS = 200
 MAX_HEADING_CHARACTERS = 120
@@ -33,14 +33,36 @@ def read_heading(text: str, subject: Subject) -> Heading:
         unit = _in_order(f"{label_unit} {unit}".split(), subject)
         is_demand_alone = not _has_words(bare_label) and "person" in unit and unit != "person"  # "L/hab/dia"
         key = "litres_per_person_day" if is_demand_alone else subject.headings.get(stems(bare_label))
-    if key is None and (
-        close := get_close_matches(" ".join(sorted(stems(bare_label))), subject.spellings, n=1, cutoff=0.88)
-    ):
-        key, is_guess = subject.spellings[close[0]], True
+    if key is None:
+        words = frozenset(word for word in stems(bare_label) - QUALIFIERS if not re.fullmatch(r"(19|20)\d\d", word))
+        if subject.headings.get(words) in subject.counts:
+            key = subject.headings[words]
+        elif (
+            "person" in unit
+            and unit != "person"
+            and stems(bare_label) <= {"supply", "oferta", "suministro", "agua", "water"}
+        ):
+            key = "litres_per_person_day"
+        elif key := _misspelt(sorted(stems(bare_label)), subject):
+            is_guess = True
+    is_no_count = key in subject.counts and re.search(r"%|km|\bha\b", simple)  # A share, or a density.
+    is_monthly = key == "litres_per_person_day" and re.search(r"\b(mes|month|ano|year)\b", bracketed)
+    if is_no_count or is_monthly:
+        return Heading(text, None, bracketed)
     key = _by_unit(key, unit)
-    if _has_words(aside) and stems(f"{bare_label} {aside}") not in subject.headings:
+    if key not in subject.counts and _has_words(aside) and stems(f"{bare_label} {aside}") not in subject.headings:
         unit = bracketed  # Such as "litres a month", which must not pass for litres.
     return Heading(text, key, unit, is_guess)
+
+
+def _misspelt(words: list[str], subject: Subject) -> str | None:
+    """Each word must be nearly the same, from its first letter: "inactive" is no misspelling of "active"."""
+    for close in get_close_matches(" ".join(words), subject.spellings, n=3, cutoff=0.88):
+        pairs = list(zip(words, close.split(), strict=False))
+        is_alike = all(own[0] == known[0] and SequenceMatcher(None, own, known).ratio() >= 0.8 for own, known in pairs)
+        if is_alike and len(words) == len(close.split()):
+            return subject.spellings[close]
+    return None
 
 
 def _by_unit(key: str | None, unit: str) -> str | None:

@@ -7,8 +7,8 @@ from statistics import median
 from display.numerals import readings
 from display.plain_text import plain
 from networks.importing.blocks import Block
-from networks.importing.cells import rough_number, text_of
-from networks.importing.headers import Heading, unit_in
+from networks.importing.cells import cell_at, is_blank, rough_number, text_of
+from networks.importing.headers import Heading, is_unit, unit_in
 from networks.importing.notes import Notes
 from networks.importing.reading import AUTOMATIC, LEFT_OUT, ColumnUse
 from networks.importing.subjects import Subject
@@ -19,6 +19,7 @@ from solver.messages import Message, say
 from solver.supply.doubts import MOST_LITRES
 
 SAMPLES = 3
+MOST_AT_HOME = 12  # A "population" no larger than this is that of a household.
 
 
 class Mapping:
@@ -31,9 +32,11 @@ class Mapping:
         self._filled = [index for index in range(len(block.headings)) if block.column(index)]
         self._ids = _ids(block.headings)
         self._decided: set[int] = set()  # By the user.
+        self.unit_columns: dict[str, int] = {}  # By key: a column beside it that gives each row's unit.
         self._take_choices()
         self._take_headings()
         self._find_names()
+        self._go_by_the_cells()
         self._take_answers()
         self._settle_demand()
         self._report()
@@ -41,7 +44,7 @@ class Mapping:
     @property
     def unknown(self) -> list[int]:
         """The columns that hold something, and have no meaning yet."""
-        used = {index for index, _ in self.columns.values()} | self._decided
+        used = {index for index, _ in self.columns.values()} | self._decided | {*self.unit_columns.values()}
         return [index for index in self._filled if index not in used]
 
     def text(self, index: int) -> str:
@@ -63,7 +66,7 @@ class Mapping:
         choices = self.choices(numeric)
         if usual := subject.usual.get(key):
             is_wanted = notes.answers.get(key, "usual") == "usual"
-            could_be = any(self._could_be(index, usual.ranges) for index in numeric) and key not in notes.answers
+            could_be = any(self._could_be(index, key) for index in numeric) and key not in notes.answers
             if is_wanted and not could_be:
                 notes.assumed[key] = usual.value
                 notes.warn(say(usual.sentence, value=usual.value))
@@ -81,12 +84,17 @@ class Mapping:
     def _numbers(self, index: int) -> list[float]:
         return [number for cell in self.block.column(index)[:200] if (number := rough_number(cell)) is not None]
 
-    def _could_be(self, index: int, ranges: tuple[tuple[float, float], ...]) -> bool:
-        numbers = self._numbers(index)
+    def _could_be(self, index: int, key: str) -> bool:
+        numbers, heading = self._numbers(index), self.block.headings[index]
         is_serial = len(numbers) > 1 and numbers == [numbers[0] + step for step in range(len(numbers))]
-        if not numbers or is_serial or self.block.headings[index].key or stems(self.text(index)) & NOT_FIGURES:
+        if not numbers or is_serial or heading.key or stems(self.text(index)) & NOT_FIGURES:
             return False
-        return any(least <= min(numbers) and max(numbers) <= most for least, most in ranges)
+        if heading.unit not in ("", "person", *self.subject.units.get(key, ())):
+            return False
+        # Large figures of this kind are estimates, and so are round. Counts of meters or of men are not.
+        is_round = all(number < 20 or number % 5 == 0 for number in numbers) or len(set(numbers)) < len(numbers) / 2
+        ranges = self.subject.usual[key].ranges
+        return is_round and any(least <= min(numbers) and max(numbers) <= most for least, most in ranges)
 
     def _chosen(self, what: str, index: int) -> str:
         """The user's choice of a column's key or unit, now or for an earlier file; nothing if there is none."""
@@ -123,9 +131,15 @@ class Mapping:
 
     def _take_headings(self) -> None:
         chosen, headings = set(self.columns), self.block.headings
-        # An empty column gives way to one of the same meaning, and so does a hidden one or a guess.
+        totalled = {heading.key for heading in headings if "total" in stems(heading.text)} & {*self.subject.counts}
+        # An empty column gives way to one of the same meaning, and so does a hidden one, a guess or a part of a total.
         weakness = {
-            index: (index not in self._filled, index in self.block.grid.hidden_columns, heading.is_guess)
+            index: (
+                index not in self._filled,
+                index in self.block.grid.hidden_columns,
+                heading.is_guess,
+                heading.key in totalled and "total" not in stems(heading.text),
+            )
             for index, heading in enumerate(headings)
         }
         for index in sorted(weakness, key=weakness.__getitem__):
@@ -134,6 +148,8 @@ class Mapping:
                 continue
             if key not in self.columns:
                 self._assign(key, index)
+            elif key == "name" and self.block.holds_words(index) != self.block.holds_words(self.columns[key][0]):
+                self._assign(key, max(index, self.columns[key][0], key=self.block.holds_words))  # Not the numbering.
             elif not any(weakness[index]):
                 self._refuse_twins(self.columns[key][0], index)
 
@@ -142,6 +158,16 @@ class Mapping:
         names_a_supplier = "fed_from" in self.subject.keys and kind_named(heading.text) == "reservoirs"
         if names_a_supplier and index in self._filled and self.block.holds_words(index):
             return "" if any(other.key == "fed_from" for other in self.block.headings) else "fed_from"
+        if (
+            heading.key == "kind"
+            and index in self._filled
+            and not any(kind_named(text_of(cell)) for cell in self.block.column(index)[:200])
+        ):
+            return ""  # Such as residential and commercial.
+        if stems(heading.text) == {"longitud"} and any(
+            stems(other.text) == {"latitud"} for other in self.block.headings
+        ):
+            return ""  # A position, not a length.
         return heading.key or ""
 
     def _refuse_twins(self, first: int, second: int) -> None:
@@ -163,17 +189,54 @@ class Mapping:
         candidates = candidates or [index for index in self.unknown if self.block.holds_words(index)]
         if not candidates:
             return
-        # Sectors that each list several neighbourhoods are not the names; nor are numbers, if there are words.
-        index = min(candidates, key=lambda index: (self._repeats(index), not self.block.holds_words(index)))
+        index = min(candidates, key=self._unfitness_for_names)
         self.columns = {key: column for key, column in self.columns.items() if column[0] != index}
         self._assign("name", index)
         self.kind = kind_named(headings[index].text) or self.kind
-        if is_guess:
+        if is_guess or sum(heading.key == "zone_name" for heading in headings) > 1:
             self.notes.warn(say("The column “%(column)s” was taken for the names.", column=self.text(index)))
 
-    def _repeats(self, index: int) -> bool:
-        names = [text_of(cell) for cell in self.block.column(index)]
-        return len(set(names)) < 0.7 * len(names)
+    def _unfitness_for_names(self, index: int) -> tuple[bool, ...]:
+        """Sectors that each hold several neighbourhoods are not the names; nor are numbers, if there are words."""
+        names = [plain(text_of(cell)) for cell in self.block.column(index)]
+        return (
+            len(set(names)) < 0.7 * len(names) or set(names) <= {"urban", "urbana", "urbano", "rural"},
+            not self.block.holds_words(index),
+            stems(self.text(index)) <= {"district", "distrito"},
+        )
+
+    def _go_by_the_cells(self) -> None:
+        """Some headings are settled only by what stands under or beside them."""
+        columns, headings = self.columns, self.block.headings
+        has_homes = "households" in columns or "connections" in columns
+        if has_homes and "population" in columns and "residents_per_household" not in columns:
+            index = columns["population"][0]
+            if (
+                index not in self._decided
+                and headings[index].unit in ("", "person")
+                and 0 < max(self._numbers(index), default=0) <= MOST_AT_HOME
+            ):
+                columns["residents_per_household"] = columns.pop("population")
+        for index in self.unknown:
+            if (
+                headings[index].key == "flow"
+                and self._is_only_about_sources(index)
+                and "daily_m3" not in columns
+                and headings[index].unit
+            ):
+                self._assign("daily_m3", index)
+            elif all(is_unit(text_of(cell), self.subject) for cell in self.block.column(index)[:200]):
+                self.unit_columns |= {
+                    key: index for key, (at, _) in columns.items() if at == index - 1 and key in self.subject.units
+                }
+
+    def _is_only_about_sources(self, index: int) -> bool:
+        if "kind" not in self.columns:
+            return self.kind == "sources"
+        kinds = [
+            cell_at(row, self.columns["kind"][0]) for _, row in self.block.body if not is_blank(cell_at(row, index))
+        ]
+        return all(kind_named(text_of(kind)) == "sources" for kind in kinds)
 
     def _take_answers(self) -> None:
         for key in ("fed_from", *self.subject.missing):
@@ -223,7 +286,7 @@ class Mapping:
             chosen_unit = unit if unit == self._chosen("unit", index) else ""
             use = ColumnUse(self._ids[index], text, key, unit, samples, is_numeric, chosen_key, chosen_unit)
             notes.columns.setdefault(use.id, use)
-            if not key and index not in self._decided:
+            if not key and index in self.unknown:
                 notes.warn(say("The column “%(column)s” is not one that Tandeo knows, and was left out.", column=text))
             if key and index in self.block.grid.hidden_columns:
                 notes.warn(

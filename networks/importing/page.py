@@ -2,6 +2,7 @@
 
 from base64 import b64decode, b64encode
 from collections.abc import Callable
+from dataclasses import replace
 from hashlib import sha256
 from pathlib import PurePath
 from typing import Any
@@ -23,7 +24,7 @@ from networks.editor.review import Review
 from networks.editor.working_copy import WorkingCopy
 from networks.importing.column_choices import column_rows, remember, remembered_answers
 from networks.importing.files import MAX_BYTES, read_file
-from networks.importing.reading import AmbiguousError, Answers, ColumnUse, Reading, TableError, answers_in
+from networks.importing.reading import AmbiguousError, Answers, AnyProblem, ColumnUse, Reading, TableError, answers_in
 from networks.importing.subjects import PLACES
 from networks.importing.updating import imported
 from networks.models import Network
@@ -31,17 +32,23 @@ from networks.pipes.views import FAULTS_SHOWN, import_pipes
 from networks.values import GROUPS, Layout, default_of
 from solver.faults import InputError, printable
 from solver.hydraulics.files.decoding import is_epanet
-from solver.rationing.problem import Problem
 from solver.schema import NAME_CHARACTERS
 
 
 def import_page(
-    request: HttpRequest, add_scenario: Callable[[Network, Problem], Any], network_id: int | None = None
+    request: HttpRequest,
+    add_scenario: Callable[[Network, AnyProblem], Any],
+    network_id: int | None = None,
+    next_step: str = "network",
 ) -> HttpResponse:
-    """With a network, the file updates it. `add_scenario` stores the scenario that a file may hold."""
+    """With a network, the file updates it. `add_scenario` stores the scenario that a file may hold.
+
+    `next_step` names the route that follows saving. With another than the usual, this is a first step.
+    """
     network = get_object_or_404(Network, pk=network_id) if network_id else Network()
     context: dict[str, Any] = {
         "network": network,
+        "is_a_step": next_step != "network",
         "limit_mb": MAX_BYTES // 10**6,
         "pasted": request.POST.get("pasted", ""),
     }
@@ -58,14 +65,17 @@ def import_page(
     except InputError as error:
         return _unread(request, context, error, answers)
 
+    if context["is_a_step"]:  # The next step asks for the water.
+        reading = replace(reading, assumed={key: value for key, value in reading.assumed.items() if key != "daily_m3"})
     after = imported(reading, before)
-    name = context["name"] = name or reading.name or _("New network")
+    name = context["name"] = name or reading.name or (_("My town") if context["is_a_step"] else _("New network"))
     review = Review(WorkingCopy.of(name, "", 0, _numbered(after)), with_doubts=False)
     # What is saved is what the admin has seen: a choice changed since then is first shown.
     seen = sha256(reading.network.model_dump_json().encode()).hexdigest()
     if "save" in request.POST and review.can_be_saved and request.POST.get("shown", seen) == seen:
         try:
-            return _save(request, network, name, after, reading, add_scenario)
+            _save(request, network, name, after, reading, add_scenario)
+            return redirect(next_step, network.pk)
         except layout.StaleVersionError:
             messages.warning(
                 request,
@@ -149,8 +159,8 @@ def _save(
     name: str,
     rows: Layout,
     reading: Reading,
-    add_scenario: Callable[[Network, Problem], Any],
-) -> HttpResponse:
+    add_scenario: Callable[[Network, AnyProblem], Any],
+) -> None:
     is_new, problem = network.pk is None, reading.problem
     if not is_new and request.POST.get("seen") != str(network.version):
         raise layout.StaleVersionError
@@ -160,7 +170,6 @@ def _save(
     if problem is not None and (is_new or "with_scenario" in request.POST):
         add_scenario(network, problem if problem.name != "LINGO" else problem.model_copy(update={"name": name}))
     messages.success(request, _("%(name)s is saved.") % {"name": network.name})
-    return redirect("network", network.pk)
 
 
 def _tables(rows: Layout) -> list[dict[str, Any]]:

@@ -6,18 +6,20 @@ from typing import Any
 from display.clock_spans import SPANS_REMEDY, read_spans
 from display.numerals import readings, western_digits
 from display.plain_text import plain
-from networks.importing.cells import Cell, DateText, Figure, is_error, number_and_unit, text_of
+from networks.importing.cells import Cell, DateText, Figure, cell_at, is_error, number_and_unit, text_of
 from networks.importing.headers import is_unit, read_heading, unit_in
 from networks.importing.mapping import Mapping
 from networks.importing.notes import Notes
 from networks.importing.records import FORMS, Record
 from networks.importing.subjects import SHARES_OF_CAPACITY
-from networks.importing.units import unit_text
+from networks.importing.units import COUNT_SCALES, unit_text
 from networks.importing.vocabulary import YES_NO
 from solver.messages import Message, say
 
 WORDED = ("text", "texts", "yes_no", "hours_of_day")
 _DURATION = re.compile(r"(\d+)\s?[:h]\s?([0-5]\d)(?::([0-5]\d))?\s?(?:h|min)?")
+_INCHES = re.compile(r"(?:(\d) )?(\d)/([248])\s?(?:[\"”″]|in|pol|pulg)?\.?|(\d)\s?[\"”″]")
+IN_THOUSANDS_OF_LITRES = ("capacity_m3", "tank_m3_per_household", "daily_m3", "stock_m3")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]000")
 
 
@@ -71,11 +73,23 @@ def _readings(record: Record, key: str) -> dict[str, float]:
     """Of a typed number, by decimal mark."""
     subject, text = record.mapping.subject, number_and_unit(text_of(record.cells[key]))[0]
     found = readings(text)
+    unit = record.mapping.columns[key][1].unit
+    if _scale(record.mapping, key) > 1:
+        return found
+    is_in_small_units = key in IN_THOUSANDS_OF_LITRES and subject.units[key].get(unit, 1) < 0.005
+    if is_in_small_units and len(found) > 1 and min(found.values()) >= 1:  # No tank holds 1.1 litres.
+        return dict.fromkeys(found, max(found.values()))
     if key in subject.whole_keys and _THOUSANDS.fullmatch(text):
         is_large = key in subject.counts and not _has_three_decimals(record.mapping, key)
         return dict.fromkeys(found, (max if is_large else min)(found.values()))
     whole = {mark: value for mark, value in found.items() if value.is_integer()}
     return (whole or found) if key in subject.whole_keys else found
+
+
+def _scale(mapping: Mapping, key: str) -> int:
+    """Of a count whose heading says "thousands" or the like."""
+    words = mapping.columns[key][1].unit.split()
+    return COUNT_SCALES.get(words[0], 1) if words and key in mapping.subject.counts else 1
 
 
 def _has_three_decimals(mapping: Mapping, key: str) -> bool:
@@ -138,7 +152,7 @@ def _read_numbers(mapping: Mapping, key: str, records: list[Record], decimal: st
     column_unit = _column_unit(mapping, key, [number for number, unit in found.values() if not unit])
     for record, (number, own_unit) in found.items():
         unit = own_unit or column_unit
-        value = number * units[unit] if unit in units else number
+        value = number * units[unit] if unit in units else number * _scale(mapping, key)
         value = value if value == number else float(f"{value:.13g}")
         record.values[key] = Share(value) if unit in ("%", "fraction") and key in SHARES_OF_CAPACITY else value
         if own_unit and own_unit != heading.unit and isinstance(record.cells[key], Figure):
@@ -165,10 +179,14 @@ def _amount(record: Record, key: str, decimal: str) -> tuple[float, str] | Messa
         number, written = float(cell), cell.unit if isinstance(cell, Figure) else ""
     elif "h" in units and (duration := _DURATION.fullmatch(plain(western_digits(cell)))):
         return sum(int(part or 0) / 60**place for place, part in enumerate(duration.groups())), "h"
+    elif "in" in units and (inches := _INCHES.fullmatch(plain(cell).replace("\u2044", "/"))):
+        return int(inches[1] or inches[4] or 0) + int(inches[2] or 0) / int(inches[3] or 1), "in"
     elif found := _readings(record, key):
         number, written = found.get(decimal, next(iter(found.values()))), number_and_unit(text_of(cell))[1]
     else:
         return not_a_number
+    if not written and key in record.mapping.unit_columns:
+        written = text_of(cell_at(record.whole_row, record.mapping.unit_columns[key]))
     if not written:
         return number, ""
     unit = unit_in(written, subject)
@@ -210,6 +228,19 @@ def _column_unit(mapping: Mapping, key: str, bare: list[float]) -> str:
         )
         return notes.ask(f"{key}_unit", text, {"l": say("Litres"), "m3": say("Cubic metres")}) or "m3"
     own = next(iter(mapping.subject.units[key]))
+    for remark in mapping.block.remarks:
+        stated = unit_in(remark, mapping.subject)
+        is_a_measure = (
+            stated not in ("h", "day", "person", "person day", "%", "m") and stated in mapping.subject.units[key]
+        )
+        if is_a_measure and mapping.subject.units[key][stated] != 1 and key != "litres_per_person_day":
+            text = say(
+                "The column “%(column)s” has no unit, and the sheet says “%(note)s”. Which is it in?",
+                column=heading.text,
+                note=remark[:80],
+            )
+            choices = {unit.replace(" ", "-"): say("In %(unit)s", unit=unit_text(unit)) for unit in (stated, own)}
+            return (notes.ask(f"{key}_unit", text, choices) or own).replace("-", " ")
     notes.warn(
         say("The column “%(column)s” has no unit, so %(unit)s was assumed.", column=heading.text, unit=unit_text(own))
     )

@@ -6,10 +6,12 @@ from typing import Any
 
 from solver.faults import Fault, InputError
 from solver.messages import Message
-from solver.rationing.problem import Problem
+from solver.rationing.problem import Problem as ShiftProblem
+from solver.rota.problem import Problem as RotaProblem
 from solver.supply.network import Network
 
 AUTOMATIC, LEFT_OUT = "auto", "ignore"  # As answers about a column.
+AnyProblem = ShiftProblem | RotaProblem
 Answers = Mapping[str, str]  # By the question's key.
 Today = Mapping[str, list[dict[str, Any]]]  # The places and valves of the network that a file updates.
 
@@ -54,7 +56,7 @@ class AmbiguousError(TableError):
 class Reading:
     network: Network
     warnings: list[Message] = field(default_factory=list)
-    problem: Problem | None = None  # If the file holds a shift plan's scenario as well.
+    problem: AnyProblem | None = None  # If the file holds a scenario as well.
     keys: frozenset[str] | None = None  # The only values that the file has a place for; None for all.
     name: str = ""
     doubts: list[tuple[Message | None, Message]] = field(default_factory=list)  # Each with its cell, if it has one.

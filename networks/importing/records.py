@@ -2,13 +2,13 @@
 
 import re
 from dataclasses import dataclass, field
-from math import isclose
 from typing import Any
 
 from display.plain_text import plain
-from networks.importing.cells import Cell, DateText, cell_at, is_blank, is_error, rough_number, text_of
+from networks.importing.cells import Cell, DateText, cell_at, is_blank, is_error, text_of
 from networks.importing.mapping import Mapping
-from networks.importing.vocabulary import DATE, ENDS_IN_TOTAL, ONLY_TOTAL, TOTAL
+from networks.importing.totals import Candidate, verdicts
+from networks.importing.vocabulary import DATE, DITTO
 from networks.values import VALUES
 from solver.faults import Fault, printable
 from solver.messages import Message, say
@@ -27,6 +27,7 @@ class Record:
     cells: dict[str, Cell]  # Without blanks.
     sheet_number: int = 0  # From 1, if several sheets are read.
     values: dict[str, Any] = field(default_factory=dict)  # None where the cell is faulty.
+    whole_row: list[Cell] = field(default_factory=list)
 
     @property
     def label(self) -> int | str:
@@ -48,16 +49,24 @@ class Record:
 def records_of(mapping: Mapping, sheet_number: int) -> list[Record]:
     block, notes = mapping.block, mapping.notes
     records: list[Record] = []
-    since_a_total = 0  # The first record that the next sub-total could add up.
-    for number, row in block.body:
-        cells = {key: cell for key, (index, _) in mapping.columns.items() if text_of(cell := cell_at(row, index))}
-        cells = {key: cell for key, cell in cells.items() if key in FREE_TEXT or not is_blank(cell)}
-        record = Record(mapping, number, cells, sheet_number)
+    rows = [Candidate(_cells(mapping, row), next(filter(None, map(text_of, row)))) for _, row in block.body]
+    judged = verdicts(rows, mapping.subject, has_feeds="fed_from" in mapping.columns)
+    for (number, row), candidate, verdict in zip(block.body, rows, judged, strict=True):
+        cells = candidate.cells
+        record = Record(mapping, number, cells, sheet_number, whole_row=row)
         name = printable(text_of(cells.get("name", "")))
-        if _is_total(record, row, records, since_a_total):
+        if verdict == "total":
             notes.warn(say("Row %(row)s is a total, and was left out.", row=record.label))
-            since_a_total = len(records)
             continue
+        if verdict == "footer":
+            notes.warn(
+                say("Row %(row)s (%(name)s) is a note on the table, and was left out.", row=record.label, name=name)
+            )
+            continue
+        if verdict == "perhaps a total":
+            _warn_of_a_total(record)
+        if records and plain(text_of(cells.get("fed_from", ""))) in DITTO:
+            cells["fed_from"] = records[-1].cells.get("fed_from", cells["fed_from"])
         if number - 1 in block.grid.hidden_rows and cells:
             notes.hidden_rows += 1
             if notes.answers.get("hidden_rows") == "skip":
@@ -75,38 +84,15 @@ def records_of(mapping: Mapping, sheet_number: int) -> list[Record]:
         if any(map(text_of, row[len(block.headings) :])) and len(cells) > 1:
             record.fault(None, say("This row has values beyond the last heading. Give them a heading, or remove them."))
         _warn_of_dates(record)
+        _refuse_a_split_number(record)
         _warn_of_merged_sums(record, records)
         records.append(record)
     return records
 
 
-def _is_total(record: Record, row: list[Cell], above: list[Record], since_a_total: int) -> bool:
-    cells = record.cells
-    first = next(text for cell in row if (text := text_of(cell)))
-    labels = [plain(text_of(label)) for label in (cells.get("name", ""), cells.get("kind", ""), first)]
-    is_labelled = any(TOTAL.fullmatch(label) or ENDS_IN_TOTAL.fullmatch(label) for label in labels)
-    has_feed, has_kind = not is_blank(cells.get("fed_from", "")), {"name", "kind"} <= {*cells}
-    if is_labelled and not has_feed and not has_kind:
-        # "Soma" may be a place in a plain list, so the word alone is not enough there.
-        if "fed_from" in record.mapping.columns or any(
-            "total" in re.sub(r"totais", "total", label) for label in labels
-        ):
-            return True
-        return not any(key in cells for key in record.mapping.subject.summed) or _adds_up(
-            record, above, since_a_total, 1
-        )
-    if is_labelled and not TOTAL.fullmatch(labels[0]) and ONLY_TOTAL.fullmatch(labels[1]):
-        return True
-    if is_labelled:
-        if _adds_up(record, above, since_a_total, 1) or (not has_kind and any(map(ONLY_TOTAL.fullmatch, labels))):
-            return True
-        if any(key in cells for key in record.mapping.subject.counts):
-            _warn_of_a_total(record)
-    elif "name" not in cells:
-        return _adds_up(record, above, since_a_total, 2)
-    elif record.mapping.subject.counts and _adds_up(record, above, since_a_total, 2, beyond_chance=True):
-        _warn_of_a_total(record)
-    return False
+def _cells(mapping: Mapping, row: list[Cell]) -> dict[str, Cell]:
+    cells = {key: cell for key, (index, _) in mapping.columns.items() if text_of(cell := cell_at(row, index))}
+    return {key: cell for key, cell in cells.items() if key in FREE_TEXT or not is_blank(cell)}
 
 
 def _warn_of_a_total(record: Record) -> None:
@@ -119,27 +105,17 @@ def _warn_of_a_total(record: Record) -> None:
     )
 
 
-def _adds_up(record: Record, above: list[Record], since_a_total: int, fewest: int, beyond_chance: bool = False) -> bool:
-    """Whether a figure is the sum of the rows since the last total, of those with its feed, or of all."""
-    subject = record.mapping.subject
-    key = next((key for key in (subject.counts if beyond_chance else subject.summed) if key in record.cells), None)
-    total = _count(record.cells[key]) if key else None
-    if not key or not total or (beyond_chance and (len(above) > 300 or (total % 10 == 0 and len(above) < 4))):
-        return False
-    feeds = {text_of(record.cells.get(column, "")) for column in ("fed_from", "name")}
-    same_feed = [other for other in above if text_of(other.cells.get("fed_from", "")) in feeds]
-    for rows in (above[since_a_total:], same_feed, above):
-        parts = [part for other in rows if (part := _count(other.cells.get(key, "")))]
-        is_round = beyond_chance and all(part % 50 == 0 for part in parts)
-        if len(parts) >= fewest and not is_round and isclose(sum(parts), total, rel_tol=1e-9):
-            return True
-    return False
-
-
-def _count(cell: Cell) -> float | None:
-    """Taking 1.250 for a thousand, as it is wherever sums matter."""
-    is_grouped = isinstance(cell, str) and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text_of(cell))
-    return rough_number(re.sub(r"[.,]", "", str(cell)) if is_grouped else cell)
+def _refuse_a_split_number(record: Record) -> None:
+    """In a file of commas, an unquoted 1,320 may spill into an empty column of notes."""
+    columns = record.mapping.columns
+    for key in record.mapping.subject.counts:
+        if key in record.cells and columns.get("notes", (0,))[0] == columns[key][0] + 1:
+            both = f"{record.cells[key]},{record.cells.get('notes', '')}"
+            if isinstance(record.cells[key], str) and re.fullmatch(r"\d{1,2},\d{3}", both):
+                remedy = say(
+                    "This may be %(number)s, split at its comma. Write it without one, or reword the note.", number=both
+                )
+                record.fault(key, remedy)
 
 
 def _warn_of_dates(record: Record) -> None:

@@ -40,7 +40,7 @@ class Subject:
     @cached_property
     def keys(self) -> frozenset[str]:
         """What a column can be taken for."""
-        return frozenset(self.headings.values()) - {"zone_name", "to"}
+        return frozenset(self.headings.values()) - {"zone_name", "to", "flow"}
 
     def could_name(self, key: str | None, heading: str) -> bool:
         return key in self.name_keys or ("kind" in self.keys and stems(heading) in KINDS)

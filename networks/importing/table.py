@@ -1,5 +1,6 @@
 """From a table with one row for each place and its feed to a network."""
 
+import re
 from collections import Counter, defaultdict
 from itertools import count
 from typing import Any
@@ -50,6 +51,8 @@ class _Table:
         self.places: dict[str, tuple[str, Record]] = {}  # By name: its group and its first row.
         self.alike: dict[str, list[str]] = defaultdict(list)  # Names by their plain form.
         self.faulty: set[str] = set()  # Places whose row could not be used.
+        self.feeders = {plain(record.values.get("fed_from") or "") for record in self.records} - {""}
+        self.named = {plain(record.values.get("name") or "") for record in self.records}
         self.open_to_change: dict[str, float | None] = {}
 
     def reading(self) -> Reading:
@@ -57,18 +60,17 @@ class _Table:
         if not self.today and self.keys.isdisjoint(COUNTS):
             self.mappings[-1].filled_in("households")
             notes.raise_questions()
-        feeders = {plain(record.values.get("fed_from") or "") for record in self.records} - {""}
         # A sheet of valves may come before the places that it joins.
         records = sorted(
             self.records, key=lambda record: record.mapping.columns.keys().isdisjoint((*PLACES.summed, "kind"))
         )
-        named = [(name, record) for record in records if (name := self._place(record, feeders))]
+        named = [(name, record) for record in records if (name := self._place(record))]
         for name, record in named:
             self._valve(name, record)
         if "fed_from" not in self.keys:
             self._feed_without_a_column()
-        elif not self.network["sources"] and not self.network["reservoirs"] and not self.faulty:
-            self._add_the_feeds_as_sources()
+        elif not self.network["sources"] and not self.faulty:
+            self._add_what_is_missing_upstream()
         notes.raise_questions()
         try:
             network = read_network(self.network)
@@ -89,13 +91,13 @@ class _Table:
             has_hidden_rows=notes.hidden_rows > 0,
         )
 
-    def _place(self, record: Record, feeders: set[str]) -> str | None:
+    def _place(self, record: Record) -> str | None:
         """The name of the row's place, which is added if it is new."""
         notes, values = self.notes, record.values
         name = values.get("name")
         if (
             len(values) <= 1
-            and plain(name or "") not in feeders
+            and plain(name or "") not in self.feeders
             and name not in self.today
             and not {"fed_from", "capacity_m3", *COUNTS} & {*values}
         ):
@@ -129,7 +131,14 @@ class _Table:
             )
         twins.append(name)
         self.places[name] = group, record
-        fitting = ZONE_COLUMNS if group == "zones" else KEYS[group]
+        fitting = ZONE_COLUMNS if group == "zones" else {*KEYS[group]}
+        if (
+            group == "zones"
+            and "fed_from" in values
+            and "kind" not in values
+            and plain(values["fed_from"] or "") not in self.named
+        ):
+            fitting = {*fitting, "capacity_m3"}  # It is that of its feed, which has no row.
         if strays := [record.heading(key) for key, value in own.items() if key not in fitting and value]:
             notes.warn(
                 say(
@@ -167,7 +176,12 @@ class _Table:
             return group
         if values["name"] in self.today:
             return self.today[values["name"]][0]
-        is_counted, is_fed = not values.keys().isdisjoint(COUNTS), self._feed_text(record) is not None
+        # A reservoir's row may give 0 households.
+        counts = [values[key] for key in COUNTS if key in values]
+        is_counted, is_fed = (
+            bool(counts) and (any(counts) or not values.get("capacity_m3")),
+            self._feed_text(record) is not None,
+        )
         if (said == "reservoirs" and "capacity_m3" in values) or (said == "sources" and not is_counted and not is_fed):
             return said
         if not is_counted and said != "sources":
@@ -203,7 +217,12 @@ class _Table:
     def _valve(self, name: str, record: Record) -> None:
         is_source = self.places[name][0] == "sources"
         if (feed := self._feed_text(record)) is not None:
-            self._add("valves", {"from": self._known(feed) or feed, "to": name} | _settings(record), record)
+            parts = re.split(r" (?:e|y|and|&|\+) |, ?", feed)
+            are_several = not self._known(feed) and all(
+                self._known(part) or plain(part) in self.feeders for part in parts
+            )
+            for part in parts if are_several else [feed]:
+                self._add("valves", {"from": self._known(part) or part, "to": name} | _settings(record), record)
         elif "fed_from" in self.keys or is_source:
             remedy = say(
                 "This belongs to a valve, but the row has no feed. Move it to the row of the place that is fed."
@@ -248,22 +267,7 @@ class _Table:
             self._add("valves", {"from": feed, "to": name} | (_settings(record) if record else {}), record)
 
     def _feed_from_one_source(self) -> None:
-        if not self.network["sources"]:
-            name = next(
-                name
-                for number in count(1)
-                if (name := f"{self.source_name} {number}".removesuffix(" 1")) not in self.places
-            )
-            yield_m3 = self.open_to_change["daily_m3"] = self._answered_yield_m3()
-            self._add("sources", {"name": name, "daily_m3": yield_m3}, None)
-            if yield_m3 is None:
-                self.notes.warn(
-                    say(
-                        "The table has no source, so one named “%(name)s” was added, with no limit on its yield.",
-                        name=name,
-                    )
-                )
-        source = self.network["sources"][0]["name"]
+        source = self.network["sources"][0]["name"] if self.network["sources"] else self._add_a_source()
         self.notes.warn(
             say("No column says what feeds each place, so all are fed straight from “%(name)s”.", name=source)
         )
@@ -283,21 +287,49 @@ class _Table:
             )
         return min(readings(text).values(), default=None)
 
-    def _add_the_feeds_as_sources(self) -> None:
-        """For a list of zones that names their feeds, and has no row for any."""
-        names: dict[str, str] = {}
-        for valve in self.network["valves"]:
-            if valve["from"] not in self.places:
-                valve["from"] = names.setdefault(plain(valve["from"]), valve["from"])
-        for name in names.values():
-            self._add("sources", {"name": name}, None)
-        if names:
+    def _add_what_is_missing_upstream(self) -> None:
+        """For a table with no row for any source."""
+        is_a_list = not self.network["reservoirs"]
+        feeds: dict[str, str] = {}  # Those that have no row, by their plain form.
+        for valve, record in zip(self.network["valves"], self.origins["valves"], strict=True):
+            # Beside listed reservoirs, a zone's unknown feed is more likely misspelt than missing.
+            may_be_unlisted = is_a_list or self.places[valve["to"]][0] == "reservoirs"
+            if may_be_unlisted and record and valve["from"] not in self.places:
+                is_new = plain(valve["from"]) not in feeds
+                valve["from"] = feeds.setdefault(plain(valve["from"]), valve["from"])
+                if is_new and record.values.get("capacity_m3"):  # A zone's row that describes its reservoir too.
+                    self._add(
+                        "reservoirs", {"name": valve["from"], "capacity_m3": record.values["capacity_m3"]}, record
+                    )
+        reservoirs = [row["name"] for row in self.network["reservoirs"]]
+        if sources := [name for name in feeds.values() if name not in reservoirs]:
+            for name in sources:
+                self._add("sources", {"name": name}, None)
             self.notes.warn(
                 say(
                     "These feeds have no row of their own, so each was added as a source with no limit: %(names)s.",
-                    names=list(names.values()),
+                    names=sources,
                 )
             )
+        fed = {valve["to"] for valve in self.network["valves"]}
+        if unfed := [name for name in reservoirs if name not in fed]:
+            source = self._add_a_source()
+            for name in unfed:
+                self._add("valves", {"from": source, "to": name}, None)
+            self.notes.warn(say("Nothing is said to feed %(names)s, so “%(source)s” does.", names=unfed, source=source))
+
+    def _add_a_source(self) -> str:
+        names = (f"{self.source_name} {number}".removesuffix(" 1") for number in count(1))
+        name = next(name for name in names if name not in self.places)
+        yield_m3 = self.open_to_change["daily_m3"] = self._answered_yield_m3()
+        self._add("sources", {"name": name, "daily_m3": yield_m3}, None)
+        if yield_m3 is None:
+            self.notes.warn(
+                say(
+                    "The table has no source, so one named “%(name)s” was added, with no limit on its yield.", name=name
+                )
+            )
+        return name
 
     def _known(self, name: str) -> str | None:
         alike = self.alike.get(plain(name), [])

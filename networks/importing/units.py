@@ -4,9 +4,9 @@ from networks import values
 
 # In the order in which a unit's parts are spelt.
 WORDS = {
-    "thousand": r"mil|thousands?|miles|milhares|x?1000|103",
+    "thousand": r"mil(?!\.? ?gal)|thousands?|miles|milhares|x?1000|103",
     "lakh": r"lakhs?|lacs?",
-    "million": r"millions?|milhao|milhoes|millon(?:es)?",
+    "million": r"mil(?=\.? ?gal)|millions?|milhao|milhoes|millon(?:es)?",
     "m3": r"m\^?3|cu\.? ?m|cubic met(?:re|er)s?|metros? cubicos?",
     "l": r"l|lt|lts|ltrs?|lit(?:re|er|ro)s?",
     "kl": r"kl|[kq]u?ilolit(?:re|er|ro)s?",
@@ -24,8 +24,15 @@ WORDS = {
 }
 JOINED = {
     **{"m3h": "m3 h", "cmh": "m3 h", "m3d": "m3 d", "cmd": "m3 d", "cumec": "m3 s", "cfs": "ft3 s", "cusec": "ft3 s"},
-    **{"lps": "l s", "lph": "l h", "lpm": "l minute", "lpcd": "l person d", "lpd": "l person d", "lppd": "l person d"},
-    **{"kld": "kl d", "klph": "kl h", "mld": "ml d", "kgal": "thousand gal", "mgal": "million gal"},
+    **{"lps": "l s", "lph": "l h", "lpm": "l minute", "lpcd": "l person d", "lpd": "l d", "lppd": "l person d"},
+    **{
+        "kld": "kl d",
+        "klph": "kl h",
+        "mld": "ml d",
+        "kgal": "thousand gal",
+        "mgal": "million gal",
+        "mg": "million gal",
+    },
     **{"gpm": "gal minute", "gph": "gal h", "gpd": "gal d", "gpcd": "gal person d", "mgd": "million gal d"},
 }
 _SIZES_M3 = {
@@ -39,6 +46,7 @@ _SIZES_M3 = {
     "ft3": 0.3048**3,
 }
 _SCALES = {"": 1, "thousand ": 1000, "lakh ": 10**5, "million ": 10**6}
+COUNT_SCALES = {scale.strip(): times for scale, times in _SCALES.items() if scale}
 _IN_AN_HOUR = {"s": 3600, "min": 60, "h": 1, "day": 1 / 24}
 
 VOLUMES = {scale + name: times * size for scale, times in _SCALES.items() for name, size in _SIZES_M3.items()}

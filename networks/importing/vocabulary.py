@@ -63,10 +63,9 @@ HEADINGS = by_stems(
         "alimentada,alimentacao,alimentacion,origem,origen,montante,suministrado,abastecido desde,alimentado desde,"
         "se abastece,fonte,fuente,comes from,vem,recebe,viene,recibe",
         "valve_notes": "valve notes,notas valvula",
-        "population": f"{_PEOPLE},"
-        f"{pairs('number,no,n,numero,num,total,served,atendida,abastecida,servida,estimada', _PEOPLE)}",
-        "connections": f"{CONNECTIONS},"
-        f"{pairs('number,no,n,numero,num,total,active,ativas,activas,water,agua', CONNECTIONS)}",
+        "population": _PEOPLE,
+        "connections": CONNECTIONS,
+        "flow": "flow,rate,discharge,vazao,caudal,gasto",  # A source's yield, on a sheet of sources.
         "zone_demand_m3": "zone demand,total demand,total consumption,demanda total,consumo total,demanda setor,"
         "demanda zona",
         "never_cut": "never cut,never cut off,always on,continuous supply,essential,nunca cortar,nunca cortado,"
@@ -91,8 +90,18 @@ KINDS = by_stems(
 # A column with one of these in its heading is not asked about as a figure that is missing.
 NOT_FIGURES = stems(
     "code,id,no,n,number,serial,sl,order,year,area,elevation,length,phone,codigo,numero,ordem,orden,ano,cota,altitude,"
-    "altitud,extensao,longitud,latitud,latitude,longitude,telefone,telefono,cep,clave,pressure,pressao,presion"
+    "altitud,extensao,longitud,latitud,latitude,longitude,telefone,telefono,cep,clave,pressure,pressao,presion,"
+    "male,female,men,women,homens,mulheres,hombres,mujeres,meters,hidrometros,medidores,tomas,ligacoes,connections"
 )
+
+
+# Words that leave a count's meaning as it is.
+QUALIFIERS = stems(
+    "total,number,no,n,numero,num,qtd,qtde,quantidade,cantidad,active,ativas,activas,occupied,ocupados,ocupadas,"
+    "habitadas,particulares,domestic,domesticas,residential,residenciais,residenciales,service,water,agua,served,"
+    "atendida,abastecida,servida,estimated,estimada,census,censo"
+)
+DITTO = ("idem", "id.", "ditto", "do.", "-do-", '"', "”", "〃", "same", "mesmo", "mismo", "igual")
 
 
 def kind_named(text: str) -> str | None:
@@ -140,10 +149,6 @@ NO_VALUE = frozenset(
         "sin limite",
     ]
 )
-_TOTAL = r"(sub[- ]?)?(total|totals|totais|totales)"
-TOTAL = re.compile(rf"(grand |gran )?({_TOTAL}|sum|soma|suma)\b.*")
-ENDS_IN_TOTAL = re.compile(rf".*\b{_TOTAL}\W*")
-ONLY_TOTAL = re.compile(rf"(grand |gran )?{_TOTAL}( geral| general)?\W*")
 _MONTH = "(jan|ene|feb|fev|mar|apr|abr|may|mai|jun|jul|aug|ago|sept?|set|oct|out|nov|dec|dez|dic)"
 DATE = re.compile(rf"\d{{4}}-\d\d-\d\d( 00:00:00)?|\d\d?/\d\d?/\d{{2,4}}|\d\d?[-/]{_MONTH}\.?([-/]\d{{2,4}})?")
 EXAMPLE = re.compile(r"(example|exemplo|ejemplo):")  # How the template names its places.

@@ -26,8 +26,9 @@ from planner.clock import instant, wall_clock
 from planner.plans.schedule import Schedule
 from planner.publishing import versions
 from planner.publishing.form import PublishForm
+from planner.runs.kinds import kind_of
 from planner.runs.models import Run
-from planner.scenarios.draft import Draft
+from planner.scenarios.drafts import load_draft
 from planner.scenarios.models import Scenario
 from solver.faults import Fault, InputError, printable
 from solver.messages import say
@@ -56,8 +57,9 @@ class ListedScenario(Schema):
     network_id: int
     name: str
     notes: str
+    method: str = Field(description="`rota`, or `shifts` for a shift plan.")
     start: datetime
-    days: int
+    days: int = Field(description="For a rota, the longest cycle to try.")
     goal: str
 
 
@@ -117,7 +119,7 @@ def show_scenario(request: HttpRequest, id: Id) -> dict[str, Any]:
     scenario = get_object_or_404(Scenario, pk=id)
     listed = ListedScenario.from_orm(scenario).model_dump()
     try:
-        return listed | {"problem": Draft.load(scenario).problem().document(), "faults": []}
+        return listed | {"problem": load_draft(scenario).checked_document(), "faults": []}
     except InputError as error:
         return listed | {"problem": None, "faults": list(map(fault_text, error.faults))}
 
@@ -133,6 +135,8 @@ def publish_run(request: HttpRequest, id: Id, wishes: PublishIn) -> dict[str, An
     run = get_object_or_404(Run, pk=id)
     if not run.has_plan:
         raise HttpError(409, _("This run has no timetable to publish: %(outcome)s") % {"outcome": run.outcome})
+    if not kind_of(run).can_be_published:
+        raise HttpError(409, _("A rota cannot be published yet. Print its schedule.pdf instead."))
     form = _checked(run, wishes)
     cautions = form.cautions()
     publication = versions.publish(form.publication(user_of(request).username))

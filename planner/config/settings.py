@@ -57,7 +57,7 @@ MIDDLEWARE = [
 # Every kind of run. They are named here, so that the code that they share imports none of them.
 RUN_KINDS = [
     "planner.scenarios.kind.SHIFT_PLAN",
-    "planner.scenarios.rota_kind.ROTA",
+    "planner.scenarios.rota.kind.ROTA",
     "planner.studies.simulation.study.SIMULATION",
     "planner.studies.timetable_check.study.TIMETABLE_CHECK",
     "planner.studies.upgrade.study.UPGRADE",

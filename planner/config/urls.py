@@ -20,7 +20,7 @@ from planner.publishing import residents
 from planner.publishing import views as publishing
 from planner.runs import views as runs
 from planner.runs.kinds import run_kinds
-from planner.scenarios.draft import add_scenario
+from planner.scenarios.drafts import add_scenario
 from planner.studies import views as studies
 from planner.welcome import welcome
 

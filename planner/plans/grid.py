@@ -1,6 +1,6 @@
 """The timetable's cells as HTML. A template would take seconds over a city's twenty thousand."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from html import escape
 from typing import Any
 
@@ -37,12 +37,15 @@ class Cells:
                 cells.append(f'<td class="{classes}" aria-label="{label}"{lock}></td>')
         return SafeString("".join(cells))
 
-    def compared(self, row: ValveRow, first: ValveRow) -> SafeString:
-        """With the shifts marked in which it differs from the first plan."""
+    def compared(self, states: Sequence[bool | None], first: Sequence[bool | None]) -> SafeString:
+        """With the shifts marked in which it differs from the first plan. None is a shift before a plan starts."""
         cells = []
-        for shift, is_open in enumerate(row.is_open):
+        for shift, is_open in enumerate(states):
+            if is_open is None:
+                cells.append("<td></td>")
+                continue
             classes, label = self._classes(is_open, shift), self._state[is_open]
-            if shift < len(first.is_open) and is_open != first.is_open[shift]:
+            if shift < len(first) and first[shift] not in (None, is_open):
                 classes, label = f"{classes} differs", f"{label}, ≠"
             cells.append(f'<td class="{classes}" aria-label="{label}"></td>')
         return SafeString("".join(cells))

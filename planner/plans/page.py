@@ -22,10 +22,7 @@ NamedFigures = tuple[str, Sequence[float | None]]
 
 def page_context(schedule: Schedule) -> dict[str, Any]:
     timetable = schedule.timetable
-    zone_rows = [(supply.zone.name, figures.zone_figures(supply)) for supply in timetable.zones]
-    balance_rows = [(balance.name, balance.figures) for balance in figures.balances(timetable)]
-    volume_rows = [(reservoir.name, timetable.volumes_m3[reservoir.name]) for reservoir in timetable.network.reservoirs]
-    return {
+    return tables(schedule) | {
         "schedule": schedule,
         "timetable": timetable,
         "key_figures": figures.key_figures(timetable),
@@ -38,6 +35,15 @@ def page_context(schedule: Schedule) -> dict[str, Any]:
         "zones_charted": charts.ZONES_CHARTED,
         "figures": {"zones": charts.zone_figure(timetable)} | dict(enumerate(charts.reservoir_figures(schedule))),
         "supply": [(supply.zone.name, list(map(schedule.span_text, supply.turns))) for supply in timetable.zones],
+    }
+
+
+def tables(schedule: Schedule) -> dict[str, Any]:
+    timetable = schedule.timetable
+    zone_rows = [(supply.zone.name, figures.zone_figures(supply)) for supply in timetable.zones]
+    balance_rows = [(balance.name, balance.figures) for balance in figures.balances(timetable)]
+    volume_rows = [(reservoir.name, timetable.volumes_m3[reservoir.name]) for reservoir in timetable.network.reservoirs]
+    return {
         "zone_table": _table(_("Zone"), figures.zone_headings(), zone_rows, figures.ZONE_DECIMALS),
         "balance_table": _table(_("Place"), figures.Balance.headings(), balance_rows),
         "volume_table": _table(_("Reservoir"), list(map(day_time_text, schedule.level_times)), volume_rows),

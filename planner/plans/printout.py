@@ -57,7 +57,7 @@ def schedule_pdf(schedule: Schedule, marks: dict[str, Any] | None = None) -> byt
                 for supply in timetable.zones
             ],
             "clock": _opening_times(schedule),
-            "reservoirs": _reservoirs(schedule),
+            "reservoirs": reservoir_panels(schedule),
             "balance": {
                 "headings": [_("Place"), *Balance.headings()],
                 "rows": [[balance.name, *map(whole, balance.figures)] for balance in balances(timetable)],
@@ -137,7 +137,7 @@ def _timetables(schedule: Schedule) -> list[dict[str, Any]]:
     return tables
 
 
-def _reservoirs(schedule: Schedule) -> dict[str, Any]:
+def reservoir_panels(schedule: Schedule) -> dict[str, Any]:
     timetable, days = schedule.timetable, schedule.timetable.days
     ends = [hours / timetable.hours for hours in timetable.shifts.level_times_h]
     ticks = [[day / days, format_date(schedule.days[day], "D j")] for day in range(0, days, ceil(days / 7))]

@@ -40,12 +40,20 @@ class ValveRow:
 
 
 class Schedule:
-    def __init__(self, run: Run, start: datetime | None = None, cycles: int = 1, time_zone: str = "") -> None:
-        """For a run that has a plan."""
+    def __init__(
+        self,
+        run: Run,
+        start: datetime | None = None,
+        cycles: int = 1,
+        time_zone: str = "",
+        option: str = "",
+        timetable: Timetable | None = None,
+    ) -> None:
+        """For a run that has a plan. A `timetable` stands in for the run's own."""
         read_timetable = kind_of(run).timetable
         assert read_timetable is not None
         self.run = run
-        self.timetable: Timetable = read_timetable(run)
+        self.timetable: Timetable = timetable or read_timetable(run, option)
         self.start = start or self.timetable.start or default_start(run)
         self.cycles = cycles
         self.time_zone = time_zone or timezone.get_current_timezone_name()
@@ -155,8 +163,9 @@ class Schedule:
 
 
 def schedule_or_404(run_id: int) -> Schedule:
+    """Of a plan that can be published."""
     run = Run.objects.filter(pk=run_id, has_plan=True).first()
-    if run is None:
+    if run is None or not kind_of(run).can_be_published:
         raise Http404
     return Schedule(run)
 

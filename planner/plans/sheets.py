@@ -56,7 +56,6 @@ def schedule_csv(schedule: Schedule) -> bytes:
 def schedule_xlsx(schedule: Schedule) -> bytes:
     timetable = schedule.timetable
     shifts = [day_time_text(start) for start in schedule.shift_starts]
-    stores = timetable.network.stores
     sheets: dict[str, Table] = {
         _("Timetable"): [
             [_("To"), _("From"), _("Rate (m³/h)"), *shifts],
@@ -73,6 +72,23 @@ def schedule_xlsx(schedule: Schedule) -> bytes:
                 for opening in row.times.openings
             ),
         ],
+        **figure_sheets(schedule),
+        _("Summary"): [
+            [timetable.name],
+            [schedule.period],
+            [schedule.answer],
+            *([sentence(warning)] for warning in timetable.warnings),
+            *([limit] for limit in schedule.limits),
+            [_("In the timetable, 1 is open and 0 is closed.")],
+        ],
+    }
+    return as_xlsx(sheets)
+
+
+def figure_sheets(schedule: Schedule) -> dict[str, Table]:
+    timetable = schedule.timetable
+    stores = timetable.network.stores
+    return {
         _("Zones"): [
             [_("Zone"), *zone_headings()],
             *([supply.zone.name, *_rounded(zone_figures(supply))] for supply in timetable.zones),
@@ -85,16 +101,7 @@ def schedule_xlsx(schedule: Schedule) -> bytes:
             [_("Place"), *(day_time_text(moment) for moment in schedule.level_times)],
             *([store.name, *_rounded(timetable.volumes_m3[store.name])] for store in stores),
         ],
-        _("Summary"): [
-            [timetable.name],
-            [schedule.period],
-            [schedule.answer],
-            *([sentence(warning)] for warning in timetable.warnings),
-            *([limit] for limit in schedule.limits),
-            [_("In the timetable, 1 is open and 0 is closed.")],
-        ],
     }
-    return as_xlsx(sheets)
 
 
 def _rounded(figures: Any) -> list[float | None]:

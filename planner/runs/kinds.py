@@ -29,12 +29,15 @@ class RunKind:
     check_upload: Callable[[Document], None] = lambda problem: None  # Slower checks, for a problem from outside.
     lane: Run.Lane
     longest_s: float = DEFAULT_SECONDS  # Of a run that has no time limit of its own.
-    timetable: Callable[[Run], Timetable] | None = None  # Of a run with a plan, to compare, print and publish.
+    # Of a run with a plan, to compare and print. The text names one of its options, if it has several.
+    timetable: Callable[[Run, str], Timetable] | None = None
+    can_be_published: bool = False  # Also for the crew's sheet, the notices and the check against the pipes.
     inputs: Callable[[Run], Iterable[tuple[str, str]]] = lambda run: ()  # What was asked, as labels and values.
     summarise: Callable[[Document], list[Message]]  # A result file in a sentence or two.
     result_page: Callable[[Run, QueryDict], tuple[str, dict[str, Any]]]  # A template and its context.
     preview: Callable[[Document], str] | None = None  # The `preview` of a progress report, as HTML.
     edit_url: Callable[[Run], str | None]  # Where to change what was asked.
+    follow_up: Callable[[Run, Document], None] = lambda run, result: None  # With the storing of its result.
     exports: Mapping[str, Export]  # By file name, for a run that has an answer.
     routes: Sequence[URLPattern] = ()
     load_examples: Callable[[], object] = lambda: None

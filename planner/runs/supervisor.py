@@ -7,7 +7,7 @@ from time import monotonic, sleep
 from typing import Any
 
 from django.conf import settings
-from django.db import InterfaceError, OperationalError, connection
+from django.db import InterfaceError, OperationalError, connection, transaction
 
 from planner.runs import solver_process, state
 from planner.runs.kinds import kind_of
@@ -42,6 +42,15 @@ def supervise(run: Run) -> None:
         _insist(ending)
 
 
+@transaction.atomic
+def store_result(run: Run, result: dict[str, Any]) -> None:
+    kind = kind_of(run)
+    is_still_wanted = state.orders(run) is not None
+    state.finish(run, result, kind.summarise(result), kind.has_plan(result))
+    if is_still_wanted:
+        kind.follow_up(run, result)
+
+
 def _watch(run: Run, process: SolverProcess) -> tuple[Ending | None, bool]:
     """What to write once the solve is over, and whether the process ended it undisturbed.
 
@@ -55,7 +64,7 @@ def _watch(run: Run, process: SolverProcess) -> tuple[Ending | None, bool]:
     while True:
         message = process.receive(CHECK_EVERY_S)
         if result := message.get("result"):
-            return partial(state.finish, run, result, kind.summarise(result), kind.has_plan(result)), not was_stopped
+            return partial(store_result, run, result), not was_stopped
         if "refused" in message:
             return partial(state.fail, run, *map(Message.model_validate, message["refused"])), False
         if "ended" in message:

@@ -4,7 +4,7 @@ from copy import copy
 from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar, Self
 
 from django.db import transaction
 from django.utils import timezone
@@ -19,6 +19,7 @@ from planner.scenarios.models import Lock, PlaceChange, Repair, Scenario, ValveC
 from solver.rationing.problem import FORMAT, MAX_DAYS, MAX_SHIFTS, Factors, Problem
 from solver.rationing.problem import Scenario as ScenarioSchema
 from solver.rationing.reading import read_problem
+from solver.supply.network import Network as NetworkSchema
 from solver.supply.timetable import Shifts
 
 FACTORS = tuple(Factors.model_fields)
@@ -39,30 +40,35 @@ CHANGEABLE = {group: _changeable(group) for group in GROUPS}
 
 @dataclass
 class Draft:
+    """A shift plan's, unless a subclass says otherwise."""
+
+    changeable: ClassVar[dict[str, list[str]]] = CHANGEABLE
     scenario: Scenario
     changes: dict[tuple[str, int], Row] = field(default_factory=dict)  # By group and id.
     locks: dict[Cell, bool] = field(default_factory=dict)
     repairs: list[Repair] = field(default_factory=list)
 
     @classmethod
-    def new(cls, network: Network, name: str) -> "Draft":
+    def new(cls, network: Network, name: str) -> Self:
         return cls(Scenario(network=network, name=name, start_date=timezone.localdate() + timedelta(days=3)))
 
     @classmethod
-    def load(cls, scenario: Scenario) -> "Draft":
+    def load(cls, scenario: Scenario) -> Self:
         draft = cls(scenario, repairs=list(scenario.repairs.all()))
         draft.locks = {(lock.valve_id, lock.day, lock.shift): lock.is_open for lock in scenario.locks.all()}
         rows: list[tuple[str, int, object]] = [("valves", c.valve_id, c) for c in scenario.valve_changes.all()]
         rows += [(f"{c.place.kind}s", c.place_id, c) for c in scenario.place_changes.select_related("place")]
         for group, pk, change in rows:
-            draft.changes[group, pk] = {key: v for key in CHANGEABLE[group] if (v := getattr(change, key)) is not None}
+            draft.changes[group, pk] = {
+                key: v for key in cls.changeable[group] if (v := getattr(change, key)) is not None
+            }
         return draft
 
     @classmethod
-    def from_problem(cls, network: Network, problem: Problem, ids: dict[str, Any] | None = None) -> "Draft":
+    def from_problem(cls, network: Network, problem: Problem, ids: dict[str, Any] | None = None) -> Self:
         """The scenario that turns this network into the problem. Without a run's `ids`, places match by name."""
         draft, given = cls.new(network, problem.name), problem.scenario
-        scenario, described = draft.scenario, problem.network.model_dump(mode="json")
+        scenario = draft.scenario
         scenario.notes = problem.notes
         for key in SCENARIO_KEYS:
             setattr(scenario, key, getattr(given, key))
@@ -71,30 +77,37 @@ class Draft:
         if given.factors:
             for key in FACTORS:
                 setattr(scenario, f"{key}_factor", getattr(given.factors, key))
-        if ids is None:
-            places = {row["name"]: row["id"] for group in PLACE_GROUPS for row in draft.layout[group]}
-            by_ends = {(row["from"], row["to"]): row["id"] for row in draft.layout["valves"]}
-            ids = {"places": places, "valves": [by_ends[valve.ends] for valve in problem.network.valves]}
-        for group, keys in CHANGEABLE.items():
-            usual_rows = {row["id"]: row for row in draft.layout[group]}
-            for index, row in enumerate(described[group]):
+        ids = ids or draft.ids_by_name(problem.network)
+        draft.take_differences(problem.network, ids)
+        valves = {valve.ends: pk for valve, pk in zip(problem.network.valves, ids["valves"], strict=True)}
+        draft.locks = {(valves[lock.ends], lock.day, lock.shift): lock.open for lock in given.locks}
+        return draft
+
+    def ids_by_name(self, described: NetworkSchema) -> dict[str, Any]:
+        """As a run's origin has them."""
+        places = {row["name"]: row["id"] for group in PLACE_GROUPS for row in self.layout[group]}
+        by_ends = {(row["from"], row["to"]): row["id"] for row in self.layout["valves"]}
+        return {"places": places, "valves": [by_ends[valve.ends] for valve in described.valves]}
+
+    def take_differences(self, described: NetworkSchema, ids: dict[str, Any]) -> None:
+        rows = described.model_dump(mode="json")
+        for group, keys in self.changeable.items():
+            usual_rows = {row["id"]: row for row in self.layout[group]}
+            for index, row in enumerate(rows[group]):
                 pk = ids["valves"][index] if group == "valves" else ids["places"][row["name"]]
                 if (usual := usual_rows.get(pk)) is None:
                     continue  # It has been removed since.
                 if change := {key: row[key] for key in keys if row.get(key) not in (None, usual.get(key))}:
-                    draft.changes[group, pk] = change
-        valves = {valve.ends: pk for valve, pk in zip(problem.network.valves, ids["valves"], strict=True)}
-        draft.locks = {(valves[lock.ends], lock.day, lock.shift): lock.open for lock in given.locks}
-        return draft
+                    self.changes[group, pk] = change
 
     @cached_property
     def layout(self) -> Layout:
         return layouts.load(self.scenario.network)
 
-    def copied(self, name: str) -> "Draft":
+    def copied(self, name: str) -> Self:
         scenario = copy(self.scenario)
         scenario.pk, scenario.name, scenario._state.adding = None, name, True
-        return Draft(
+        return type(self)(
             scenario,
             {key: dict(row) for key, row in self.changes.items()},
             dict(self.locks),
@@ -126,7 +139,11 @@ class Draft:
         """Raises InputError."""
         return read_problem(self.document())
 
-    def run(self, author: User) -> Run:
+    def checked_document(self) -> dict[str, Any]:
+        """The problem file. Raises InputError."""
+        return self.problem().document()
+
+    def run(self, author: User | None) -> Run:
         """The saved scenario, frozen but not yet queued. Raises InputError."""
         scenario, layout = self.scenario, self.layout
         origin = {
@@ -136,7 +153,7 @@ class Draft:
         }
         return Run(
             name=scenario.name,
-            problem=self.problem().document(),
+            problem=self.checked_document(),
             time_limit_s=scenario.time_limit_s,
             author=author,
             network=scenario.network,
@@ -208,9 +225,3 @@ class Draft:
         if fall and isinstance(first, int | float) and first >= 0:
             row["daily_m3"] = [max(0.0, first - fall * day) for day in range(min(int(self.scenario.days), MAX_DAYS))]
         return row
-
-
-def add_scenario(network: Network, problem: Problem) -> Scenario:
-    draft = Draft.from_problem(network, problem)
-    draft.save()
-    return draft.scenario

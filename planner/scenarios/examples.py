@@ -1,6 +1,7 @@
 """Catende, with a drought and the worked cases of Fraga et al. as ready scenarios."""
 
 from importlib.resources import files
+from typing import Any
 
 from django.utils.translation import gettext, gettext_noop
 
@@ -8,9 +9,11 @@ from networks import layout
 from networks.models import Network, Revision
 from planner.scenarios.draft import Draft
 from planner.scenarios.models import Scenario
+from planner.scenarios.rota.draft import RotaDraft
 from solver.documents import read_document
 from solver.rationing.problem import Problem
 from solver.rationing.reading import read_problem
+from solver.rota.reading import read_problem as read_rota
 
 NOTES = gettext_noop(
     "Catende, Pernambuco, Brazil, in 2016. Figures from Fraga et al., "
@@ -33,8 +36,18 @@ SCENARIOS = {
 }
 
 
+ROTA = (
+    gettext_noop("Catende's rota"),
+    gettext_noop("Repeating turns that one crew can run. The yield, draws and crew are invented."),
+)
+
+
 def example(name: str) -> Problem:
-    return read_problem(read_document((files("networks") / "examples" / f"catende_{name}.json").read_bytes()))
+    return read_problem(_document(name))
+
+
+def _document(name: str) -> dict[str, Any]:
+    return read_document((files("networks") / "examples" / f"catende_{name}.json").read_bytes())
 
 
 def load_examples() -> None:
@@ -44,10 +57,13 @@ def load_examples() -> None:
         draft = Draft.from_problem(network, example(name))
         draft.scenario.name, draft.scenario.notes = texts
         draft.save()
+    rota = RotaDraft.from_rota(network, read_rota(_document("rota")))
+    rota.scenario.name, rota.scenario.notes = ROTA
+    rota.save()
 
 
 def translate_examples() -> None:
     Network.objects.filter(notes=NOTES).update(notes=gettext(NOTES))
     Revision.objects.filter(notes=NOTES).update(notes=gettext(NOTES))
-    for name, notes in SCENARIOS.values():
+    for name, notes in (*SCENARIOS.values(), ROTA):
         Scenario.objects.filter(name=name, notes=notes).update(name=gettext(name), notes=gettext(notes))

@@ -1,21 +1,18 @@
 """The scenario page's form: its fields, the tables of changes, locks and repairs, checked together."""
 
-from collections import defaultdict
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
 from django.http import QueryDict
 from django.utils.translation import gettext
-from django.utils.translation import gettext_lazy as _
 
-from display.numbers import editable, number
+from display.numbers import editable
 from display.sentences import sentence
-from networks.columns import COLUMNS, GROUP_LABELS, Column
+from networks.columns import COLUMNS
 from networks.values import Row, label
-from planner.scenarios.cells import input_cell
+from planner.scenarios.change_tables import SCENARIO_COLUMNS, ChangeTables, Notice
 from planner.scenarios.draft import CHANGEABLE, FACTORS, Draft
 from planner.scenarios.fields import RepairFields, ScenarioFields
 from planner.scenarios.models import Scenario
@@ -24,39 +21,20 @@ from solver.rationing.factors import Preset, automatic_factors, preset_knobs
 from solver.rationing.problem import Problem
 
 FACTOR_FIELDS = [f"{key}_factor" for key in FACTORS]
-SCENARIO_COLUMNS = COLUMNS | {
-    "daily_m3": replace(
-        COLUMNS["daily_m3"], form="numbers", help=_("One number, or one for each day separated by semicolons.")
-    ),
-    "daily_fall_m3": Column(
-        "daily_fall_m3", _("Falls each day by"), _("m³"), _("For a source that is drying up."), blank="0"
-    ),
-}
 
 
-@dataclass(frozen=True)
-class Notice:
-    """A line of the summary of faults."""
-
-    where: str
-    message: str
-    field_id: str = ""
-
-
-class ScenarioForm:
+class ScenarioForm(ChangeTables):
     """With `data`, what was typed is written into the draft, but nothing is saved."""
 
     def __init__(self, draft: Draft, data: QueryDict | None = None) -> None:
-        self.draft, self.data = draft, data
+        super().__init__(draft, data)
         self.problem: Problem | None = None
-        self._cell_errors: dict[str, list[str]] = defaultdict(list)
-        self._notices: list[Notice] = []
         self._saved_locks, self._saved_repairs = dict(draft.locks), list(draft.repairs)
         self.fields = ScenarioFields(data, initial=self._initial())
         self.repair = RepairFields(data, draft.layout["valves"])
         if data is not None:
             self._read_fields()
-            self._read_cells(data)
+            self.read_cells(data)
             self._read_locks_and_repairs(data)
             try:
                 self.problem = draft.problem()
@@ -67,7 +45,7 @@ class ScenarioForm:
     @property
     def notices(self) -> list[Notice]:
         fields = [field for form in (self.fields, self.repair) for field in form if field.errors]
-        return [Notice(str(f.label), " ".join(map(str, f.errors)), f.auto_id) for f in fields] + self._notices
+        return [Notice(str(f.label), " ".join(map(str, f.errors)), f.auto_id) for f in fields] + self.own_notices
 
     def as_data(self) -> QueryDict:
         """What the browser would send if nothing were touched."""
@@ -96,28 +74,6 @@ class ScenarioForm:
                 data[f"{group}-{row['id']}-relevance"] = "" if value == row["relevance"] else editable(value)
         return data
 
-    def tables(self) -> list[dict[str, Any]]:
-        tables = []
-        for group, keys in CHANGEABLE.items():
-            columns = [SCENARIO_COLUMNS[key] for key in keys]
-            rows = [self._table_row(group, row, columns) for row in self.draft.layout[group]]
-            has_errors = any(name.startswith(group) for name in self._cell_errors)
-            changed = sum(bool(self.draft.changes.get((group, row["id"]))) for row in self.draft.layout[group])
-            is_open = has_errors or (group == "sources" and len(rows) < 20)
-            if not rows:
-                continue
-            tables.append(
-                {
-                    "group": group,
-                    "title": GROUP_LABELS[group],
-                    "columns": columns,
-                    "rows": rows,
-                    "changed": changed,
-                    "is_open": is_open,
-                }
-            )
-        return tables
-
     def locks_and_repairs(self) -> list[dict[str, Any]]:
         valves = {row["id"]: label(row) for row in self.draft.layout["valves"]}
         dropped = self.data.getlist("drop") if self.data else []
@@ -142,20 +98,6 @@ class ScenarioForm:
             for (valve, day, shift), is_open in self._saved_locks.items()
         ]
         return [row | {"is_dropped": row["key"] in dropped} for row in rows if row["valve"]]
-
-    def _table_row(self, group: str, row: Row, columns: list[Column]) -> dict[str, Any]:
-        change, cells = self.draft.changes.get((group, row["id"]), {}), []
-        for column in columns:
-            name = f"{group}-{row['id']}-{column.key}"
-            text = column.text(change.get(column.key)) if self.data is None else self.data.get(name, "")
-            cells.append(
-                input_cell(
-                    column, name, str(text), label(row), column.shown(row.get(column.key)), self._cell_errors.get(name)
-                )
-            )
-        capacity_m3 = row["households"] * row["tank_m3_per_household"] if group == "zones" else row.get("capacity_m3")
-        holds = "" if capacity_m3 is None else gettext("holds %(volume)s m³") % {"volume": number(capacity_m3)}
-        return {"label": label(row), "holds": holds, "cells": cells}
 
     def _initial(self) -> dict[str, Any]:
         scenario = self.draft.scenario
@@ -186,22 +128,6 @@ class ScenarioForm:
         for name, value in given.items():
             setattr(scenario, name, value)
 
-    def _read_cells(self, data: QueryDict) -> None:
-        for group, keys in CHANGEABLE.items():
-            for row in self.draft.layout[group]:
-                change = self.draft.changes[group, row["id"]] = {}
-                for key in keys:
-                    text = str(data.get(f"{group}-{row['id']}-{key}", ""))
-                    try:
-                        if (value := SCENARIO_COLUMNS[key].parse(text)) is not None:
-                            change[key] = value
-                    except ValueError as error:
-                        self._cell_error(group, row, key, str(error))
-                if change.get("daily_fall_m3") and not isinstance(change.get("daily_m3", row.get("daily_m3")), float):
-                    self._cell_error(
-                        group, row, "daily_fall_m3", gettext("Give a single yield for the first day as well.")
-                    )
-
     def _read_locks_and_repairs(self, data: QueryDict) -> None:
         draft, dropped = self.draft, set(data.getlist("drop"))
         draft.locks = {
@@ -226,7 +152,7 @@ class ScenarioForm:
             case ("scenario", "locks", int(index), *_):
                 lock = self._locks[index]
                 where = gettext("The lock on %(valve)s, day %(day)s, shift %(shift)s") % (lock | {"valve": label(lock)})
-                return self._notices.append(
+                return self.own_notices.append(
                     Notice(where, gettext("This is outside the plan. Remove the lock, or lengthen the plan."), "locks")
                 )
             case ("scenario", "shift_demand", int()):
@@ -234,14 +160,9 @@ class ScenarioForm:
             case ("scenario", str(name), *_) | (("name" | "notes") as name,):
                 pass
             case ("network", str(group), int(index), str(key), *_) if key in CHANGEABLE[group]:
-                return self._cell_error(group, self.draft.layout[group][index], key, COLUMNS[key].remedy(fault))
+                return self.cell_error(group, self.draft.layout[group][index], key, COLUMNS[key].remedy(fault))
             case _:
-                return self._notices.append(Notice(fault.owner or gettext("The network"), message))
+                return self.own_notices.append(Notice(fault.owner or gettext("The network"), message))
         if name not in self.fields.errors:
             self.fields.add_error(name if name in self.fields.fields else "start_date", message)
         return None
-
-    def _cell_error(self, group: str, row: Row, key: str, message: str) -> None:
-        name = f"{group}-{row['id']}-{key}"
-        self._cell_errors[name].append(message)
-        self._notices.append(Notice(f"{label(row)}, {SCENARIO_COLUMNS[key].label}", message, f"id_{name}"))

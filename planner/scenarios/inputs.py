@@ -9,10 +9,11 @@ from django.utils.translation import gettext as _
 from networks.columns import Column
 from networks.values import label
 from planner.runs.models import Run
+from planner.scenarios.change_tables import SCENARIO_COLUMNS
 from planner.scenarios.draft import FACTORS, SCENARIO_KEYS
 from planner.scenarios.fields import ScenarioFields
-from planner.scenarios.form import SCENARIO_COLUMNS
 from solver.rationing.problem import Problem
+from solver.supply.network import Network
 
 
 def inputs_of(run: Run) -> Iterator[tuple[str, str]]:
@@ -28,11 +29,7 @@ def inputs_of(run: Run) -> Iterator[tuple[str, str]]:
         else:
             column = Column(key, "", form="yes_no" if isinstance(value, bool) else "numbers", blank="–")
             yield f"{field.label} {getattr(field, 'unit', '')}".strip(), column.shown(value)
-    network = problem.network.model_dump()
-    for row in (row for rows in network.values() for row in rows):
-        for key in [key for key in row if key not in ("name", "from", "to", "notes")]:
-            column = SCENARIO_COLUMNS[key]
-            yield f"{label(row)}: {column.label} {column.unit}".strip(), column.shown(row[key]) or "–"
+    yield from network_inputs(problem.network)
     for lock in scenario.locks:
         name = _("The lock on %(valve)s, day %(day)s, shift %(shift)s") % {
             "valve": lock.label,
@@ -40,3 +37,10 @@ def inputs_of(run: Run) -> Iterator[tuple[str, str]]:
             "shift": lock.shift,
         }
         yield name, _("open") if lock.open else _("closed")
+
+
+def network_inputs(network: Network) -> Iterator[tuple[str, str]]:
+    for row in (row for rows in network.model_dump().values() for row in rows):
+        for key in [key for key in row if key not in ("name", "from", "to", "notes")]:
+            column = SCENARIO_COLUMNS[key]
+            yield f"{label(row)}: {column.label} {column.unit}".strip(), column.shown(row[key]) or "–"

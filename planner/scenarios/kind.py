@@ -38,7 +38,7 @@ def _edit_url(run: Run) -> str | None:
     return run.scenario.get_absolute_url() if run.scenario else None
 
 
-def _timetable(run: Run) -> Timetable:
+def _timetable(run: Run, option: str) -> Timetable:
     return timetable_of(Problem.model_validate(run.problem), Result.model_validate(run.result))
 
 
@@ -52,6 +52,7 @@ SHIFT_PLAN = RunKind(
     read=lambda document: read_problem(document).document(),
     lane=Run.Lane.QUICK,
     timetable=_timetable,
+    can_be_published=True,
     inputs=inputs_of,
     summarise=_summarise,
     result_page=result_page,

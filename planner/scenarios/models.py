@@ -12,6 +12,10 @@ from solver.schema import NAME_CHARACTERS
 
 
 class Scenario(models.Model):
+    class Method(models.TextChoices):
+        ROTA = "rota", _("Rota")
+        SHIFTS = "shifts", _("Shift plan")
+
     class Goal(models.TextChoices):
         FAIR = "fair", _("Fair shares")
         WEIGHTED = "weighted", _("Weighted score")
@@ -23,6 +27,7 @@ class Scenario(models.Model):
     network = models.ForeignKey(Network, models.CASCADE, related_name="scenarios")
     name = models.CharField(max_length=NAME_CHARACTERS)
     notes = models.TextField(blank=True)
+    method = models.CharField(max_length=10, choices=Method, default=Method.SHIFTS)
     # Wall-clock time, since a crew's shift starts at the same hour whatever the clocks do.
     start_date = models.DateField()
     start_time = models.TimeField(default=time(6))
@@ -58,7 +63,67 @@ class Scenario(models.Model):
 
     @property
     def start(self) -> datetime:
-        return datetime.combine(self.start_date, self.start_time)
+        return datetime.combine(self.start_date, time() if self.is_rota else self.start_time)
+
+    @property
+    def is_rota(self) -> bool:
+        return self.method == self.Method.ROTA
+
+
+def usual_cycles() -> list[int]:
+    return [1, 2, 3, 7]
+
+
+def every_weekday() -> list[int]:
+    return [1, 2, 3, 4, 5, 6, 7]
+
+
+class RotaRules(models.Model):
+    """What a rota's scenario has besides. Zones are named by their ids, which are never deleted."""
+
+    scenario = models.OneToOneField(Scenario, models.CASCADE, primary_key=True, related_name="rota_rules")
+    cycle_days = models.JSONField(default=usual_cycles)
+    step_minutes = models.PositiveSmallIntegerField(default=60)
+    crew_from_h = models.FloatField(default=6)
+    crew_until_h = models.FloatField(default=20)
+    crew_weekdays = models.JSONField(default=every_weekday)
+    max_operations_per_hour = models.PositiveIntegerField(null=True, default=4)
+    min_turn_hours = models.FloatField(default=3)
+    max_dry_fraction = models.FloatField(default=1)
+    open_limits = models.JSONField(default=list)
+    margin = models.FloatField(default=0.05)
+    reserve_fraction = models.FloatField(default=0.1)  # Of each reservoir that has no reserve of its own.
+    draw_factor = models.FloatField(default=2.5)
+    hourly_demand = models.JSONField(null=True)
+    lowered_draws = models.JSONField(default=dict)  # By zone: the m³/h that stand in for an impossible assumed draw.
+    today = models.JSONField(default=dict)  # By zone: its line of the timetable in force, as typed.
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(margin__range=(0, 1), reserve_fraction__range=(0, 1), max_dry_fraction__range=(0, 1)),
+                name="rota_fractions",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return str(self.scenario)
+
+
+class PinnedValve(models.Model):
+    """Turns that are promised, so that a rota is planned around them."""
+
+    scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="pinned_valves")
+    valve = models.ForeignKey(Valve, models.CASCADE, related_name="+")
+    cycle_days = models.PositiveSmallIntegerField()
+    turns_h = models.JSONField(null=True)  # Null is always open.
+    limit_m3h = models.FloatField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["scenario", "valve"], name="one_pin_per_valve")]
+
+    def __str__(self) -> str:
+        return str(self.valve)
 
 
 class PlaceChange(models.Model):
@@ -75,6 +140,10 @@ class PlaceChange(models.Model):
     priority = models.FloatField(null=True)
     min_litres_per_person_day = models.FloatField(null=True)
     max_dry_hours = models.FloatField(null=True)
+    max_m3h = models.FloatField(null=True)
+    draw_m3h = models.FloatField(null=True)
+    leak_m3h = models.FloatField(null=True)
+    group = models.CharField(max_length=NAME_CHARACTERS, null=True)  # noqa: DJ001
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["scenario", "place"], name="one_change_per_place")]
@@ -92,6 +161,8 @@ class ValveChange(models.Model):
     max_m3h = models.FloatField(null=True)
     loss = models.FloatField(null=True)
     throttle = models.BooleanField(null=True)
+    remote = models.BooleanField(null=True)
+    off_hours = models.JSONField(null=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["scenario", "valve"], name="one_change_per_valve")]

@@ -20,6 +20,7 @@ from planner.plans.schedule import Schedule
 from planner.runs import state
 from planner.runs.models import Run
 from planner.scenarios.draft import Draft
+from planner.scenarios.drafts import load_draft
 from planner.scenarios.models import Scenario, Stage, Sweep
 from solver.faults import InputError
 from solver.schema import NAME_CHARACTERS
@@ -43,7 +44,7 @@ class StagesForm(forms.Form):
 
 
 def new_sweep(request: HttpRequest, scenario_id: int) -> HttpResponse:
-    draft = Draft.load(get_object_or_404(Scenario, pk=scenario_id))
+    draft = load_draft(get_object_or_404(Scenario, pk=scenario_id))
     form = StagesForm(request.POST if request.method == "POST" else None)
     try:
         if form.is_valid():

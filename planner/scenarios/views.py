@@ -15,9 +15,13 @@ from planner.accounts.access import user_of
 from planner.plans.schedule import Schedule, schedule_or_404
 from planner.runs.models import Run
 from planner.scenarios.draft import Draft
+from planner.scenarios.drafts import load_draft
 from planner.scenarios.form import ScenarioForm
 from planner.scenarios.models import Scenario
 from planner.scenarios.next_period import next_period
+from planner.scenarios.rota import views as rotas
+from planner.scenarios.rota.draft import RotaDraft
+from planner.scenarios.rota.form import RotaForm
 from solver.faults import InputError
 from solver.rationing.factors import Preset
 from solver.rationing.problem import FORMAT
@@ -31,11 +35,14 @@ def scenario_list(request: HttpRequest) -> HttpResponse:
 
 
 def scenario_overview() -> dict[str, object]:
-    newest = Run.objects.filter(format=FORMAT).order_by().values("scenario").annotate(newest=Max("id")).values("newest")
+    newest = (
+        Run.objects.exclude(scenario=None).order_by().values("scenario").annotate(newest=Max("id")).values("newest")
+    )
     latest = {run.scenario_id: run for run in Run.listed().filter(pk__in=newest)}
     networks = Network.objects.filter(is_archived=False).prefetch_related("scenarios").order_by("-id")
     towns = [
-        (network, [(scenario, latest.get(scenario.pk)) for scenario in network.scenarios.all()]) for network in networks
+        (network, [(s, latest.get(s.pk)) for s in sorted(network.scenarios.all(), key=lambda s: not s.is_rota)])
+        for network in networks
     ]
     return {"towns": towns, "is_first_visit": not latest}
 
@@ -47,11 +54,13 @@ def new(request: HttpRequest, network_id: int) -> HttpResponse:
 
 def show(request: HttpRequest, scenario_id: int) -> HttpResponse:
     """The same page as the form; it is disabled for those who cannot plan."""
-    return _show(request, ScenarioForm(_draft(scenario_id)))
+    draft = _draft(scenario_id)
+    return rotas.show(request, RotaForm(draft)) if isinstance(draft, RotaDraft) else _show(request, ScenarioForm(draft))
 
 
 def edit(request: HttpRequest, scenario_id: int) -> HttpResponse:
-    return _form_page(request, _draft(scenario_id))
+    draft = _draft(scenario_id)
+    return rotas.form_page(request, draft) if isinstance(draft, RotaDraft) else _form_page(request, draft)
 
 
 @require_POST
@@ -60,6 +69,8 @@ def solve(request: HttpRequest, scenario_id: int) -> HttpResponse:
     try:
         return redirect(draft.solve(user_of(request)))
     except InputError:
+        if isinstance(draft, RotaDraft):
+            return rotas.show_faults(request, draft)
         return _show(request, ScenarioForm(draft, ScenarioForm(draft).as_data()))
 
 
@@ -102,7 +113,7 @@ def adjust(request: HttpRequest, run_id: int) -> HttpResponse:
 def plan_next(request: HttpRequest, run_id: int) -> HttpResponse:
     """It follows the run's latest published version, if there is one."""
     run = schedule_or_404(run_id).run
-    if "valves" not in run.origin:
+    if "valves" not in run.origin or run.format != FORMAT:
         raise Http404
     published = run.publications.filter(withdrawn_at=None).last()
     schedule = Schedule(run, published.start, published.cycles) if published else Schedule(run)
@@ -113,7 +124,7 @@ def plan_next(request: HttpRequest, run_id: int) -> HttpResponse:
 
 
 def _draft(scenario_id: int) -> Draft:
-    return Draft.load(get_object_or_404(Scenario.objects.select_related("network"), pk=scenario_id))
+    return load_draft(get_object_or_404(Scenario.objects.select_related("network"), pk=scenario_id))
 
 
 def _form_page(request: HttpRequest, draft: Draft) -> HttpResponse:

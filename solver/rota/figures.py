@@ -6,8 +6,8 @@ import numpy as np
 
 from solver.array_types import Floats
 from solver.rota.result import Room, Rota, Setting, Status, ZoneService
-from solver.rota.search.finishing import Replayed
 from solver.rota.water.arrays import longest_gap, turned
+from solver.rota.water.judge import Replayed
 from solver.rota.water.simulator import Cycle, Simulator
 
 OPTIMAL_GAP = 1e-4

@@ -1,6 +1,6 @@
 """Move a rota's water step by step in plain Python, for the check. It shares nothing with the simulator."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from graphlib import TopologicalSorter
 from math import inf
@@ -92,7 +92,13 @@ class Replay:
         feeders = {place: [pipe.upstream for pipe in place.feeds] for place in self.places.values()}
         self._downhill = [place for place in TopologicalSorter(feeders).static_order() if place not in self.sources]
 
-    def run(self, start_m3: Mapping[str, float], draw_factor: float = 1.0, yield_factor: float | None = None) -> bool:
+    def run(
+        self,
+        start_m3: Mapping[str, float],
+        draw_factor: float = 1.0,
+        yield_factor: float | None = None,
+        after_each_step: Callable[[int], None] = lambda step: None,
+    ) -> bool:
         """One cycle. Says whether some zone was short; the rest is left in the places."""
         for place in self.places.values():
             place.level_m3 = place.lowest_m3 = start_m3.get(place.name, 0.0)
@@ -114,6 +120,7 @@ class Replay:
                 source.total_m3 += source.asked_m3 * source.part
             for place in self._downhill:
                 _give(place, step, part_of_day)
+            after_each_step(step)
         return any(place.short_steps for place in self._downhill)
 
 

@@ -8,14 +8,16 @@ from solver.rota.choosing import AS_GOOD, recommended, without_repeats
 from solver.rota.explain.conflicts import clauses_at_odds, statements
 from solver.rota.explain.in_force import score
 from solver.rota.explain.limits import Limits
-from solver.rota.explain.remarks import assumptions, remarks_on
+from solver.rota.explain.remarks import assumptions
 from solver.rota.explain.remedies import Remedies
-from solver.rota.figures import RoomForError, rota_of
+from solver.rota.figures import rota_of
 from solver.rota.problem import Problem
 from solver.rota.result import Remark, Result, Rota
-from solver.rota.search.finishing import Replayed, finish
+from solver.rota.scoring import explained
+from solver.rota.search.finishing import finish
 from solver.rota.search.search import Search
 from solver.rota.verify import verify
+from solver.rota.water.judge import Replayed
 from solver.supply.doubts import doubt_messages
 from solver.supply.service import supply_sentence
 
@@ -47,7 +49,7 @@ class _Solve:
     def result(self) -> Result:
         if self.problem.is_in_force:
             found, rota, reasons = score(self.problem, self.deadline)
-            return Result(**dict(self._explained(found, rota, reasons)))
+            return Result(**dict(explained(found, rota, reasons)))
         self.search.run()
         self._was_cut_short |= self.deadline.passed
         self._report(say("Checking and explaining the rota"))
@@ -64,7 +66,7 @@ class _Solve:
 
     def _with_rotas(self, rotas: list[Rota], found_by_days: dict[int, Replayed]) -> Result:
         rotas = without_repeats(rotas, [zone.priority for zone in self.problem.network.zones])
-        rotas = [self._explained(found_by_days[rota.cycle_days or 1], rota, []) for rota in rotas]
+        rotas = [explained(found_by_days[rota.cycle_days or 1], rota, []) for rota in rotas]
         main = recommended(rotas)
         trying = self.deadline.within(self.deadline.left_s - self._finishing_s / 2 - 0.02 * self.limit_s)
         limits = Limits(self.problem, main, self.search.lengths[0].totals.all_the_water(trying), trying)
@@ -85,19 +87,6 @@ class _Solve:
             if days not in impossible and not any(days % shorter == 0 for shorter in with_rota):
                 messages.append(say("No %(days)s-day rota was found, though one may exist.", days=days))
         return messages
-
-    def _explained(self, found: Replayed, rota: Rota, warnings: list[Message]) -> Rota:
-        if rota.status != "fails":
-            trouble = RoomForError(found)
-            rota = rota.model_copy(update={"room": trouble.room()})
-            if short := trouble.short_if_tanks_start_empty():
-                advice = say(
-                    "If the household tanks are empty when the rota starts, %(zones)s will be short in the first "
-                    "cycle.",
-                    zones=short,
-                )
-                warnings = [*warnings, advice]
-        return rota.model_copy(update={"remarks": remarks_on(self.problem, rota, warnings)})
 
     def _without_rota(self) -> Result:
         is_impossible, at_odds = self.search.is_impossible, {}

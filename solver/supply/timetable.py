@@ -59,6 +59,7 @@ class ValveTimes:
     rate_m3h: float  # While it is open, before loss; 0 if it never is.
     openings: list[Interval]  # Merged, and in time order.
     locks: Mapping[int, bool] = field(default_factory=dict)  # By shift: held open, or held closed.
+    limit_m3h: float | None = None  # In a rota, what it is set to once. Its rate is then only the mean that results.
 
     @property
     def carried_m3(self) -> float:
@@ -90,6 +91,13 @@ class Timetable:
     proof: list[Message]  # The first sentence belongs in the headline.
     warnings: list[Message]
     limits: list[Message]  # In pairs: what limits the supply, and what easing it would buy.
+    crew_hours: Interval | None = None  # Only a rota has them.
+    own_answer: list[Message] = field(default_factory=list)  # In place of the usual headline.
+
+    @property
+    def is_rota(self) -> bool:
+        """Whether its valves are simply open or shut, and it repeats without end."""
+        return self.crew_hours is not None
 
     @property
     def days(self) -> int:
@@ -105,7 +113,7 @@ class Timetable:
 
     @property
     def answer(self) -> list[Message]:
-        return headline(self.services) + self.proof[:1]
+        return self.own_answer or headline(self.services) + self.proof[:1]
 
     @property
     def operations(self) -> int:

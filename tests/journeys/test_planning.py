@@ -5,7 +5,7 @@ from tests.journeys.visitor import press
 
 def test_from_first_start_to_the_printed_schedule(signed_in_page):
     page = signed_in_page
-    press(page, "Solve")
+    page.get_by_role("row", name="Catende in a drought").get_by_role("button", name="Solve").click()
     page.locator(".timetable").wait_for()
     assert (
         page.locator(".answer").inner_text().startswith("Every zone gets 110 litres per person a day, 55% of demand.")

@@ -4,7 +4,7 @@ from tests.journeys.visitor import press
 
 def test_from_the_planners_run_to_a_residents_phone(signed_in_page, browser, server):
     page = signed_in_page
-    press(page, "Solve")
+    page.get_by_role("row", name="Catende in a drought").get_by_role("button", name="Solve").click()
     page.locator(".timetable").wait_for()
     page.get_by_text("When water comes, zone by zone").click()
     planned = page.locator("#timetable .list tr", has_text="Canaã").locator(".spans span").all_inner_texts()

@@ -355,7 +355,7 @@ def test_the_template_reads_back_in_each_language(admin, language, ending):
     assert ["template's example" in str(warning) for warning in reading.warnings] == [True] * 3
     filled = admin.get(f"/networks/template.csv?lang={language}").content.decode("utf-8-sig").splitlines()
     delimiter = max(",;", key=filled[0].count)
-    every_column = f"{filled[0]}\n{delimiter.join(['1'] * (filled[0].count(delimiter) + 1))}"
+    every_column = f"{filled[0]}\n{delimiter.join(['1', 'zone'] + ['1'] * (filled[0].count(delimiter) - 1))}"
     with pytest.raises(InputError) as caught:
         read(every_column)
     assert len({use.key for use in caught.value.columns} - {""}) == len(caught.value.columns) == 21
@@ -474,3 +474,79 @@ def test_the_reference_files(case):
         any(re.search(rf"(?<!\w){re.escape(word)}(?!\w)", told, re.IGNORECASE) for word in case.get("mentions", []))
         or "mentions" not in case
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "expected", "told"),
+    [
+        ("Ward,Population (thousands)\nNorth,12.5", {"North": 12500}, ""),
+        ("Ward,Population 2011 (lakhs)\nNorth,1.2", {"North": 120000}, ""),
+        ("Colonia,Tomas inactivas,Tomas domésticas\nCentro,83,1200", {"Centro": 4200}, "“Tomas inactivas” is not one"),
+        ("Localidad,Población total,Viviendas habitadas\nSan Juan,4200,1010", {"San Juan": 4200}, ""),
+        ("Bairro;Domicílios;Moradores\nCentro;1200;3", {"Centro": 3600}, ""),
+        ("Bairro;Qtd. Ligações;Tipo;Hidrômetros;Consumo (m³/mês)\nCentro;100;Residencial;198;900", {"Centro": 350}, ""),
+        (
+            "Bairro;Zona;Domicílios\nCentro;Urbana;10\nSítio;Rural;2",
+            {"Centro": 35, "Sítio": 7},
+            "“Zona” is not one",
+        ),
+        ("Ward,Population,,\n,Male,Female,Total\n(1),(2),(3),(4)\nFort,203,198,401", {"Fort": 401}, ""),
+        (
+            "Bairro;Ligações\nA;10\nB;20\nT O T A L;30\nMédia;15\nFonte: SAAE;2024",
+            {"A": 35, "B": 70},
+            "Row 6 (Fonte: SAAE) is a note",
+        ),
+        (
+            "Bairro;Ligações\nNorte;206\nA;124\nB;82",
+            {"Norte": 721, "A": 434, "B": 287},
+            "Row 2 (Norte) looks like a total",
+        ),
+        (
+            "Zone,Connections\nTotal Plaza,12\nBay,20",
+            {"Total Plaza": 42, "Bay": 70},
+            "Row 2 (Total Plaza) looks like a total",
+        ),
+    ],
+)
+def test_what_else_a_list_may_hold(text, expected, told):
+    network, warnings = read(text)
+    assert people(network) == expected
+    assert told in warnings
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Tank,Capacity (kL)\nR1,300\nR2,50\n\nWard,Households,Tank\nA,900,R1\nB,80,idem\nC,70,R1 and R2",
+        "Ward,Households,Tank,Capacity (kL)\nA,900,R1,300\nB,80,R1,300\nD,5,R2,50\nC,70,R1 and R2,",
+    ],
+)
+def test_reservoirs_with_no_source_get_one(text):
+    network, _ = read(text)
+    assert [(row["name"], row["capacity_m3"]) for row in network["reservoirs"]] == [("R1", 300), ("R2", 50)]
+    assert {(valve["from"], valve["to"]) for valve in network["valves"]} >= {
+        ("Source", "R1"),
+        ("R1", "B"),
+        ("R1", "C"),
+        ("R2", "C"),
+    }
+
+
+def test_a_unit_that_is_stated_elsewhere_is_used_or_asked_about():
+    assert read(table("Vazão máxima", "Unidade", alto=[10, "L/s"], baixo=[36, "m³/h"]))[0]["valves"][1]["max_m3h"] == 36
+    rows = [["Capacities in thousand gallons"], *table()]
+    rows[1][3] = "Capacidade"
+    assert "the sheet says “Capacities in thousand gallons”" in refusal(rows)
+    assert read(rows, capacity_m3_unit="thousand-gal")[0]["reservoirs"][0]["capacity_m3"] == pytest.approx(
+        1514.16, abs=0.01
+    )
+
+
+def test_a_thousand_that_spills_into_the_notes_is_refused():
+    assert "This may be 1,320" in refusal("Bairro,Ligações,Obs\nCentro,1,320\nAlto,90,")
+
+
+def test_houses_with_inches_and_a_position():
+    text = 'Nº;Nome;Cota;Moradores;Diámetro;Latitud;Longitud;Distancia\n1;Ana;90;4;3/4";19.4;99.1;80'
+    ((house,), _) = read_houses(text.encode(), {})
+    assert (house["name"], house["diameter_mm"], house["length_m"]) == ("Ana", 19.05, 80)

@@ -24,8 +24,8 @@ def test_a_rota_is_planned_stored_and_shown_with_its_options(page_of):
     shown = bearer("planner").get(f"/api/v1/runs/{run.pk}").json()
     assert (shown["state"], shown["result"]["status"], shown["result"]["objective"]) == ("done", "optimal", 0.5)
     assert "Every zone gets 120 litres" in run.outcome
-    assert "It is a 1-day cycle, with 28 valve operations" in page_of(run)
-    assert "It is a 2-day cycle, with 14 valve operations" in page_of(run, "?days=2")
+    assert "Every day, " in page_of(run)
+    assert "Every second day from" in page_of(run, "?days=2")
     assert "<b>Hill" not in page_of(run)
 
 

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from solver.rota.figures import rota_of
 from solver.rota.reading import read_problem
 from solver.rota.replay import Replay
-from solver.rota.search.finishing import Replayed
 from solver.rota.turns.catalogue import catalogue_for
 from solver.rota.water.arrays import CycleArrays, Settings, longest_gap
+from solver.rota.water.judge import Replayed
 from solver.rota.water.simulator import Simulator
 from tests.rotas import given as turns
 from tests.rotas import hamlet, odd_town, planned

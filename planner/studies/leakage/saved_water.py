@@ -23,7 +23,7 @@ def scenarios_for(run: Run) -> QuerySet[Scenario]:
     """First those whose network is linked to the pipes that were studied."""
     is_other = Case(When(network__pipe_network=run.pipe_network_id or 0, then=0), default=1)
     return (
-        Scenario.objects.filter(network__is_archived=False)
+        Scenario.objects.filter(network__is_archived=False, method=Scenario.Method.SHIFTS)
         .select_related("network")
         .order_by(is_other, "network", "id")
     )

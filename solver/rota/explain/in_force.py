@@ -13,9 +13,8 @@ from solver.rota.rules import RULES, shared_limits
 from solver.rota.rules.planning import Margin
 from solver.rota.rules.together import Groups
 from solver.rota.rules.works import rounded
-from solver.rota.search.finishing import Replayed
 from solver.rota.water.arrays import CycleArrays
-from solver.rota.water.judge import Judge
+from solver.rota.water.judge import Judge, Replayed
 
 CYCLES_AT_A_TIME = 8
 MOST_CYCLES = 400

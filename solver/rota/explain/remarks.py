@@ -78,8 +78,21 @@ def _warnings(problem: Problem, rota: Rota) -> Iterator[Message]:
         yield say("People get less than %(litres)s litres a day in %(zones)s.", litres=BASIC_LITRES, zones=little)
     if by_night := [name for name, zone in services if 0 < zone.open_h == zone.night_h]:
         yield say("Water comes only between 22:00 and 06:00 in %(zones)s.", zones=by_night)
+    if untimely := _turned_out_of_hours(problem, rota):
+        yield say("The given turns need the crew outside its hours, for %(places)s.", places=untimely)
     if rota.room and rota.room.faster_draw < LITTLE_ROOM and not problem.is_in_force:
         yield say("There is little room for error in the zones' draws. Ask for a margin if they are uncertain.")
+
+
+def _turned_out_of_hours(problem: Problem, rota: Rota) -> list[str]:
+    scenario, cycle_h, places = problem.scenario, 24 * (rota.cycle_days or 1), []
+    first_h, last_h = scenario.crew_hours
+    for valve, setting in zip(problem.network.valves, rota.valves, strict=True):
+        for hour in [] if valve.remote else [hour % cycle_h for turn in setting.turns_h or () for hour in turn]:
+            is_working_hour = (hour - first_h) % 24 <= ((last_h - first_h) % 24 or 24)
+            if not is_working_hour or hour // 24 % 7 + 1 not in scenario.crew_weekdays:
+                places.append(valve.downstream)
+    return list(dict.fromkeys(places))
 
 
 def _room(problem: Problem, room: Room) -> Iterator[Message]:

@@ -1,6 +1,7 @@
 """Changes that were each seen to give a rota worth having."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from solver.messages import say
 from solver.monitor import Deadline
@@ -8,7 +9,7 @@ from solver.rota.explain.conflicts import Clauses, clauses_of
 from solver.rota.explain.trials import changed, checked_rota, search_of, trial_of
 from solver.rota.problem import WEEK, Problem
 from solver.rota.result import Trial
-from solver.rota.rules.base import Change
+from solver.rota.rules.base import Change, Clause, Rule
 from solver.rota.rules.works import Draw
 
 MOST_REMEDIES = 4
@@ -19,6 +20,7 @@ LEAST_LITRES = 5
 ENOUGH_LITRES = 50
 LEAST_OF_ALL_THE_WATER = 0.5
 RUNGS = 6
+CLEARLY_MORE = 1.1
 
 
 class Remedies:
@@ -33,9 +35,9 @@ class Remedies:
         suspects = self.at_odds or self._every
         found = []
         for rule in sorted(suspects, key=lambda rule: rule.is_physical):
-            trial = self._mildest([change] for change in rule.easings(self.problem, suspects[rule]))
+            trial = next(filter(None, (self._ease(rule, some) for some in rule.fewest_first(suspects[rule]))), None)
             if trial is None and len(suspects[rule]) < len(self._every[rule]):  # The same trouble may recur elsewhere.
-                trial = self._mildest([change] for change in rule.easings(self.problem, self._every[rule]))
+                trial = self._ease(rule, self._every[rule])
             found += [trial] if trial else []
             if len(found) == MOST_REMEDIES:
                 return found
@@ -44,6 +46,15 @@ class Remedies:
             self._work = 0
             found += filter(None, [self._together()])
         return found
+
+    def _ease(self, rule: Rule, clauses: list[Clause]) -> Trial | None:
+        ladder = ([change] for change in rule.easings(self.problem, clauses))
+        trial = self._mildest(ladder)
+        while trial and rule.mildest_may_starve and (further := self._mildest(islice(ladder, 1))):
+            if further.objective < CLEARLY_MORE * trial.objective:
+                break
+            trial = further
+        return trial
 
     def _other_lengths(self) -> Iterator[list[Change]]:
         scenario = self.problem.scenario

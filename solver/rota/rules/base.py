@@ -51,6 +51,7 @@ class SharedLimit(ABC):
 
 class Rule(ABC):
     is_physical = False  # Easing it takes works or more water, not a decision.
+    mildest_may_starve = False  # The first easing that gives a rota may give far less water than the next.
 
     def may_turn(self, arrays: CycleArrays) -> Bools:
         """The steps at whose start a crew may turn a valve."""
@@ -71,6 +72,10 @@ class Rule(ABC):
     @abstractmethod
     def clauses(self, problem: Problem) -> Iterator[Clause]:
         """None if the problem does not use the rule."""
+
+    def fewest_first(self, clauses: list[Clause]) -> list[list[Clause]]:
+        """The sets of these clauses that are worth easing."""
+        return [clauses]
 
     @abstractmethod
     def easings(self, problem: Problem, clauses: Sequence[Clause]) -> Iterator[Change]:

@@ -12,6 +12,7 @@ MORE = (1.1, 1.25, 1.5, 2, 4, 10)
 
 
 class Draw(PlaceValue):
+    mildest_may_starve = True
     factors = (0.8, 0.6, 0.45, 0.3, 0.2)
 
     def clauses(self, problem: Problem) -> Iterator[Clause]:
@@ -32,6 +33,10 @@ class Draw(PlaceValue):
             path = ("network", "zones", index, "draw_m3h")
             lifted: Edits = {path: max(1e-6, min(draw_m3h, trickle_m3h)), (*path[:-1], "leak_m3h"): None}
             yield Clause(statement, lifted, path, zone.name, draw_m3h)
+
+    def fewest_first(self, clauses: list[Clause]) -> list[list[Clause]]:
+        thirstiest = sorted(clauses, key=lambda clause: -clause.value)
+        return [thirstiest[:count] for count in (1, 3) if count < len(clauses)] + [clauses]
 
     def change_of_one(self, name: str, value: float) -> Message:
         return say("Hold the draw of %(zone)s to %(rate)s m³/h, by part-closing its valve.", zone=name, rate=value)

@@ -1,6 +1,5 @@
 """Turn the search's best options into settings that the simulator has seen to hold."""
 
-from dataclasses import dataclass
 from math import inf
 
 import numpy as np
@@ -10,18 +9,11 @@ from solver.monitor import Deadline
 from solver.rota.search.cycle_search import CycleSearch
 from solver.rota.turns.options import Options
 from solver.rota.water.arrays import CycleArrays, Settings
-from solver.rota.water.simulator import Cycle
+from solver.rota.water.judge import Replayed
 
 DIGITS = (2, 3, 4, 6)
 LENGTHENING_CELLS = 400_000  # Zones squared, times steps. Beyond this the quick balance has the last word.
 LENGTHENING_ROUNDS = 40
-
-
-@dataclass(frozen=True)
-class Replayed:
-    arrays: CycleArrays
-    settings: Settings
-    cycle: Cycle  # Of this rota alone.
 
 
 def finish(search: CycleSearch, deadline: Deadline) -> Replayed | None:

@@ -1,6 +1,7 @@
 """Whether rotas hold, by the simulator."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,6 +10,13 @@ from solver.rota.water.arrays import CycleArrays, Settings
 from solver.rota.water.simulator import Cycle, Simulator
 
 SETTLING_CYCLES = 16
+
+
+@dataclass(frozen=True)
+class Replayed:
+    arrays: CycleArrays
+    settings: Settings
+    cycle: Cycle  # Of this rota alone.
 
 
 class Judge:

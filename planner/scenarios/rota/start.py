@@ -1,0 +1,48 @@
+"""Three steps from a list of zones to a rota. Each is saved as it goes."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from networks import layout
+from networks.importing.page import import_page
+from networks.models import Network
+from planner.accounts.access import user_of
+from planner.scenarios.drafts import add_scenario
+from planner.scenarios.models import Scenario
+from planner.scenarios.rota.form import RotaForm
+from planner.scenarios.rota.views import new_draft, rota_draft
+from planner.scenarios.rota.water_form import WaterForm
+
+
+def zones(request: HttpRequest) -> HttpResponse:
+    return import_page(request, add_scenario, next_step="start_water")
+
+
+def water(request: HttpRequest, network_id: int) -> HttpResponse:
+    network = get_object_or_404(Network, pk=network_id)
+    form = WaterForm(layout.load(network), request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            if request.POST.get("seen") != str(network.version):
+                raise layout.StaleVersionError
+            layout.save(network, form.layout, request.user.get_username())
+        except layout.StaleVersionError:
+            form.add_error(None, _("Someone has just changed this network. Check it here, and continue again."))
+        else:
+            scenario = network.scenarios.filter(method=Scenario.Method.ROTA).last()
+            if scenario is None:
+                draft = new_draft(network)
+                draft.save()
+                scenario = draft.scenario
+            return redirect("start_crew", scenario.pk)
+    return render(request, "rotas/water.html", {"network": network, "form": form})
+
+
+def crew(request: HttpRequest, scenario_id: int) -> HttpResponse:
+    draft = rota_draft(scenario_id)
+    form = RotaForm(draft, request.POST if request.method == "POST" else None, is_brief=True)
+    if request.method == "POST" and not form.notices:
+        draft.save()
+        return redirect(draft.solve(user_of(request)))
+    return render(request, "rotas/crew.html", {"scenario": draft.scenario, "form": form, "fields": form.fields})
