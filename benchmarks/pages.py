@@ -8,14 +8,15 @@ from pathlib import Path
 from statistics import median
 from time import monotonic, sleep
 
-from benchmarks import catende, invented
+from benchmarks import catende, invented, rota_towns
 
 LOAD = """
 import json, sys
 from benchmarks.stored import store_problem
 from solver.rationing.reading import read_problem
+from solver.rota.reading import read_problem as read_rota
 for document in json.load(sys.stdin):
-    store_problem(read_problem(document))
+    store_problem((read_rota if "rota" in document["format"] else read_problem)(document))
 """
 
 
@@ -23,7 +24,9 @@ def main() -> None:
     from benchmarks import live  # Needs the test extra, which the solver's benchmarks do not.
 
     with tempfile.TemporaryDirectory() as name, live.serving(Path(name)) as server, live.chromium() as browser:
-        problems = [catende.case(21), invented.city(200, 7, 1)]
+        rota = rota_towns.town(1, zone_count=200) | {"name": "Invented rota"}
+        rota["scenario"] = {"cycle_days": [2], "crew_hours": [6, 22], "max_operations_per_hour": 40}
+        problems = [catende.case(21), invented.city(200, 7, 1), rota]
         subprocess.run(
             [*live.TANDEO, "shell", "-v0", "-c", LOAD],
             input=json.dumps(problems),
@@ -40,12 +43,17 @@ def main() -> None:
 
         def solve(scenario: str) -> None:
             page.get_by_role("row", name=scenario).get_by_role("button", name="Solve").click()
-            page.locator(".timetable").wait_for(timeout=60_000)
+            page.locator(".timetable, .bars").wait_for(timeout=120_000)
 
         def search() -> None:
             page.reload(wait_until="domcontentloaded")
             page.locator("#find-valve").fill("Zone 200")
             page.locator(".timetable tbody tr").first.wait_for(state="hidden")
+
+        def shorten_a_turn() -> None:
+            with page.expect_response("**/effects/*"):
+                page.locator(".track button:visible").nth(1).press("ArrowLeft")
+            page.locator("#effects[aria-busy=false]").wait_for()
 
         baseline_s = _timed(lambda: page.goto(f"{server.url}/sign-in/"))
         times = {"Case 21, from the click to the drawn timetable": _timed(lambda: solve("case 21"), before=open_home)}
@@ -55,6 +63,12 @@ def main() -> None:
         times["200 zones × 21 shifts: its PDF"] = _timed(
             lambda: page.request.get(f"{page.url}files/schedule.pdf").body()
         )
+        open_home()
+        solve("Invented rota")
+        times["A rota of 200 zones: load the result"] = _timed(page.reload)
+        page.get_by_role("link", name="Adjust the turns").click()
+        page.locator("#effects[aria-busy=false]").wait_for()
+        times["A rota of 200 zones: from a key press to its effects"] = _timed(shorten_a_turn)
     print("\n| Page | Median of 3, s | ÷ the sign-in page |\n|---|---|---|")
     for label, seconds in times.items():
         print(f"| {label} | {seconds:.2f} | {seconds / baseline_s:.0f} |")

@@ -3,6 +3,8 @@
 See docs/contributing.md.
 """
 
+import json
+import re
 from datetime import time
 
 from django.conf import settings
@@ -19,7 +21,7 @@ from planner.storage.database import prepare_database
 from solver.messages import say
 from tests.rotas import hamlet
 from tests.towns import village
-from tests.web import bearer, finish, finish_latest, submit
+from tests.web import bearer, finish, finish_latest, stored_rota, submit
 
 
 def fill():
@@ -31,11 +33,6 @@ def fill():
     tokens.issue(ana, "An invented job")
     client = Client()
     client.force_login(ana, "django.contrib.auth.backends.ModelBackend")
-
-    bearer("planner").post("/api/v1/runs", hamlet(cycle_days=[1, 2]), "application/json")
-    finish_latest()
-    table = "Bairro;Ligações;Q campo;Grupo;Horário de ponta;Etiqueta\nAlto;100;9;Leste;18-21;V-1"
-    client.post("/networks/import/", {"pasted": table, "answer-column.q_campo": "draw_m3h", "save": ""})
 
     draft = Draft.load(Scenario.objects.first())
     valve = draft.layout["valves"][-1]["id"]
@@ -63,6 +60,22 @@ def fill():
             limit=4000,
         ),
     )
+    _fill_rotas(client)
+
+
+def _fill_rotas(client):
+    bearer("planner").post("/api/v1/runs", hamlet(cycle_days=[1, 2]), "application/json")
+    finish_latest()
+    table = "Bairro;Ligações;Q campo;Grupo;Horário de ponta;Etiqueta\nAlto;100;9;Leste;18-21;V-1"
+    client.post("/networks/import/", {"pasted": table, "answer-column.q_campo": "draw_m3h", "save": ""})
+
+    scenario = stored_rota(hamlet(cycle_days=[1, 2]))
+    submit(client, f"/scenarios/{scenario.pk}/today/", pasted="Hill\t6-15\nVale\tdia sim, dia não, 7h às 13h")
+    client.post(f"/scenarios/{scenario.pk}/solve/")
+    turns = f"/runs/{finish_latest().pk}/turns/"
+    hill, vale = json.loads(re.search(r'id="state"[^>]*>(.*?)</script>', client.get(turns).text)[1])["zones"]
+    client.post(turns, {"zones": json.dumps([hill | {"is_pinned": True}, vale]), "action": "plan"})
+    assert finish_latest().problem["scenario"]["timetable"]
 
 
 def _fill_studies(client, plan):

@@ -2,6 +2,7 @@
 
 import io
 import re
+from datetime import date
 from html import unescape
 from html.parser import HTMLParser
 
@@ -9,12 +10,17 @@ from django.test import Client
 from pypdf import PdfReader
 
 from benchmarks.stored import store_problem
+from networks import layout
+from networks.models import Network
 from planner.accounts import tokens
 from planner.accounts.models import User
 from planner.runs import state
 from planner.runs.models import Run
 from planner.runs.supervisor import store_result
+from planner.scenarios.drafts import add_scenario
+from planner.scenarios.models import Scenario
 from solver.rationing.reading import read_problem
+from solver.rota.reading import read_problem as read_rota
 from tests.pipes import outcome
 
 
@@ -115,3 +121,11 @@ def open_everything():
     pages = crawl(client)
     assert {run.get_absolute_url() for run in Run.objects.all()} <= set(pages)
     return pages
+
+
+def stored_rota(document):
+    problem, network = read_rota(document), Network(name="Invented")
+    layout.save(network, problem.network.model_dump(mode="json"), "ana")
+    scenario = add_scenario(network, problem)
+    Scenario.objects.filter(pk=scenario.pk).update(start_date=date(2027, 1, 6))  # A Wednesday.
+    return Scenario.objects.get(pk=scenario.pk)

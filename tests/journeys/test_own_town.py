@@ -59,7 +59,7 @@ def test_a_town_imported_from_a_list_of_zones(signed_in_page, tmp_path):
         )
     )
     page.get_by_role("link", name="Import your town").click()
-    page.get_by_label("File", exact=True).set_input_files(path)
+    page.get_by_label("Or choose a file").set_input_files(path)
     press(page, "Read it")
     page.get_by_label("For every row").fill("3,5")
     page.get_by_label("Feed every place from one source").check()

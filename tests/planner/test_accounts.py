@@ -8,19 +8,23 @@ from django.urls import get_resolver, reverse
 
 from planner.accounts import access, links
 from planner.accounts.models import OneTimeLink, User, Utility
-from tests.web import finish_latest
+from planner.scenarios.models import RotaRules
+from tests.rotas import hamlet
+from tests.web import finish_latest, stored_rota
 
 PASSWORD = "an-invented-password"
 WHO_MAY = {
     "stranger manager planner admin": "health plotly sign_in sign_out welcome find_zone zone zone_calendar",
     "manager planner admin": "home own_account own_tokens networks network network_template network_history network_export "
     "scenarios scenario_view runs run run_progress run_file publications publication publication_pdf draft_pdf "
-    "compare sweep pipe_network pipe_file studies",
+    "compare sweep pipe_network pipe_file studies run_today run_today_pdf",
     "manager admin": "run_publish publication_withdraw",
-    "planner admin": "scenario_new scenario scenario_solve scenario_copy scenario_delete run_adjust run_cancel run_use_best sweep_new run_next study_new run_check run_saved_water run_trade_off",
+    "planner admin": "scenario_new scenario scenario_solve scenario_copy scenario_delete run_adjust run_cancel run_use_best sweep_new run_next study_new run_check run_saved_water run_trade_off "
+    "rota_new start_crew scenario_today run_turns run_turn_effects",
     "admin": "accounts account_change settings network_new network_check network_import network_edit network_update "
-    "network_copy network_archive network_restore pipe_import pipe_archive network_pipes",
+    "network_copy network_archive network_restore pipe_import pipe_archive network_pipes start start_water",
 }
+ROTAS_ONLY = {"start_crew", "scenario_today", "run_turns", "run_turn_effects", "run_today", "run_today_pdf"}
 
 
 @pytest.mark.parametrize("role", ["stranger", "manager", "planner", "admin"])
@@ -46,11 +50,17 @@ def test_every_route_lets_in_exactly_the_stated_roles(role, signed_in, scenarios
         "filename": "schedule.csv",
         "token": links.issue(None).split("/")[2],
     }
+    rota = stored_rota(hamlet())
+    signed_in("planner").post(f"/scenarios/{rota.pk}/solve/")
+    of_a_rota = {"scenario_id": rota.pk, "run_id": finish_latest().pk}
+    daily = {str(zone): "6-9" for zone in rota.network.places.values_list("pk", flat=True)}
+    RotaRules.objects.filter(scenario=rota).update(today=daily)
     stated = {name: roles.split() for roles, names in WHO_MAY.items() for name in names.split()}
     patterns = [pattern for pattern in get_resolver().url_patterns if not hasattr(pattern, "namespace")]
     assert {pattern.name for pattern in patterns} == set(stated)
     for pattern in patterns:
-        url = reverse(pattern.name, kwargs={key: values[key] for key in pattern.pattern.converters})
+        own = values | of_a_rota if pattern.name in ROTAS_ONLY else values
+        url = reverse(pattern.name, kwargs={key: own[key] for key in pattern.pattern.converters})
         client = Client() if role == "stranger" else signed_in(role)
         if role in stated[pattern.name]:
             assert client.get(url, follow=True).status_code in (200, 405), url

@@ -14,24 +14,15 @@ from planner.plans.schedule import Schedule
 from planner.runs import state
 from planner.runs.models import Run
 from planner.scenarios.draft import Draft
-from planner.scenarios.drafts import add_scenario, load_draft
-from planner.scenarios.models import Scenario
+from planner.scenarios.drafts import load_draft
 from solver.rationing.reading import read_problem as read_shift_plan
 from solver.rota.problem import Scenario as RotaSchema
 from solver.rota.reading import read_problem
 from tests.rotas import given, hamlet
 from tests.towns import village
-from tests.web import bearer, finish, finish_latest, pdf_text, submit, typed
+from tests.web import bearer, finish, finish_latest, pdf_text, stored_rota, submit, typed
 
 pytestmark = pytest.mark.usefixtures("db", "woken")
-
-
-def stored(document):
-    problem, network = read_problem(document), Network(name="Invented")
-    layout.save(network, problem.network.model_dump(mode="json"), "ana")
-    scenario = add_scenario(network, problem)
-    Scenario.objects.update(start_date=date(2027, 1, 6))  # A Wednesday.
-    return Scenario.objects.get(pk=scenario.pk)
 
 
 def solve(client, scenario):
@@ -41,7 +32,7 @@ def solve(client, scenario):
 
 @pytest.fixture
 def run(planner):
-    return solve(planner, stored(hamlet(cycle_days=[1, 2], tank={"capacity_m3": 400}, crew_hours=[6, 22])))
+    return solve(planner, stored_rota(hamlet(cycle_days=[1, 2], tank={"capacity_m3": 400}, crew_hours=[6, 22])))
 
 
 def test_three_steps_lead_from_a_typed_list_to_a_scenario_with_a_reserve_and_a_margin(admin):
@@ -80,7 +71,7 @@ def test_three_steps_lead_from_a_typed_list_to_a_scenario_with_a_reserve_and_a_m
 
 
 def test_the_water_step_can_be_done_again_and_keeps_what_it_does_not_ask(admin):
-    network = stored(hamlet(to_hill={"loss": 0.2}, tank={"reserve_m3": 7})).network
+    network = stored_rota(hamlet(to_hill={"loss": 0.2}, tank={"reserve_m3": 7})).network
     url = f"/networks/{network.pk}/water/"
     assert "No place has this name" in submit(admin, url, **{"zone-0-feed": "Tnak"}).text
     submit(admin, url, **{"reservoir-0-name": "Cistern"})
@@ -112,7 +103,7 @@ EVERY_RULE = hamlet(
 
 def test_every_rule_survives_the_form_a_copy_and_the_api(planner):
     assert set(EVERY_RULE["scenario"]) == set(RotaSchema.model_fields)
-    scenario = stored(EVERY_RULE)
+    scenario = stored_rota(EVERY_RULE)
     submit(planner, scenario.get_absolute_url(), action="save")
     planner.post(f"/scenarios/{scenario.pk}/copy/")
     api = bearer("planner")
@@ -128,7 +119,7 @@ def test_every_rule_survives_the_form_a_copy_and_the_api(planner):
 
 
 def test_a_scenario_changes_a_zone_and_a_valve_for_itself(planner):
-    scenario = stored(hamlet())
+    scenario = stored_rota(hamlet())
     rows = layout.load(scenario.network)
     zone, valve = f"zones-{rows['zones'][0]['id']}", f"valves-{rows['valves'][0]['id']}"
     submit(
@@ -152,7 +143,7 @@ def test_a_scenario_changes_a_zone_and_a_valve_for_itself(planner):
     ],
 )
 def test_bad_input_is_shown_beside_its_field_and_kept(planner, field, text, remedy):
-    refused = submit(planner, stored(hamlet()).get_absolute_url(), **{field: text})
+    refused = submit(planner, stored_rota(hamlet()).get_absolute_url(), **{field: text})
     assert remedy in " ".join(refused.context["fields"].errors[field])
     assert typed(refused)[field] in (text, [text])
     assert not Run.objects.exists()
@@ -188,7 +179,9 @@ def test_a_rotas_timetable_balances(run):
 
 
 def test_a_weekly_rota_starts_on_its_weeks_monday(planner):
-    scenario = stored(hamlet(cycle_days=[7], timetable=[given("Hill", (6, 12), (78, 84)), given("Vale", (30, 36))]))
+    scenario = stored_rota(
+        hamlet(cycle_days=[7], timetable=[given("Hill", (6, 12), (78, 84)), given("Vale", (30, 36))])
+    )
     page = planner.get(solve(planner, scenario).get_absolute_url())
     assert page.context["schedule"].start.date() == date(2027, 1, 4)
     assert page.context["bars"][0].words == "Mondays and Thursdays, 06:00 to 12:00"
@@ -202,7 +195,7 @@ def test_water_lost_for_want_of_a_reservoir_is_a_warning(planner):
     document["network"] |= {"reservoirs": [], "valves": document["network"]["valves"][1:]}
     assert (
         "33% of the water, 120 m³ a day, goes unused"
-        in planner.get(solve(planner, stored(document)).get_absolute_url()).text
+        in planner.get(solve(planner, stored_rota(document)).get_absolute_url()).text
     )
 
 
@@ -213,7 +206,7 @@ def unmeasured():
 
 
 def test_an_assumed_draw_that_leaves_no_rota_is_lowered_until_it_is_settled(planner):
-    scenario = stored(unmeasured())
+    scenario = stored_rota(unmeasured())
     first = solve(planner, scenario)
     second = finish_latest()
     assert (first.result["status"], second.has_plan, list(second.origin["provisional"])) == (
@@ -231,7 +224,7 @@ def test_an_assumed_draw_that_leaves_no_rota_is_lowered_until_it_is_settled(plan
 def test_a_measured_draw_and_a_problem_file_are_never_changed(planner):
     solve(
         planner,
-        stored(hamlet(tank={"capacity_m3": 40}, min_turn_hours=4, hill={"draw_m3h": 25}, vale={"draw_m3h": 12})),
+        stored_rota(hamlet(tank={"capacity_m3": 40}, min_turn_hours=4, hill={"draw_m3h": 25}, vale={"draw_m3h": 12})),
     )
     bearer("planner").post("/api/v1/runs", unmeasured(), "application/json")
     finish_latest()
@@ -325,7 +318,7 @@ def test_a_rota_stands_beside_a_shift_plan_on_its_dates(planner, run):
 
 
 def test_drought_stages_work_for_a_rota(planner):
-    sweep = planner.post(f"/scenarios/{stored(hamlet()).pk}/stages/", {"highest": 100, "lowest": 50, "stages": 2})
+    sweep = planner.post(f"/scenarios/{stored_rota(hamlet()).pk}/stages/", {"highest": 100, "lowest": 50, "stages": 2})
     while stage := state.claim(Run.Lane.LONG):
         finish(stage)
     assert [row["least"] for row in planner.get(sweep.url).context["rows"]] == [120, 60]

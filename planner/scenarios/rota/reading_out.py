@@ -76,7 +76,7 @@ def reason(shown: RotaRun) -> str:
         return ""
     title = {"option": _title(main)}
     if all((other.objective or 0) < (main.objective or 0) - AS_GOOD for other in others):
-        return _("“%(option)s” is recommended: it gives the worst-off zone clearly the most water.") % title
+        return _("“%(option)s” is recommended: it gives the worst-off zone the most water.") % title
     return _("“%(option)s” is recommended: of the options with about the most water, it has the shortest wait.") % title
 
 
