@@ -39,8 +39,8 @@ def inputs_of(run: Run) -> Iterator[tuple[str, str]]:
         yield name, _("open") if lock.open else _("closed")
 
 
-def network_inputs(network: Network) -> Iterator[tuple[str, str]]:
+def network_inputs(network: Network, without: tuple[str, ...] = ()) -> Iterator[tuple[str, str]]:
     for row in (row for rows in network.model_dump().values() for row in rows):
-        for key in [key for key in row if key not in ("name", "from", "to", "notes")]:
+        for key in [key for key in row if key not in ("name", "from", "to", "notes", *without)]:
             column = SCENARIO_COLUMNS[key]
             yield f"{label(row)}: {column.label} {column.unit}".strip(), column.shown(row[key]) or "–"

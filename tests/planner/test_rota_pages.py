@@ -312,6 +312,7 @@ def test_a_rota_stands_beside_a_shift_plan_on_its_dates(planner, run):
     page = planner.get(f"/runs/compare/?run={run.pk}-2&run={shifts.pk}")
     clock, (_hill, (rota, _shift_plan)) = page.context["clock"], page.context["zones"][0]
     assert (clock.start.date(), clock.days) == (date(2027, 1, 9), 3)
+    assert "Starting volume" not in page.text
     # The 9th is the second day of the rota's cycle.
     opens_h = Schedule(run, option="2").timetable.zones[0].turns[-1][0]
     assert f"left:{100 * ((opens_h - 24) % 48) / 72:.3f}%" in rota[2]

@@ -50,7 +50,7 @@ def _inputs(run: Run) -> Iterator[tuple[str, str]]:
     limits = [f"{', '.join(limit.zones)} ≤ {limit.at_most}" for limit in scenario.open_limits]
     yield _("Zones that rob each other of pressure"), "; ".join(limits) or "–"
     yield _("Pinned turns"), ", ".join(valve.downstream for valve in scenario.timetable) or "–"
-    yield from network_inputs(problem.network)
+    yield from network_inputs(problem.network, without=("relevance", "initial_m3", "min_m3h"))  # Of no effect.
 
 
 ROTA = RunKind(
