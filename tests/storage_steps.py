@@ -48,8 +48,9 @@ def restore_back_up_and_open(kept, again):
     open_everything()
 
 
-def migrate_back_and_forth():
+def migrate_back_and_forth(kept):
     """A restore migrates a scratch file, so only this takes filled tables of the real database through it."""
+    call_command("restore", kept)
     before = [run.made_from for run in Run.objects.all()]
     call_command("migrate", "planner", "0002")
     prepare_database()

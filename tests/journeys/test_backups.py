@@ -12,6 +12,7 @@ from benchmarks.cluster import api_of, database, tandeo
 
 POSTGRES = os.environ.get("TANDEO_TEST_POSTGRES")
 KEPT = sorted((Path(__file__).parents[1] / "data" / "backups").glob("*.zip"))
+BEFORE_ROTAS = KEPT[1]  # The older tables can hold all of it.
 FOLDERS = sorted((Path(__file__).parents[1] / "data" / "folders").glob("*.zip"))
 REFERENCES = {"tandeo.rationing/1": "scenario_id", "tandeo.timetable-check/1": "checked_plan_id"}
 
@@ -79,7 +80,10 @@ def test_a_backup_goes_from_sqlite_to_postgresql_and_work_goes_on_there(tmp_path
         steps(tmp_path, ("restore_back_up_and_open", KEPT[-1], tmp_path / "postgres.zip"), DATABASE_URL=url)
         assert_nothing_is_lost(tables(KEPT[-1]), tables(tmp_path / "postgres.zip"))
         steps(
-            tmp_path, ("migrate_back_and_forth",), ("restore_keeps_numbers_given_out_since", KEPT[-1]), DATABASE_URL=url
+            tmp_path,
+            ("migrate_back_and_forth", BEFORE_ROTAS),
+            ("restore_keeps_numbers_given_out_since", KEPT[-1]),
+            DATABASE_URL=url,
         )
         with live.serving(tmp_path, DATABASE_URL=url) as server:
             api = api_of(server, DATABASE_URL=url)
