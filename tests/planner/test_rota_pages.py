@@ -84,6 +84,15 @@ def test_the_water_step_can_be_done_again_and_keeps_what_it_does_not_ask(admin):
     assert [valve["from"] for valve in layout.load(network)["valves"]] == ["Well", "Well"]
 
 
+def test_the_water_step_does_not_overwrite_a_colleagues_change(admin):
+    network = stored_rota(hamlet()).network
+    url = f"/networks/{network.pk}/water/"
+    stale = typed(admin.get(url)) | {"reservoir-0-name": "Mine"}
+    submit(admin, url, **{"reservoir-0-name": "Theirs"})
+    assert "Someone has just changed this network" in admin.post(url, stale).text
+    assert layout.load(network)["reservoirs"][0]["name"] == "Theirs"
+
+
 EVERY_RULE = hamlet(
     cycle_days=[7],
     step_minutes=30,
@@ -221,6 +230,19 @@ def test_an_assumed_draw_that_leaves_no_rota_is_lowered_until_it_is_settled(plan
     assert (third.problem, third.origin["provisional"]) == (second.problem, {})
 
 
+def test_a_scenario_changed_during_its_run_keeps_its_assumed_draws(planner):
+    scenario = stored_rota(unmeasured())
+    planner.post(f"/scenarios/{scenario.pk}/solve/")
+    submit(planner, scenario.get_absolute_url(), min_turn_hours="1", action="save")
+    assert finish_latest().result["status"] == "infeasible"
+    assert (Run.objects.count(), load_draft(Run.objects.get().scenario).rules.lowered_draws) == (1, {})
+
+
+def test_a_problem_file_gains_no_reserve_by_being_stored():
+    document = load_draft(stored_rota(hamlet())).checked_document()
+    assert document["network"]["reservoirs"][0].get("reserve_m3", 0) == 0
+
+
 def test_a_measured_draw_and_a_problem_file_are_never_changed(planner):
     solve(
         planner,
@@ -306,7 +328,7 @@ def test_zones_with_no_first_day_take_turns_and_a_proposal_that_is_no_better_say
 
 
 def test_a_rota_stands_beside_a_shift_plan_on_its_dates(planner, run):
-    draft = Draft.from_problem(run.network, read_shift_plan(village(start="2027-01-09T06:00")))
+    draft = Draft.from_problem(run.network, read_shift_plan(village(start="2027-01-09T06:00", tank={"initial_m3": 30})))
     draft.save()
     shifts = solve(planner, draft.scenario)
     page = planner.get(f"/runs/compare/?run={run.pk}-2&run={shifts.pk}")

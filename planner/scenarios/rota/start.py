@@ -22,21 +22,24 @@ def zones(request: HttpRequest) -> HttpResponse:
 def water(request: HttpRequest, network_id: int) -> HttpResponse:
     network = get_object_or_404(Network, pk=network_id)
     form = WaterForm(layout.load(network), request.POST if request.method == "POST" else None)
-    if form.is_valid():
-        try:
-            if request.POST.get("seen") != str(network.version):
-                raise layout.StaleVersionError
+    try:
+        # Before any other fault, since the page that shows one carries the newer version.
+        if form.is_bound and request.POST.get("seen") != str(network.version):
+            raise layout.StaleVersionError
+        if form.is_valid():
             layout.save(network, form.layout, request.user.get_username())
-        except layout.StaleVersionError:
-            form.add_error(None, _("Someone has just changed this network. Check it here, and continue again."))
-        else:
-            scenario = network.scenarios.filter(method=Scenario.Method.ROTA).last()
-            if scenario is None:
-                draft = new_draft(network)
-                draft.save()
-                scenario = draft.scenario
-            return redirect("start_crew", scenario.pk)
+            return redirect("start_crew", _rota_of(network).pk)
+    except layout.StaleVersionError:
+        form.add_error(None, _("Someone has just changed this network. Check it here, and continue again."))
     return render(request, "rotas/water.html", {"network": network, "form": form})
+
+
+def _rota_of(network: Network) -> Scenario:
+    if scenario := network.scenarios.filter(method=Scenario.Method.ROTA).last():
+        return scenario
+    draft = new_draft(network)
+    draft.save()
+    return draft.scenario
 
 
 def crew(request: HttpRequest, scenario_id: int) -> HttpResponse:
