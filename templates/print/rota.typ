@@ -13,7 +13,7 @@
 })
 
 #let ruler = box(width: 100%, height: 8mm, {
-  grid(columns: (1fr,) * clock.days.len(), align: center, ..clock.days.map(day => text(size: 7.5pt, strong(day))))
+  place(top, grid(columns: (1fr,) * clock.days.len(), align: center, ..clock.days.map(day => text(size: 7.5pt, strong(day)))))
   for (left, hour) in clock.hours { place(bottom, dx: left * 1% - 3mm, dy: -1.6mm, box(width: 6mm, align(center, text(size: 6.5pt, hour)))) }
   for (left, width) in clock.crew { place(bottom, dx: left * 1%, rect(width: width * 1%, height: 0.7mm, fill: luma(90))) }
 })

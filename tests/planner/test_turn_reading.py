@@ -1,8 +1,11 @@
 """Today's timetable is understood as people write it, and said back in residents' words."""
 
+import re
 from datetime import datetime
+from pathlib import Path
 
 import pytest
+from django.utils import translation
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -123,3 +126,16 @@ def test_any_words_give_turns_within_the_cycle_or_a_refusal(words):
 def test_a_turn_over_the_end_of_the_cycle_is_one_turn_with_its_date():
     turns = whole_turns([(0, 7), (44, 48)], 2)
     assert turn_words(turns, 2, datetime(2027, 1, 4)) == "Every second day from Tue 5 Jan, 20:00 to 07:00 the next day"
+
+
+@pytest.mark.parametrize("language", ["es", "pt-br"])
+def test_the_pages_examples_mean_the_same_in_every_language(language):
+    def patterns(text):
+        return [read_pattern(example) for example in text.partition(": ")[2].split(" · ")]
+
+    template = (Path(__file__).parents[2] / "templates" / "rotas" / "today.html").read_text("utf-8")
+    english = re.search(r'"(For example: .*?)"', template)[1]
+    with translation.override(language):
+        translated = translation.gettext(english)
+    assert translated != english
+    assert patterns(translated) == patterns(english)
