@@ -61,7 +61,6 @@ def adjust(request: HttpRequest, run_id: int) -> HttpResponse:
         "state": {
             "hours": 24 * shown.days,
             "step": shown.problem.scenario.step_h,
-            "planned": [wish.model_dump() for wish in _as_planned(shown)],
             "zones": [wish.model_dump() for wish in wishes],
             "groups": [zone.group for zone in shown.problem.network.zones],
         },
@@ -92,12 +91,9 @@ def effects(request: HttpRequest, run_id: int) -> HttpResponse:
             }
         )
     notes = [*_who_gains(shown.rota, rota), *map(sentence, rota.about("warning"))]
-    verdict = (
-        sentences(rota.about("answer")[:2])
-        if rota.status == "fails"
-        else f"{_('This holds.')} {sentences(rota.about('answer')[:2])}"
-    )
-    return JsonResponse({"holds": rota.status != "fails", "answer": verdict, "notes": notes, "zones": zones})
+    holds, answer = rota.status != "fails", sentences(rota.about("answer")[:2])
+    verdict = f"{_('This holds.')} {answer}" if holds else answer
+    return JsonResponse({"holds": holds, "answer": verdict, "notes": notes, "zones": zones})
 
 
 def _who_gains(before: Rota, after: Rota) -> list[str]:
