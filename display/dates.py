@@ -1,10 +1,11 @@
 """Days, moments and spans of time as the reader's language writes them."""
 
-from datetime import datetime
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 
 from django.utils import timezone
 from django.utils.dateformat import format as format_date
-from django.utils.translation import pgettext
+from django.utils.translation import get_language, pgettext
 
 from solver.messages import gettext_noop
 
@@ -12,7 +13,13 @@ gettext_noop("Sat")  # Django's own Portuguese lacks the accent.
 
 
 def day_text(moment: datetime) -> str:
-    return format_date(moment, pgettext("date format", "D j M"))
+    return _days_texts(moment.date(), get_language())[0]
+
+
+@lru_cache(maxsize=4096)
+def _days_texts(day: date, language: str | None) -> tuple[str, str]:
+    """A city's site names the same few hundred days for each of its zones."""
+    return format_date(day, pgettext("date format", "D j M")), format_date(day, pgettext("date format", "l j F"))
 
 
 def day_time_text(moment: datetime) -> str:
@@ -20,13 +27,38 @@ def day_time_text(moment: datetime) -> str:
 
 
 def long_day_text(moment: datetime) -> str:
-    return format_date(moment, pgettext("date format", "l j F"))
+    return _days_texts(moment.date(), get_language())[1]
+
+
+def ending(moment: datetime) -> tuple[datetime, str]:
+    """The day and the time at which something ends. Midnight is 24:00 of the day before."""
+    return (moment - timedelta(days=1), "24:00") if moment.time() == time() else (moment, f"{moment:%H:%M}")
+
+
+def span_parts(start: datetime, end: datetime) -> tuple[str, str]:
+    """The end names its day only if that is another."""
+    day, clock = ending(end)
+    return day_time_text(start), clock if day.date() <= start.date() else f"{day_text(day)} {clock}"
 
 
 def span_text(start: datetime, end: datetime) -> str:
-    if start.date() == end.date():
-        return f"{day_time_text(start)}–{end:%H:%M}"
-    return f"{day_time_text(start)} – {day_time_text(end)}"
+    first, last = span_parts(start, end)
+    return f"{first} – {last}" if " " in last else f"{first}–{last}"
+
+
+def clock_span_text(start: datetime, end: datetime) -> str:
+    return f"{start:%H:%M}–{ending(end)[1]}"
+
+
+def date_text(moment: datetime) -> str:
+    """With its year."""
+    return format_date(moment, pgettext("date format", "D j M Y"))
+
+
+def end_text(moment: datetime) -> str:
+    """In full, as the moment's own clock has it."""
+    day, clock = ending(moment)
+    return f"{date_text(day)}, {clock}"
 
 
 def moment_text(moment: datetime) -> str:

@@ -8,6 +8,9 @@ CONTENT_TYPES = {
     "json": "application/json",
     "inp": "application/octet-stream",
     "pdf": "application/pdf",
+    "png": "image/png",
+    "zip": "application/zip",
+    "txt": "text/plain; charset=utf-8",
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }

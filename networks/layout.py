@@ -7,6 +7,7 @@ from django.db.models import F
 
 from networks.changes import Change, changes_between
 from networks.models import Network, Place, Reservoir, Revision, Source, Valve, Zone
+from networks.renaming import old_names
 from networks.values import ENDS, GROUPS, KEYS, Layout, Row, default_of
 
 DETAILS: dict[str, tuple[Place.Kind, type[Source | Reservoir | Zone]]] = {
@@ -111,7 +112,9 @@ def _save_places(network: Network, layout: Layout) -> dict[str, Place]:
     saved: dict[str, Place] = {}
     for group, (kind, model) in DETAILS.items():
         rows, keys = layout[group], STORED_KEYS[group]
-        ids = _match(rows, [row["name"] for row in rows], {pk: name for pk, found, name in existing if found == kind})
+        known = {pk: name for pk, found, name in existing if found == kind}
+        was = old_names((row["name"] for row in rows), known.values())
+        ids = _match(rows, [was.get(row["name"]) for row in rows], known)
         places = [
             Place(pk=pk, network=network, kind=kind, name=row["name"], notes=row["notes"] or "", position=position)
             for position, (pk, row) in enumerate(zip(ids, rows, strict=True))

@@ -35,11 +35,12 @@ class NumberField(forms.Field):
         return value if isinstance(value, str) else self.column.text(value)
 
 
-def date_field(title: Text) -> forms.DateField:
+def date_field(title: Text, **options: Any) -> forms.DateField:
     return forms.DateField(
         label=title,
         widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"),
         validators=[MinValueValidator(date(2000, 1, 1)), MaxValueValidator(date(2199, 1, 1))],
+        **options,
     )
 
 

@@ -6,6 +6,7 @@ from django.shortcuts import render
 from networks.models import Network
 from planner.accounts.access import user_of
 from planner.accounts.models import User
+from planner.publishing.crew_page import crew_page
 from planner.publishing.versions import all_terms
 from planner.runs.models import Run
 from planner.scenarios.views import scenario_overview
@@ -13,6 +14,8 @@ from planner.scenarios.views import scenario_overview
 
 def home(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
+    if user.is_operator:
+        return crew_page(request)
     if not user.can_plan:
         plans = Run.listed().filter(has_plan=True, stages=None).select_related("network")[:20]
         return render(

@@ -59,3 +59,14 @@ document.addEventListener("submit", (event) => {
 document.addEventListener("click", ({ target }) => {
   document.querySelectorAll(".menu[open]").forEach((menu) => menu.contains(target) || (menu.open = false));
 });
+
+document.addEventListener("change", ({ target }) => target.closest("[data-sends-itself]")?.submit());
+
+document.addEventListener("click", async ({ target }) => {
+  if (!target.dataset?.copies) return;
+  const box = document.getElementById(target.dataset.copies);
+  box.select();
+  // The clipboard's own interface is missing on a plain http address.
+  const isCopied = await (navigator.clipboard?.writeText(box.value).then(() => true, () => false) ?? false);
+  if (isCopied || document.execCommand("copy")) target.parentElement.querySelector("[role=status]").textContent = target.dataset.copied;
+});

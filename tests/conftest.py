@@ -1,10 +1,12 @@
 import gc
+from datetime import UTC, datetime
 
 import pytest
 from django.test import Client
+from django.utils import timezone
 from hypothesis import HealthCheck, settings
 
-from planner.accounts.models import User
+from planner.accounts.models import User, Utility
 from planner.runs import state
 from planner.scenarios.models import Scenario
 from planner.storage.database import load_examples_once
@@ -55,3 +57,21 @@ def admin(signed_in):
 def scenarios(db):
     load_examples_once()
     return dict(zip(("drought", "01", "22", "29", "rota"), Scenario.objects.all(), strict=True))
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Sets the time, in UTC."""
+
+    def set_to(text):
+        monkeypatch.setattr(timezone, "now", lambda: datetime.fromisoformat(text).replace(tzinfo=UTC))
+
+    set_to("2026-12-27T12:00")
+    return set_to
+
+
+@pytest.fixture
+def manager(signed_in, clock, settings):
+    settings.SESSION_COOKIE_AGE = 10**9
+    Utility.objects.create(pk=1, name="Waterworks", phone="555 0100", time_zone="America/Recife")
+    return signed_in("manager")

@@ -10,6 +10,7 @@ from networks.importing.notes import Notes
 from networks.importing.reading import Answers, Reading, Today, refusal
 from networks.importing.subjects import PLACES, Subject
 from networks.importing.table import ONE_SOURCE, read_table
+from networks.importing.updating import renamed_places
 from networks.importing.web_page import read_web_page
 from networks.importing.workbook import WORKBOOK_MARKS, read_workbook
 from solver.documents import read_document
@@ -50,7 +51,12 @@ def read_file(
     else:
         return read_table(_text_table(text, PLACES, notes), notes, today or {}, source_name)
     doubts: list[tuple[Message | None, Message]] = [(None, doubt) for doubt in doubt_messages(reading.network)]
-    return replace(reading, warnings=notes.warnings + reading.warnings, doubts=doubts)
+    names, zones = (
+        [place.name for place in places]
+        for places in ((*reading.network.sources, *reading.network.stores), reading.network.zones)
+    )
+    renamed = renamed_places(names, zones, today, notes) if today else {}
+    return replace(reading, warnings=notes.warnings + reading.warnings, doubts=doubts, renamed=renamed)
 
 
 def read_grids(content: bytes, subject: Subject, notes: Notes) -> dict[str, Grid]:

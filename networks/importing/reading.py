@@ -63,6 +63,7 @@ class Reading:
     columns: list[ColumnUse] = field(default_factory=list)
     assumed: Mapping[str, float | None] = field(default_factory=dict)  # By key: one value for all, open to change.
     has_hidden_rows: bool = False
+    renamed: Mapping[str, str] = field(default_factory=dict)  # From the names of today to those in the file.
 
     def document(self) -> dict[str, Any]:
         network: dict[str, Any] = {"reservoirs": []} | self.network.model_dump(mode="json", exclude_defaults=True)

@@ -14,8 +14,10 @@ from networks.importing.reading import Reading, Today
 from networks.importing.records import Record
 from networks.importing.sheets import read_records
 from networks.importing.subjects import COUNTS, PLACES
+from networks.importing.updating import renamed_places
 from networks.importing.vocabulary import EXAMPLE, NO_VALUE, kind_named
 from networks.importing.zones import zone_figures
+from networks.renaming import with_new_names
 from networks.values import GROUPS, KEYS, PLACE_GROUPS, VALVE_KEY_BY_COLUMN
 from solver.faults import Fault, InputError
 from solver.messages import Message, say
@@ -34,16 +36,34 @@ STAND_INS = {
     "max_dry_hours": ("never_cut",),
 }
 ZONE_COLUMNS = {*KEYS["zones"], *COUNTS, "zone_demand_m3", "never_cut"}
+SHARED_COLUMNS = {*KEYS["sources"], *KEYS["reservoirs"]}
 
 
 def read_table(grids: dict[str, Grid], notes: Notes, today: Today, source_name: str) -> Reading:
     return _Table(grids, notes, today, source_name).reading()
 
 
+def _renamed(records: list[Record], today: Today, notes: Notes) -> dict[str, str]:
+    rows = [record.values for record in records if record.values.get("name")]
+    zones = [
+        row
+        for row in rows
+        if (
+            kind_named(row["kind"] or "") == "zones"
+            if "kind" in row
+            else any(map(row.get, ZONE_COLUMNS - SHARED_COLUMNS))
+        )
+    ]
+    return renamed_places([row["name"] for row in rows], [row["name"] for row in zones], today, notes)
+
+
 class _Table:
     def __init__(self, grids: dict[str, Grid], notes: Notes, today: Today, source_name: str) -> None:
-        self.notes, self.source_name, self.valves_today = notes, source_name, today.get("valves", [])
+        self.notes, self.source_name = notes, source_name
         self.mappings, self.records = read_records(grids, PLACES, notes)
+        self.renamed = _renamed(self.records, today, notes) if today else {}
+        today = with_new_names(today, self.renamed)
+        self.valves_today = today.get("valves", [])
         self.keys = {key for mapping in self.mappings for key in mapping.columns}
         self.today = {row["name"]: (group, row) for group in PLACE_GROUPS for row in today.get(group, ())}
         self.network: dict[str, list[dict[str, Any]]] = {group: [] for group in GROUPS}
@@ -89,6 +109,7 @@ class _Table:
             columns=list(notes.columns.values()),
             assumed=notes.assumed | self.open_to_change,
             has_hidden_rows=notes.hidden_rows > 0,
+            renamed=self.renamed,
         )
 
     def _place(self, record: Record) -> str | None:

@@ -2,8 +2,34 @@
 
 from typing import Any
 
-from networks.importing.reading import Reading
-from networks.values import VALVE_KEY_BY_COLUMN, Layout, Row
+from networks.importing.notes import Notes
+from networks.importing.reading import Reading, Today
+from networks.renaming import doubtful, old_names, with_new_names
+from networks.values import PLACE_GROUPS, VALVE_KEY_BY_COLUMN, Layout, Row
+from solver.messages import say
+
+NEW_ZONE = "new"
+
+
+def renamed_places(names: list[str], zone_names: list[str], today: Today, notes: Notes) -> dict[str, str]:
+    """From old names to the file's. It asks about each new zone that could be one that the file has dropped."""
+    was = old_names(names, [row["name"] for group in PLACE_GROUPS for row in today.get(group, ())])
+    kept = set(was.values())
+    gone = {row["name"]: str(index) for index, row in enumerate(today.get("zones", ())) if row["name"] not in kept}
+    new = [name for name in dict.fromkeys(zone_names) if name not in was]
+    for name, candidates in doubtful(new, list(gone)).items():
+        text = say(
+            "“%(name)s” is not in the network yet. Is it a zone under a new name? Then its residents keep their page "
+            "and calendar.",
+            name=name,
+        )
+        free = {gone[old]: old for old in candidates if old not in was.values()}  # A zone has only one heir.
+        choices = {key: say("Yes, it was “%(name)s”", name=old) for key, old in free.items()}
+        if choices:
+            answer = notes.ask(f"was.{zone_names.index(name)}", text, choices | {NEW_ZONE: say("No, it is a new zone")})
+            was |= {name: free[answer]} if answer in free else {}
+    notes.raise_questions()
+    return {old: name for name, old in was.items() if old != name}
 
 
 def imported(reading: Reading, before: Layout | None) -> Layout:
@@ -12,7 +38,7 @@ def imported(reading: Reading, before: Layout | None) -> Layout:
     for source in after["sources"]:
         if isinstance(source["daily_m3"], list):  # Yields by day belong to the file's scenario.
             source["daily_m3"] = source["daily_m3"][0]
-    for group, rows in (before or {}).items():
+    for group, rows in with_new_names(before or {}, reading.renamed).items():
         known = {_identity(row): row for row in rows}
         for row in after[group]:
             if was := known.get(_identity(row)):

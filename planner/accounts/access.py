@@ -14,8 +14,9 @@ from django_htmx.http import HttpResponseClientRefresh
 from planner.accounts.models import Role, User
 
 STRANGER = "stranger"
-READERS = frozenset[str](Role.values)
-ANYONE = READERS | {STRANGER}
+STAFF = frozenset[str](Role.values)
+READERS = STAFF - {Role.OPERATOR}
+ANYONE = STAFF | {STRANGER}
 PLANNERS = frozenset[str]({Role.PLANNER, Role.ADMIN})
 PUBLISHERS = frozenset[str]({Role.MANAGER, Role.ADMIN})
 ADMINS = frozenset[str]({Role.ADMIN})

@@ -9,6 +9,7 @@ class Role(models.TextChoices):
     MANAGER = "manager", _("Manager")
     PLANNER = "planner", _("Planner")
     ADMIN = "admin", _("Admin")
+    OPERATOR = "operator", _("Operator or crew")
 
 
 class User(AbstractUser):
@@ -22,6 +23,10 @@ class User(AbstractUser):
     @property
     def can_publish(self) -> bool:
         return self.role in (Role.MANAGER, Role.ADMIN)
+
+    @property
+    def is_operator(self) -> bool:
+        return self.role == Role.OPERATOR
 
     @property
     def is_admin(self) -> bool:
@@ -66,6 +71,7 @@ class Utility(models.Model):
     phone = models.CharField(_("Phone for residents"), max_length=60, blank=True)
     time_zone = models.CharField(_("Time zone"), max_length=60, default="UTC")
     language = models.CharField(_("Language"), max_length=10, default="en")
+    site_address = models.CharField(_("Address of the residents' site"), max_length=200, blank=True)
     key = models.UUIDField(default=uuid4)  # Tells its calendar events from those of other installations.
     has_examples = models.BooleanField(default=False)
 

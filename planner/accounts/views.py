@@ -11,8 +11,8 @@ from django.views.decorators.http import require_POST
 
 from planner.accounts import links, tokens
 from planner.accounts.access import user_of
-from planner.accounts.forms import InvitationForm, OwnLanguageForm, OwnPasswordForm, TokenForm, UtilityForm
-from planner.accounts.models import Role, User, Utility
+from planner.accounts.forms import InvitationForm, OwnLanguageForm, OwnPasswordForm, TokenForm
+from planner.accounts.models import Role, User
 from planner.addresses import site_url
 
 
@@ -51,15 +51,6 @@ def change_account(request: HttpRequest, user_id: int) -> HttpResponse:
         user.save(update_fields=["role", "is_active"])
         messages.success(request, _("The account of %(name)s is changed.") % {"name": user.username})
     return redirect("home" if user == request.user and not user.is_admin else "accounts")
-
-
-def utility_settings(request: HttpRequest) -> HttpResponse:
-    form = UtilityForm(request.POST if request.method == "POST" else None, instance=Utility.current())
-    if form.is_valid():
-        form.save()
-        messages.success(request, _("The settings are saved."))
-        return redirect("settings")
-    return render(request, "accounts/settings.html", {"form": form})
 
 
 def own_account(request: HttpRequest) -> HttpResponse:

@@ -1,8 +1,9 @@
 """The API's routes. Each operation states its own roles; any token may read."""
 
-from planner.api import rationing, runs
+from planner.api import publishing, rationing, runs
 from planner.api.base import api
 
 api.add_router("", runs.router)
 api.add_router("", rationing.router)
+api.add_router("", publishing.router)
 patterns = api.urls

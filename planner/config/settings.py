@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 import environ
 
 from planner.config.data_folder import data_folder, secret_key
+from planner.config.time_zones import use_newest_rules
 
 env = environ.Env()
 DATA_DIR = data_folder()
@@ -146,6 +147,7 @@ LANGUAGES = [
 ]
 LOCALE_PATHS = [_PACKAGE / "locale"]
 TIME_ZONE = "UTC"
+use_newest_rules()
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS_DIR / "static"]

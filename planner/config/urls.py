@@ -12,15 +12,17 @@ from networks.pipes import views as pipes
 from networks.pipes.link_page import link_page
 from planner import pages
 from planner.accounts import views as accounts
-from planner.accounts.access import ADMINS, ANYONE, PLANNERS, PUBLISHERS, READERS, routes
+from planner.accounts.access import ADMINS, ANYONE, PLANNERS, PUBLISHERS, READERS, STAFF, routes
 from planner.api import urls as api
 from planner.home import home
 from planner.plans.comparison import compare
-from planner.publishing import residents
 from planner.publishing import views as publishing
+from planner.publishing.crew_page import crew_page
+from planner.publishing.residents import pages as residents
 from planner.runs import views as runs
 from planner.runs.kinds import run_kinds
 from planner.scenarios.drafts import add_scenario
+from planner.settings_page import settings_page
 from planner.studies import views as studies
 from planner.welcome import welcome
 
@@ -42,10 +44,16 @@ urlpatterns = [
         ],
     ),
     *routes(
-        READERS,
+        STAFF,
         [
             ("", home, "home"),
             ("account/", accounts.own_account, "own_account"),
+            ("work/", crew_page, "crew"),
+        ],
+    ),
+    *routes(
+        READERS,
+        [
             ("account/tokens/", accounts.own_tokens, "own_tokens"),
             ("networks/", networks.network_list, "networks"),
             ("networks/template.<str:ending>", networks.export, "network_template"),
@@ -58,6 +66,7 @@ urlpatterns = [
             ("published/", publishing.publication_list, "publications"),
             ("published/<id:publication_id>/", publishing.show, "publication"),
             ("published/<id:publication_id>/<str:sheet>.pdf", publishing.printout, "publication_pdf"),
+            ("published/<id:publication_id>/files/<str:filename>", publishing.download, "publication_file"),
             ("runs/<id:run_id>/drafts/<str:sheet>.pdf", publishing.draft_printout, "draft_pdf"),
             ("runs/", runs.run_list, "runs"),
             ("runs/compare/", compare, "compare"),
@@ -86,7 +95,7 @@ urlpatterns = [
         [
             ("accounts/", accounts.accounts, "accounts"),
             ("accounts/<id:user_id>/", accounts.change_account, "account_change"),
-            ("settings/", accounts.utility_settings, "settings"),
+            ("settings/", settings_page, "settings"),
             ("pipes/import/", pipes.import_pipes, "pipe_import"),
             ("pipes/<id:pipes_id>/archive/", pipes.archive, "pipe_archive"),
             ("networks/<id:network_id>/pipes/", link_page, "network_pipes"),

@@ -10,7 +10,7 @@ from django.utils.safestring import SafeString
 
 from display.dates import day_text
 from planner.plans.schedule import Schedule
-from planner.plans.turn_words import turn_words, whole_turns
+from planner.plans.turn_words import from_dates, supply_words
 from solver.supply.intervals import Interval, merged
 from solver.supply.timetable import ZoneSupply
 
@@ -79,7 +79,7 @@ class ZoneBar:
 
 
 def clock_of(schedule: Schedule) -> Clock:
-    return Clock(schedule.start, schedule.timetable.days, schedule.timetable.crew_hours or (0, 24))
+    return Clock(schedule.start, schedule.timetable.days, schedule.timetable.crew.hours)
 
 
 def zone_bars(schedule: Schedule) -> list[ZoneBar]:
@@ -93,7 +93,7 @@ def zone_bars(schedule: Schedule) -> list[ZoneBar]:
 
 def words_for(schedule: Schedule, openings: Sequence[Interval]) -> str:
     days = schedule.timetable.days
-    return turn_words(whole_turns(openings, days), days, schedule.start)
+    return supply_words(openings, days, from_dates(schedule.start))
 
 
 def on_the_clock(schedule: Schedule, openings: Sequence[Interval], clock: Clock) -> list[Interval]:

@@ -9,13 +9,13 @@ from django.http import Http404
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from display.dates import moment_text, span_text
+from display.dates import clock_span_text, end_text, moment_text, span_text
 from display.sentences import sentences
 from networks.branches import branch_order
-from planner.clock import Span, hours_after, joined, wall_clock
+from planner.clock import Span, hours_after, turn_after, wall_clock
 from planner.runs.kinds import kind_of
 from planner.runs.models import Run
-from solver.supply.intervals import Interval, repeated
+from solver.supply.intervals import Interval
 from solver.supply.network import Valve
 from solver.supply.timetable import Timetable, ValveTimes
 
@@ -62,17 +62,17 @@ class Schedule:
     def at(self, hours: float) -> datetime:
         """Wall-clock time, to the minute."""
         if (minutes := round(60 * hours)) not in self._moments:
-            self._moments[minutes] = wall_clock(hours_after(self.start, hours, self.time_zone), self.time_zone)
+            self._moments[minutes] = wall_clock(hours_after(self.start, hours, self.time_zone))
         return self._moments[minutes]
 
     @property
     def total_h(self) -> float:
         return self.timetable.hours * self.cycles
 
-    def spans(self, intervals: list[Interval]) -> list[Span]:
-        """These intervals on the clock, over every cycle."""
-        cycles = repeated(intervals, self.timetable.hours, self.cycles)
-        return joined((self.at(start), self.at(end)) for start, end in cycles)
+    def span(self, interval: Interval) -> Span:
+        """On the wall clock."""
+        start, end = turn_after(self.start, interval, self.time_zone)
+        return wall_clock(start), wall_clock(end)
 
     @cached_property
     def days(self) -> list[datetime]:
@@ -156,18 +156,17 @@ class Schedule:
         }
 
     def clock_text(self, interval: Interval) -> str:
-        return f"{self.at(interval[0]):%H:%M}–{self.at(interval[1]):%H:%M}"
+        return clock_span_text(*self.span(interval))
 
     def span_text(self, interval: Interval) -> str:
-        return span_text(*map(self.at, interval))
+        return span_text(*self.span(interval))
 
 
-def schedule_or_404(run_id: int) -> Schedule:
-    """Of a plan that can be published."""
+def schedule_or_404(run_id: int, option: str = "") -> Schedule:
     run = Run.objects.filter(pk=run_id, has_plan=True).first()
-    if run is None or not kind_of(run).can_be_published:
+    if run is None:
         raise Http404
-    return Schedule(run)
+    return Schedule(run, option=option)
 
 
 def default_start(run: Run) -> datetime:
@@ -176,4 +175,4 @@ def default_start(run: Run) -> datetime:
 
 
 def period_text(start: datetime, end: datetime) -> str:
-    return _("%(start)s to %(end)s") % {"start": moment_text(start), "end": moment_text(end)}
+    return _("%(start)s to %(end)s") % {"start": moment_text(start), "end": end_text(end)}

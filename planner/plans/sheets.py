@@ -67,7 +67,7 @@ def schedule_xlsx(schedule: Schedule) -> bytes:
         _("Opening times"): [
             [_("To"), _("From"), _("Rate (m³/h)"), _("Opens"), _("Closes")],
             *(
-                [row.valve.downstream, row.valve.upstream, round(row.times.rate_m3h, 3), *map(schedule.at, opening)]
+                [row.valve.downstream, row.valve.upstream, round(row.times.rate_m3h, 3), *schedule.span(opening)]
                 for row in schedule.valves
                 for opening in row.times.openings
             ),

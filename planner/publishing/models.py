@@ -1,10 +1,11 @@
-from datetime import datetime
+from datetime import date, datetime
+from functools import cached_property
 
 from django.db import models
 from django.urls import reverse
 
 from networks.models import Network, Place
-from planner.clock import hours_after
+from planner.clock import DAY, FOREVER, Course, Span, first_day, hours_after, instant, local, midnight
 from planner.runs.models import Run
 from solver.schema import NAME_CHARACTERS
 
@@ -20,6 +21,11 @@ class Publication(models.Model):
     time_zone = models.CharField(max_length=60)
     cycle_days = models.PositiveSmallIntegerField()
     cycles = models.PositiveSmallIntegerField(default=1)
+    is_rota = models.BooleanField(default=False)
+    last_date = models.DateField(null=True)  # With either of these two, `cycles` does not count.
+    is_open_ended = models.BooleanField(default=False)
+    holidays = models.JSONField(default=list)  # ISO dates.
+    town = models.CharField(max_length=NAME_CHARACTERS, blank=True)  # As residents know it.
     reason = models.CharField(max_length=200)
     note = models.TextField(blank=True)
     pressure_hours = models.FloatField()
@@ -43,15 +49,32 @@ class Publication(models.Model):
         return datetime.combine(self.start_date, self.start_time)
 
     @property
+    def hour_zero(self) -> datetime:
+        return first_day(self.start_date, self.cycle_days) if self.is_rota else self.start
+
+    @cached_property
     def starts_at(self) -> datetime:
-        return self.at(0)
+        return instant(self.start, self.time_zone)
+
+    @cached_property
+    def ends_at(self) -> datetime:
+        if self.is_open_ended:
+            return FOREVER
+        if self.last_date:
+            return instant(midnight(self.last_date) + DAY, self.time_zone)
+        return hours_after(self.start, 24 * self.cycle_days * self.cycles, self.time_zone)
 
     @property
-    def ends_at(self) -> datetime:
-        return self.at(24 * self.cycle_days * self.cycles)
+    def repeats(self) -> bool:
+        return self.is_rota or self.cycles > 1
 
-    def at(self, hours: float) -> datetime:
-        return hours_after(self.start, hours, self.time_zone)
+    @property
+    def holiday_dates(self) -> list[date]:
+        return list(map(date.fromisoformat, self.holidays))
+
+    def course(self, until: datetime | None = None) -> Course:
+        end = local(until or self.ends_at, self.time_zone)
+        return Course(self.hour_zero, 24.0 * self.cycle_days, self.time_zone, self.starts_at, end)
 
 
 class PublishedZone(models.Model):
@@ -61,11 +84,20 @@ class PublishedZone(models.Model):
     place = models.ForeignKey(Place, models.PROTECT, related_name="+")  # Keeps addresses the same across versions.
     name = models.CharField(max_length=NAME_CHARACTERS)
     neighbourhoods = models.JSONField()
-    search_text = models.TextField()
+    search_text = models.TextField(blank=True)  # Not read any more. Stored rows keep theirs.
     supply_h = models.JSONField()  # When water comes in one cycle, in hours from its start.
+    holiday_h = models.JSONField(default=list)  # When it also comes, once, in hours from the first cycle's start.
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["publication", "place"], name="zone_once_per_publication")]
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def known_as(self) -> list[str]:
+        """The names under which its residents look for it."""
+        return self.neighbourhoods or [self.name]
+
+    def spans(self, course: Course, window: Span) -> list[Span]:
+        return course.spans(self.supply_h, self.holiday_h, window)

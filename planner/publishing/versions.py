@@ -3,46 +3,35 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from itertools import groupby
 
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from display.dates import moment_text
-from display.plain_text import plain
+from display.dates import end_text, moment_text
 from networks.models import Network
-from planner.clock import Span, joined
-from planner.plans.schedule import Schedule
-from planner.publishing import adoption
+from planner.clock import FOREVER, Course, wall_clock
 from planner.publishing.models import Publication, PublishedZone
-from solver.supply.intervals import repeated
+
+# Two publications that agree in all of these tell residents the same.
+TOLD = (
+    *("run_id", "cycle_days", "start", "time_zone", "ends_at", "holidays"),
+    *("town", "reason", "note", "pressure_hours", "withdrawn_at"),
+)
 
 
 @transaction.atomic
-def publish(publication: Publication) -> Publication:
-    """Save an unsaved publication as its network's next version. Sent twice, it is still one version."""
-    run, schedule = publication.run, Schedule(publication.run)
-    if run.network_id is None:
-        adoption.adopt(schedule, publication.network if publication.network_id else None)
-    publication.network = Network.objects.select_for_update().get(pk=run.network_id or 0)
+def save_version(publication: Publication, zones: list[PublishedZone]) -> Publication:
+    """As its network's next version. Sent twice, it is still one version."""
+    publication.network = Network.objects.select_for_update().get(pk=publication.network_id)
     latest = publication.network.publications.last()
-    told = ("run_id", "start", "cycles", "reason", "note", "pressure_hours", "withdrawn_at")
-    if latest and all(getattr(latest, key) == getattr(publication, key) for key in told):
+    if latest and all(getattr(latest, key) == getattr(publication, key) for key in TOLD):
         return latest
     publication.version = latest.version + 1 if latest else 1
     publication.save()
-    PublishedZone.objects.bulk_create(
-        PublishedZone(
-            publication=publication,
-            place_id=run.origin["places"][supply.zone.name],
-            name=supply.zone.name,
-            neighbourhoods=supply.zone.neighbourhoods,
-            search_text=plain(" ".join([supply.zone.name, *supply.zone.neighbourhoods])),
-            supply_h=supply.turns,
-        )
-        for supply in schedule.timetable.zones
-    )
+    PublishedZone.objects.bulk_create(zones)
     return publication
 
 
@@ -65,15 +54,28 @@ class Term:
     def is_current_or_coming(self) -> bool:
         return not self.is_void and timezone.now() < self.until
 
+    @cached_property
+    def course(self) -> Course:
+        """A version that never applied can still be read, whole."""
+        return self.publication.course(None if self.is_void else self.until)
+
+    @property
+    def period(self) -> str:
+        """On the version's own clock."""
+        course = self.course
+        times = {"start": moment_text(wall_clock(course.starts_at)), "end": end_text(course.until)}
+        text = _("From %(start)s until further notice") if course.until == FOREVER else _("%(start)s to %(end)s")
+        is_foreign = course.time_zone != timezone.get_current_timezone_name()
+        return text % times + (f" ({course.time_zone})" if is_foreign else "")
+
     @property
     def stamp(self) -> str:
         """What a reader of this version has to be told first, if anything."""
         if self.publication.withdrawn_at:
             return _("Withdrawn")
         if self.until < self.publication.ends_at:
-            return (
-                _("Replaced") if self.is_void else _("Replaced from %(moment)s") % {"moment": moment_text(self.until)}
-            )
+            moment = moment_text(wall_clock(self.course.until))
+            return _("Replaced") if self.is_void else _("Replaced from %(moment)s") % {"moment": moment}
         return ""
 
     @property
@@ -113,12 +115,17 @@ def term_of(publication: Publication) -> Term:
     return next(term for term in terms(publication.network.publications.all()) if term.publication == publication)
 
 
-def supply_spans(zones: Iterable[tuple[Term, PublishedZone]]) -> list[Span]:
-    """When water comes to one zone under these versions. Openings that touch are one."""
-    spans: list[Span] = []
-    for term, zone in sorted(zones, key=lambda pair: pair[0].publication.starts_at):
-        publication = term.publication
-        for start_h, end_h in repeated(zone.supply_h, 24 * publication.cycle_days, publication.cycles):
-            if (start := publication.at(start_h)) < term.until:
-                spans.append((start, min(publication.at(end_h), term.until)))
-    return joined(spans)
+def network_terms(network_id: int | None) -> list[Term]:
+    """Those that applied or will, in time order."""
+    found = terms(Publication.objects.filter(network_id=network_id or 0).select_related("network"))
+    return [term for term in found if not term.is_void]
+
+
+def town_names(found: Iterable[Term]) -> dict[int, str]:
+    """By network, from terms with the newest first. Two towns never share a name."""
+    names: dict[int, str] = {}
+    for publication in (term.publication for term in found):
+        if publication.network_id not in names:
+            name = publication.town or publication.network.name
+            names[publication.network_id] = f"{name} ({publication.network_id})" if name in names.values() else name
+    return names

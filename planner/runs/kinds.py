@@ -15,6 +15,7 @@ from planner.accounts.models import User
 from planner.runs.models import Run
 from solver.messages import Message
 from solver.monitor import DEFAULT_SECONDS
+from solver.supply.departures import Departure, Shortage
 from solver.supply.timetable import Timetable
 
 Document = dict[str, Any]  # A problem file or a result file.
@@ -31,7 +32,10 @@ class RunKind:
     longest_s: float = DEFAULT_SECONDS  # Of a run that has no time limit of its own.
     # Of a run with a plan, to compare and print. The text names one of its options, if it has several.
     timetable: Callable[[Run, str], Timetable] | None = None
-    can_be_published: bool = False  # Also for the crew's sheet, the notices and the check against the pipes.
+    # For publishing: the manager's printout of a `Schedule`, with the marks for its pages, and the first
+    # shortage if the named option is run with a `Departure`.
+    print_schedule: Callable[[Any, dict[str, Any]], bytes] | None = None
+    rehearse: Callable[[Run, str, Departure], Shortage | None] | None = None
     inputs: Callable[[Run], Iterable[tuple[str, str]]] = lambda run: ()  # What was asked, as labels and values.
     summarise: Callable[[Document], list[Message]]  # A result file in a sentence or two.
     result_page: Callable[[Run, QueryDict], tuple[str, dict[str, Any]]]  # A template and its context.

@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
+from planner.fonts import missing_letters_warning
 from planner.runs import files, state
 from planner.runs.kinds import kind_of
 from planner.runs.models import Run
@@ -25,6 +26,8 @@ def run_page(request: HttpRequest, run_id: int) -> HttpResponse:
     context = {"run": run, "kind": kind, "earlier": earlier, "edit_url": kind.edit_url(run)}
     if run.state == Run.State.DONE:
         template, shown = kind.result_page(run, request.GET)
+        places = [row for rows in run.problem["network"].values() for row in rows] if run.has_plan else []
+        context["missing_letters"] = missing_letters_warning([run.name, *(row.get("name", "") for row in places)])
         return render(request, template, context | shown)
     return render(request, "runs/waiting.html" if run.is_active else "runs/ended.html", context | _progress(run))
 

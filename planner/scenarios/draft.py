@@ -150,6 +150,7 @@ class Draft:
             "places": {row["name"]: row["id"] for group in PLACE_GROUPS for row in layout[group]},
             "valves": [row["id"] for row in layout["valves"]],
             "repairs": sorted(map(list, self.repaired_cells())),
+            "repair_times": [[r.valve_id, r.start.isoformat(), r.hours] for r in self.repairs if self.cells_of(r)],
         }
         return Run(
             name=scenario.name,

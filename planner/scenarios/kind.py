@@ -21,6 +21,7 @@ from solver.rationing.problem import FORMAT, Problem
 from solver.rationing.reading import read_problem
 from solver.rationing.result import Result
 from solver.rationing.timetable import timetable_of
+from solver.supply.departures import shortage_at_set_rates
 from solver.supply.service import headline
 from solver.supply.timetable import Timetable
 
@@ -52,7 +53,8 @@ SHIFT_PLAN = RunKind(
     read=lambda document: read_problem(document).document(),
     lane=Run.Lane.QUICK,
     timetable=_timetable,
-    can_be_published=True,
+    print_schedule=schedule_pdf,
+    rehearse=lambda run, option, departure: shortage_at_set_rates(_timetable(run, option), departure),
     inputs=inputs_of,
     summarise=_summarise,
     result_page=result_page,

@@ -8,7 +8,7 @@ from solver.rota.result import Rota
 from solver.supply import intervals
 from solver.supply.intervals import Interval
 from solver.supply.service import Service, shortfall_m3, tanker_loads
-from solver.supply.timetable import Shifts, Timetable, ValveTimes, ZoneSupply
+from solver.supply.timetable import Crew, Shifts, Timetable, ValveTimes, ZoneSupply
 
 
 def timetable_of(
@@ -16,6 +16,7 @@ def timetable_of(
 ) -> Timetable:
     """`start` is midnight of the cycle's first day."""
     network, days, replay = problem.network, rota.cycle_days or 1, Replay(problem, rota)
+    scenario = problem.scenario
     volumes_m3 = {store.name: [rota.start_m3[store.name]] for store in network.stores}
     used_so_far_m3 = {zone.name: [0.0] for zone in network.zones}
     carried_m3 = [0.0] * len(replay.pipes)
@@ -51,9 +52,7 @@ def timetable_of(
             tanker_loads=tanker_loads(lacking_m3, tanker_m3),
         )
         used_m3 = tuple(after - before for before, after in zip(so_far, so_far[1:], strict=False))  # noqa: RUF007
-        zones.append(
-            ZoneSupply(zone, service, _intervals(is_wet, replay.step_h), used_m3, problem.scenario.dry_limit_h(zone))
-        )
+        zones.append(ZoneSupply(zone, service, _intervals(is_wet, replay.step_h), used_m3, scenario.dry_limit_h(zone)))
     return Timetable(
         name=problem.name,
         network=network,
@@ -69,7 +68,12 @@ def timetable_of(
         proof=rota.about("proof"),
         warnings=rota.about("warning"),
         limits=[],
-        crew_hours=(problem.scenario.crew_hours[0], problem.scenario.crew_hours[1]),
+        is_rota=True,
+        crew=Crew(
+            (scenario.crew_hours[0], scenario.crew_hours[1]),
+            tuple(scenario.crew_weekdays or Crew.weekdays),
+            scenario.max_operations_per_hour,
+        ),
         own_answer=rota.about("answer"),
     )
 

@@ -48,3 +48,18 @@ def longest_gap_h(openings: Sequence[Interval], end_h: float, repeats: bool) -> 
     before_h, after_h = openings[0][0], end_h - openings[-1][1]
     gaps_h += [before_h + after_h] if repeats else [before_h, after_h]
     return round(max(0.0, *gaps_h), 6)
+
+
+def without(intervals: Iterable[Interval], removed: Iterable[Interval]) -> list[Interval]:
+    left, gaps = [], merged(removed)
+    for start, end in merged(intervals):
+        for gap_start, gap_end in gaps:
+            if gap_start < end and start < gap_end:
+                left.append((start, gap_start))
+                start = gap_end
+        left.append((start, end))
+    return [(start, end) for start, end in left if end - start > TOUCHING_H]
+
+
+def common(intervals: Sequence[Interval], others: Iterable[Interval]) -> list[Interval]:
+    return without(intervals, without(intervals, others))

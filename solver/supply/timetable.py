@@ -7,7 +7,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, time, timedelta
 from functools import cached_property
 
 from solver.messages import Message
@@ -75,6 +75,30 @@ class ZoneSupply:
     wait_limit_h: float | None  # What the planner allowed.
 
 
+@dataclass(frozen=True)
+class Crew:
+    """When valves can be turned."""
+
+    hours: Interval = (0, 24)  # By the clock, both ends included. They may run past midnight.
+    weekdays: tuple[int, ...] = (1, 2, 3, 4, 5, 6, 7)  # Monday is 1.
+    operations_per_hour: int | None = None
+
+    def works_at(self, moment: datetime) -> bool:
+        first_h, last_h = self.hours
+        hour = moment.hour + moment.minute / 60
+        is_in_hours = first_h % 24 == last_h % 24 or (hour - first_h) % 24 <= (last_h - first_h) % 24 + NO_TIME_H
+        return is_in_hours and moment.isoweekday() in self.weekdays
+
+    def nearest(self, moment: datetime, direction: int) -> datetime:
+        """This moment if they work then, or else the next (1) or the last (-1) at which they do."""
+        day = datetime.combine(moment.date(), time())
+        edges = [day + timedelta(days=days, hours=hour) for days in range(-8, 9) for hour in (0, *self.hours)]
+        found = [
+            edge for edge in (moment, *edges) if self.works_at(edge) and direction * (edge - moment) >= timedelta()
+        ]
+        return min(found, key=lambda edge: abs(edge - moment), default=moment)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Timetable:
     name: str
@@ -91,13 +115,9 @@ class Timetable:
     proof: list[Message]  # The first sentence belongs in the headline.
     warnings: list[Message]
     limits: list[Message]  # In pairs: what limits the supply, and what easing it would buy.
-    crew_hours: Interval | None = None  # Only a rota has them.
+    is_rota: bool = False  # Its valves are simply open or shut, and it repeats without end.
+    crew: Crew = field(default_factory=Crew)
     own_answer: list[Message] = field(default_factory=list)  # In place of the usual headline.
-
-    @property
-    def is_rota(self) -> bool:
-        """Whether its valves are simply open or shut, and it repeats without end."""
-        return self.crew_hours is not None
 
     @property
     def days(self) -> int:
@@ -127,6 +147,15 @@ class Timetable:
     @property
     def uniformity(self) -> float | None:
         return uniformity(self.services)
+
+    def held_shut(self, times: ValveTimes) -> list[Interval]:
+        """By a repair or by the planner."""
+        return intervals.merged(self.shifts.spans[shift] for shift, is_open in times.locks.items() if not is_open)
+
+    def volume_m3(self, store: str, hours: float) -> float:
+        """The last level known by then, in any cycle."""
+        in_cycle_h = hours % self.hours or min(hours, self.hours)
+        return self.volumes_m3[store][bisect_right(self.shifts.level_times_h, in_cycle_h + 1e-6) - 1]
 
     @property
     def tanker_loads(self) -> int:

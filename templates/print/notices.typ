@@ -12,22 +12,22 @@
   text(size: 18pt, words.heading)
   block(above: 12pt, text(size: if notice.zone.len() > 28 { 24pt } else { 40pt }, strong(notice.zone)))
   block(above: 16pt, text(size: 14pt, notice.neighbourhoods))
+  if notice.sentence != "" { block(above: 16pt, text(size: 20pt, strong(notice.sentence))) }
   let count = notice.spans.len()
   // The type shrinks, then splits in columns, so that a long timetable still fits a wall.
   let columns = if count <= 16 { 1 } else if count <= 56 { 2 } else { 3 }
   block(above: 16pt, below: 18pt, text(
     size: if count <= 10 { 18pt } else if count <= 16 { 13pt } else if count <= 56 { 9.5pt } else { 7pt },
-    if count == 0 { words.at("none") } else {
+    if count == 0 { if notice.sentence == "" { words.at("none") } } else {
       grid(columns: (1fr,) * columns, column-gutter: 5mm, ..notice.spans.chunks(calc.ceil(count / columns)).map(turns))
     },
   ))
   block(breakable: false, grid(
-    columns: (1fr, 42mm), column-gutter: 8mm,
+    columns: (1fr, if notice.code == "" { 0mm } else { 42mm }), column-gutter: 8mm,
     {
       set text(size: 13pt)
-      for line in data.lines { par(line) }
-      par(strong(words.phone))
+      for line in notice.lines { par(line) }
     },
-    [#image(bytes(notice.code), format: "svg", width: 42mm) #small[#words.scan \ #notice.url]],
+    if notice.code != "" [#image(bytes(notice.code), format: "svg", width: 42mm) #small[#words.scan \ #notice.url]],
   ))
 }

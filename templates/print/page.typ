@@ -6,7 +6,7 @@
 
 #let sheet(body) = {
   set document(title: data.title, author: data.utility)
-  set text(font: "Libertinus Serif", size: 10pt, lang: data.language, number-type: "lining", number-width: "tabular")
+  set text(font: data.families, size: 10pt, lang: data.language, number-type: "lining", number-width: "tabular")
   set page(
     paper: "a4",
     margin: (x: 15mm, top: 24mm, bottom: 18mm),
@@ -20,7 +20,7 @@
       v(-5pt)
       line(length: 100%, stroke: 0.5pt)
     },
-    footer: context small[#data.version #h(1fr) #data.page #counter(page).display("1 / 1", both: true)],
+    footer: context small[#data.version #strong(data.missing_letters) #h(1fr) #data.page #counter(page).display("1 / 1", both: true)],
   )
   show heading.where(level: 1): set text(size: 19pt)
   show heading.where(level: 2): set text(size: 12.5pt)

@@ -10,7 +10,7 @@ from benchmarks import catende, live
 from benchmarks.cluster import api_of, tandeo
 
 FILLED = max((Path(__file__).parents[1] / "data" / "backups").glob("*.zip"))
-FILES = re.compile(r"\.(pdf|csv|xlsx|json|inp|ics)\b|^/api/")
+FILES = re.compile(r"\.(pdf|csv|xlsx|json|inp|ics|png|txt|zip)\b|^/api/")
 ERRORS = ["/nothing/", "/welcome/used/"]
 # Only a form leads to these.
 UNLINKED = ["/runs/compare/?run=2&run=4", "/studies/equalising/new/", "/networks/import/", "/sign-in/"]

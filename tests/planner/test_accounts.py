@@ -14,8 +14,9 @@ from tests.web import finish_latest, stored_rota
 
 PASSWORD = "an-invented-password"
 WHO_MAY = {
-    "stranger manager planner admin": "health plotly sign_in sign_out welcome find_zone zone zone_calendar",
-    "manager planner admin": "home own_account own_tokens networks network network_template network_history network_export "
+    "stranger operator manager planner admin": "health plotly sign_in sign_out welcome find_zone zone zone_calendar",
+    "operator manager planner admin": "home own_account crew",
+    "manager planner admin": "publication_file own_tokens networks network network_template network_history network_export "
     "scenarios scenario_view runs run run_progress run_file publications publication publication_pdf draft_pdf "
     "compare sweep pipe_network pipe_file studies run_today run_today_pdf",
     "manager admin": "run_publish publication_withdraw",
@@ -27,7 +28,7 @@ WHO_MAY = {
 ROTAS_ONLY = {"start_crew", "scenario_today", "run_turns", "run_turn_effects", "run_today", "run_today_pdf"}
 
 
-@pytest.mark.parametrize("role", ["stranger", "manager", "planner", "admin"])
+@pytest.mark.parametrize("role", ["stranger", "operator", "manager", "planner", "admin"])
 def test_every_route_lets_in_exactly_the_stated_roles(role, signed_in, scenarios):
     scenario = scenarios["01"]
     signed_in("planner").post(f"/scenarios/{scenario.pk}/solve/")
@@ -60,6 +61,7 @@ def test_every_route_lets_in_exactly_the_stated_roles(role, signed_in, scenarios
     assert {pattern.name for pattern in patterns} == set(stated)
     for pattern in patterns:
         own = values | of_a_rota if pattern.name in ROTAS_ONLY else values
+        own = own | {"filename": "message.txt"} if pattern.name == "publication_file" else own
         url = reverse(pattern.name, kwargs={key: own[key] for key in pattern.pattern.converters})
         client = Client() if role == "stranger" else signed_in(role)
         if role in stated[pattern.name]:

@@ -1,10 +1,9 @@
 import html
 import re
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 
 import pytest
 from django.test import Client
-from django.utils import timezone
 from icalendar import Calendar
 
 from networks.models import Place
@@ -15,24 +14,6 @@ from tests.towns import lock, village
 from tests.web import finish_latest, pdf_text, run_of, typed
 
 FULL_FLOW = {"min_m3h": 10, "max_m3h": 10}
-
-
-@pytest.fixture
-def clock(monkeypatch):
-    """Sets the time, in UTC."""
-
-    def set_to(text):
-        monkeypatch.setattr(timezone, "now", lambda: datetime.fromisoformat(text).replace(tzinfo=UTC))
-
-    set_to("2026-12-27T12:00")
-    return set_to
-
-
-@pytest.fixture
-def manager(signed_in, clock, settings):
-    settings.SESSION_COOKIE_AGE = 10**9
-    Utility.objects.create(pk=1, name="Waterworks", phone="555 0100", time_zone="America/Recife")
-    return signed_in("manager")
 
 
 @pytest.fixture
@@ -67,7 +48,7 @@ def events():
 
 
 def times():
-    return [f"{event.start:%d %H:%M}/{event.end:%d %H:%M}" for event in events()]
+    return [f"{event.start:%d %H:%M}/{event.end:%d %H:%M}" for event in events() if isinstance(event.start, datetime)]
 
 
 def printed(client, sheet, query=""):
@@ -80,9 +61,11 @@ def test_the_timetable_crew_sheet_notice_and_calendar_give_the_same_times(manage
     assert "Hill Thu 31 Dec 18:00 – Fri 1 Jan 18:00" in " ".join(printed(manager, "schedule"))
     first, second, third = printed(manager, "crew")
     assert "Thursday 31 December" in first
-    assert "06:00 close Hill" in first
-    assert "18:00 close Vale 18:00 open Hill to 10 m³/h" in first
-    assert "Done 18:00 close Hill 18:00 open Vale to 10 m³/h" in second
+    assert "06:00 CLOSE on the pipe from Tank Hill" in first
+    assert "18:00 CLOSE on the pipe from Tank Vale" in first
+    assert "18:00 OPEN to 10 m³/h on the pipe from Tank Hill" in first
+    assert "18:00 CLOSE on the pipe from Tank Hill" in second
+    assert "18:00 OPEN to 10 m³/h on the pipe from Tank Vale" in second
     assert "No valve is turned" in third
     [notice] = printed(manager, "notices", f"?zone={Place.objects.get(name='Hill').pk}")
     for text in (
@@ -316,4 +299,4 @@ def test_a_turn_that_runs_on_into_the_next_version_is_one_turn(manager, run):
 def test_a_sheet_keeps_the_time_zone_that_it_was_published_in(manager, run):
     publish(manager, run, start_date="2027-03-27", start_time="14:30")
     Utility.objects.update(time_zone="Europe/Madrid")  # Where 02:30 on the 28th does not exist.
-    assert "02:30 open Hill" in " ".join(printed(manager, "crew"))
+    assert "02:30 OPEN to 10 m³/h on the pipe from Tank Hill" in " ".join(printed(manager, "crew"))

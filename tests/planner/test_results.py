@@ -8,7 +8,8 @@ from openpyxl import load_workbook
 
 from benchmarks import catende
 from planner.plans.schedule import Schedule
-from planner.publishing.sheets import crew_operations
+from planner.publishing.form import draft_of
+from planner.publishing.pieces.actions import Work
 from solver.rationing.reading import read_problem
 from tests.towns import solved, village
 from tests.web import pdf_text, run_of
@@ -126,7 +127,9 @@ def test_any_shape_of_plan_can_be_shown_and_printed(planner, days, shifts):
 def test_operations_are_the_lines_of_the_crews_sheet_after_the_first_settings(planner):
     fixed = {"throttle": False, "max_m3h": 30}
     schedule = Schedule(run_of(planner, village(to_hill=fixed, to_vale=fixed)))
-    assert schedule.timetable.operations == len(crew_operations(schedule)) - len(schedule.valves) > 0
+    work = Work(draft_of(schedule))
+    actions = work.actions((work.course.starts_at, work.course.until))
+    assert schedule.timetable.operations == len(actions) - len(schedule.valves) > 0
     assert schedule.run.result["operations"] == schedule.timetable.operations
     assert not schedule.has_no_turns
 

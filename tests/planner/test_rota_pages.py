@@ -345,13 +345,3 @@ def test_drought_stages_work_for_a_rota(planner):
     while stage := state.claim(Run.Lane.LONG):
         finish(stage)
     assert [row["least"] for row in planner.get(sweep.url).context["rows"]] == [120, 60]
-
-
-def test_a_rota_is_not_published_with_a_shift_plans_sheets(admin, run):
-    assert admin.get(f"/runs/{run.pk}/publish/").status_code == 404
-    assert (
-        bearer("manager")
-        .post(f"/api/v1/runs/{run.pk}/publish", {"start": "2027-01-06T00:00Z"}, "application/json")
-        .status_code
-        == 409
-    )

@@ -37,6 +37,16 @@ def page_marks(shown: RotaRun) -> dict[str, Any]:
 
 def rota_pdf(run: Run, choices: QueryDict) -> bytes:
     shown = RotaRun(run, choices.get("days", ""))
+    return _pdf(shown, page_marks(shown))
+
+
+def published_pdf(schedule: Schedule, marks: dict[str, Any]) -> bytes:
+    shown = RotaRun(schedule.run, str(schedule.timetable.days))
+    shown.schedule = schedule
+    return _pdf(shown, marks)
+
+
+def _pdf(shown: RotaRun, marks: dict[str, Any]) -> bytes:
     schedule, options = shown.schedule, reading_out.options(shown)
     clock = bars.clock_of(schedule)
     lists = [
@@ -58,7 +68,7 @@ def rota_pdf(run: Run, choices: QueryDict) -> bytes:
     ]
     return pdf(
         "rota.typ",
-        page_marks(shown)
+        marks
         | {
             "answer": reading_out.answer(shown),
             "warnings": reading_out.warnings(shown),
@@ -91,7 +101,7 @@ def _turns(schedule: Schedule) -> Table:
     for row in schedule.valves:
         for turn in whole_turns(row.times.openings, schedule.timetable.days):
             table.append(
-                [row.valve.downstream, row.valve.upstream, row.valve.tag, *map(schedule.at, turn), row.times.limit_m3h]
+                [row.valve.downstream, row.valve.upstream, row.valve.tag, *schedule.span(turn), row.times.limit_m3h]
             )
     return table
 

@@ -1,6 +1,7 @@
 """The rota as a kind of run."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from django.template.loader import render_to_string
@@ -13,7 +14,7 @@ from planner.plans.turn_words import clock_text
 from planner.runs.kinds import Document, RunKind
 from planner.runs.models import Run
 from planner.scenarios.inputs import network_inputs
-from planner.scenarios.rota import adjust, files, start, today, views
+from planner.scenarios.rota import adjust, files, reading_out, start, today, views
 from planner.scenarios.rota.draft import RULE_KEYS
 from planner.scenarios.rota.fields import PERCENTS, RotaFields
 from planner.scenarios.rota.provisional import lower_assumed_draws
@@ -22,7 +23,9 @@ from planner.scenarios.rota.runs import RotaRun
 from solver.messages import Message
 from solver.rota.problem import FORMAT, Problem
 from solver.rota.reading import read_problem
+from solver.rota.rehearsal import first_shortage
 from solver.rota.result import Result
+from solver.supply.departures import Departure, Shortage
 from solver.supply.timetable import Timetable
 
 
@@ -31,7 +34,13 @@ def _summarise(document: Document) -> list[Message]:
 
 
 def _timetable(run: Run, option: str) -> Timetable:
-    return RotaRun(run, option).schedule.timetable
+    shown = RotaRun(run, option)
+    return replace(shown.schedule.timetable, warnings=reading_out.doubts(shown))
+
+
+def _rehearse(run: Run, option: str, departure: Departure) -> Shortage | None:
+    shown = RotaRun(run, option)
+    return first_shortage(shown.problem, shown.rota, departure)
 
 
 def _inputs(run: Run) -> Iterator[tuple[str, str]]:
@@ -59,6 +68,8 @@ ROTA = RunKind(
     read=lambda document: read_problem(document).document(),
     lane=Run.Lane.QUICK,
     timetable=_timetable,
+    print_schedule=files.published_pdf,
+    rehearse=_rehearse,
     inputs=_inputs,
     summarise=_summarise,
     result_page=result_page,

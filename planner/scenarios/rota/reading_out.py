@@ -10,7 +10,7 @@ from display.sentences import sentence, sentences
 from planner.plans.bars import words_for
 from planner.plans.turn_words import listed, rhythm
 from planner.scenarios.rota.runs import RotaRun
-from solver.messages import say
+from solver.messages import Message, say
 from solver.rota.choosing import AS_GOOD
 from solver.rota.result import Rota, Topic
 
@@ -80,8 +80,14 @@ def reason(shown: RotaRun) -> str:
     return _("“%(option)s” is recommended: of the options with about the most water, it has the shortest wait.") % title
 
 
-def warnings(shown: RotaRun) -> list[str]:
-    found = said(shown.rota, "warning")
+def doubts(shown: RotaRun) -> list[Message]:
+    """What has to be known before residents are promised this rota."""
+    failure = shown.rota.about("answer")[:3] if shown.rota.status == "fails" else []
+    return [*failure, *_checked_warnings(shown)]
+
+
+def _checked_warnings(shown: RotaRun) -> list[Message]:
+    found = shown.rota.about("warning")
     if provisional := shown.run.origin.get("provisional"):
         draws = [f"{name} ({number(draw_m3h, 1)} m³/h)" for name, draw_m3h in provisional.items()]
         note = say(
@@ -89,7 +95,12 @@ def warnings(shown: RotaRun) -> list[str]:
             "Measure the draw, or part-close the valve to that flow, and say so in the scenario.",
             zones=draws,
         )
-        found.insert(0, sentence(note))
+        found.insert(0, note)
+    return found
+
+
+def warnings(shown: RotaRun) -> list[str]:
+    found = list(map(sentence, _checked_warnings(shown)))
     network, unused_m3 = shown.problem.network, shown.rota.unused_m3_day or 0
     yield_m3 = sum(source.yield_m3 for source in network.sources)
     zones = {zone.name for zone in network.zones}

@@ -1,11 +1,12 @@
 """A finished rota run, read for its pages."""
 
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime
 from functools import cached_property
 
 from django.http import Http404
 from django.utils import timezone
 
+from planner.clock import first_day
 from planner.plans.schedule import Schedule
 from planner.runs.models import Run
 from planner.scenarios.models import Scenario
@@ -57,8 +58,3 @@ class RotaRun:
     def first_day(self, days: int) -> datetime:
         stated = self.run.origin.get("start")
         return first_day(date.fromisoformat(stated) if stated else timezone.localdate(self.run.created_at), days)
-
-
-def first_day(start: date, days: int) -> datetime:
-    """Midnight of the starting date, or for a cycle of whole weeks, of that week's Monday."""
-    return datetime.combine(start - timedelta(days=0 if days % 7 else start.weekday()), time())

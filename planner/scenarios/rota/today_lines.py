@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 
 from display.plain_text import plain
 from display.sentences import sentence
+from planner.clock import first_day
 from planner.plans.turn_words import turn_words
-from planner.scenarios.rota.runs import first_day
 from planner.scenarios.rota.turn_reading import NotUnderstoodError, Pattern, read_pattern
 from solver.faults import printable
 from solver.rota.problem import MAX_CYCLE_DAYS, Problem

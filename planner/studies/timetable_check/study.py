@@ -44,7 +44,12 @@ class CheckForm(ProblemForm):
 def start_check(request: HttpRequest, run_id: int) -> HttpResponse:
     schedule = schedule_or_404(run_id)
     network = schedule.run.network
-    if network is None or network.pipe_network is None or "valves" not in schedule.run.origin:
+    if (
+        network is None
+        or network.pipe_network is None
+        or "valves" not in schedule.run.origin
+        or schedule.timetable.is_rota
+    ):
         raise Http404
     document = check_document(schedule, network.pipe_network, Links.load(network))
     if not document["zones"]:

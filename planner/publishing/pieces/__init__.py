@@ -1,0 +1,1 @@
+"""What reaches the street: work orders, the poster, notices and messages."""
