@@ -9,7 +9,16 @@ from django.utils.translation import get_language, pgettext
 
 from solver.messages import gettext_noop
 
-gettext_noop("Sat")  # Django's own Portuguese lacks the accent.
+# Django's own Portuguese and Mexican Spanish for these lack accents, or have capitals in mid-sentence.
+TRANSLATED_HERE = (
+    gettext_noop("Mon"), gettext_noop("Tue"), gettext_noop("Wed"), gettext_noop("Thu"),
+    gettext_noop("Fri"), gettext_noop("Sat"), gettext_noop("Sun"), gettext_noop("Monday"),
+    gettext_noop("Tuesday"), gettext_noop("Wednesday"), gettext_noop("Thursday"), gettext_noop("Friday"),
+    gettext_noop("Saturday"), gettext_noop("Sunday"), gettext_noop("January"), gettext_noop("February"),
+    gettext_noop("March"), gettext_noop("April"), gettext_noop("May"), gettext_noop("June"),
+    gettext_noop("July"), gettext_noop("August"), gettext_noop("September"), gettext_noop("October"),
+    gettext_noop("November"), gettext_noop("December"),
+)  # fmt: skip
 
 
 def day_text(moment: datetime) -> str:

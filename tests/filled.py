@@ -5,7 +5,7 @@ See docs/contributing.md.
 
 import json
 import re
-from datetime import time
+from datetime import time, timedelta
 
 from django.conf import settings
 from django.test import Client
@@ -65,7 +65,14 @@ def fill():
 
 def _fill_rotas(client):
     bearer("planner").post("/api/v1/runs", hamlet(cycle_days=[1, 2]), "application/json")
-    finish_latest()
+    rota = {"start": f"{Scenario.objects.first().start_date}T06:00-03:00", "town": "Povoado Inventado"}
+    rota |= {"holidays": [str(Scenario.objects.first().start_date + timedelta(days=9))]}
+    assert (
+        bearer("manager").post(f"/api/v1/runs/{finish_latest().pk}/publish", rota, "application/json").status_code
+        == 200
+    )
+    User.objects.create_user("zé", role="operator")
+    Utility.objects.update(site_address="https://agua.example.org/")
     table = "Bairro;Ligações;Q campo;Grupo;Horário de ponta;Etiqueta\nAlto;100;9;Leste;18-21;V-1"
     client.post("/networks/import/", {"pasted": table, "answer-column.q_campo": "draw_m3h", "save": ""})
 

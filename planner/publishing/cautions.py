@@ -20,7 +20,7 @@ from planner.publishing.repairs import repairs
 from planner.publishing.versions import Term, all_terms, network_terms
 from planner.runs.kinds import kind_of
 from solver.messages import say
-from solver.supply.departures import Departure, Shortage, flowing_during
+from solver.supply.departures import Departure, Shortage, flowing_during, opened_during
 
 SHORT_NOTICE = 48 * HOUR
 LEVEL_SLACK = 0.1  # Of a reservoir's capacity.
@@ -166,9 +166,10 @@ def _holidays(new: Edition) -> Iterator[str]:
             )
         )
     edges, busy = {new.course.at(hours) for span_h in no_cuts_h for hours in span_h}, Counter[datetime]()
-    for index in (index for index in flowing_h if not timetable.valves[index].valve.remote):
-        spans = new.course.spans(timetable.valves[index].openings, no_cuts_h, (min(edges) - HOUR, max(edges) + HOUR))
-        busy.update(moment for span in spans for moment in span if moment in edges - {new.course.starts_at})
+    for index, opened_h in opened_during(timetable, no_cuts_h).items():
+        if not (times := timetable.valves[index]).valve.remote:
+            spans = new.course.spans(times.openings, opened_h, (min(edges) - HOUR, max(edges) + HOUR))
+            busy.update(moment for span in spans for moment in span if moment in edges - {new.course.starts_at})
     for moment, count in busy.most_common(1):
         if count > (pace := timetable.crew.operations_per_hour or count):
             text = _(

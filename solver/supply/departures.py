@@ -10,6 +10,7 @@ from solver.supply.intervals import Interval, common, merged, repeated, without
 from solver.supply.timetable import Timetable
 
 NOTICEABLE = 0.01  # Of a reservoir's capacity.
+BRIDGED_H = 2
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,21 @@ def opened_during(timetable: Timetable, spans_h: Sequence[Interval]) -> dict[int
         return {}
     zones, cycles = {zone.name for zone in timetable.network.zones}, ceil(spans_h[-1][1] / timetable.hours)
     return {
-        index: without(spans_h, repeated(timetable.held_shut(times), timetable.hours, cycles))
+        index: without(
+            [_up_to_turns(span_h, times.openings, timetable.hours) for span_h in spans_h],
+            repeated(timetable.held_shut(times), timetable.hours, cycles),
+        )
         for index, times in enumerate(timetable.valves)
         if times.openings and times.valve.downstream in zones
     }
+
+
+def _up_to_turns(span_h: Interval, openings: Sequence[Interval], cycle_h: float) -> Interval:
+    """Nobody rides out to close a valve that has to be opened again in an hour."""
+    start_h, end_h = span_h
+    since_h = min((start_h - closes_h) % cycle_h for _opens_h, closes_h in openings)
+    until_h = min((opens_h - end_h) % cycle_h for opens_h, _closes_h in openings)
+    return start_h - (since_h if since_h <= BRIDGED_H else 0), end_h + (until_h if until_h <= BRIDGED_H else 0)
 
 
 def flowing_during(timetable: Timetable, spans_h: Sequence[Interval]) -> dict[int, list[Interval]]:

@@ -154,6 +154,10 @@ def test_a_holiday_has_water_from_the_crews_last_round_to_their_first_in_every_p
     assert version["cautions"] == []
     assert turns_on(page_of(version))[1:3] == ["Thu 31 Dec 06:00–12:00", "Thu 31 Dec 20:00 – Sat 2 Jan 12:00"]
     assert work_lines(version)[4:6] == ["31 December 20:00 OPEN", "2 January 12:00 CLOSE"]
+    bridged = published(
+        fixed_rota([(7, 19)], crew_hours=[6, 20]), start="2026-12-30T06:00-03:00", holidays=["2027-01-01"]
+    )
+    assert turns_on(page_of(bridged))[1] == "Thu 31 Dec 07:00 – Sat 2 Jan 19:00"
     told = "No cuts on Fri 1 Jan. The water stays on: Thu 31 Dec 20:00 – Sat 2 Jan 06:00."
     assert told in printed(version, "poster.pdf")
     assert told in file_of(version, "message.txt").decode()
