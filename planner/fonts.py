@@ -71,11 +71,13 @@ def _can_print(letters: str) -> bool:
 def _has(letters: str, in_computers: bool) -> bool:
     import typst
 
-    inputs = {"family": OWN_FAMILY, "fallback": "yes" if in_computers else "no", "letters": letters}
+    fonts = _fonts(in_computers, not in_computers)
+    # Unless the family asked for exists, a missing letter is dropped instead of refused.
+    if (family := next(iter(fonts.families()), None) if in_computers else OWN_FAMILY) is None:
+        return False
+    inputs = {"family": family, "fallback": "yes" if in_computers else "no", "letters": letters}
     try:
-        typst.compile(
-            _PROBE, font_paths=_fonts(in_computers, not in_computers), sys_inputs=inputs, pdf_standards=["a-2b"]
-        )
+        typst.compile(_PROBE, font_paths=fonts, sys_inputs=inputs, pdf_standards=["a-2b"])
     except typst.TypstError:
         return False
-    return not in_computers or bool(_fonts(True, False).families())
+    return True

@@ -10,6 +10,7 @@ function refresh() {
   const coming = turns.filter((turn) => turn.dataset.ends > now);
   for (const turn of turns) turn.hidden = turn.dataset.ends <= now;
   document.getElementById("turns")?.append(...coming.slice(0, TURNS_SHOWN));
+  for (const note of document.querySelectorAll("[data-true-until]")) note.hidden = note.dataset.trueUntil <= now;
   const isWet = coming.length > 0 && coming[0].dataset.starts <= now;
   headline.textContent = coming.length ? coming[0].dataset[isWet ? "during" : "before"] : headline.dataset.after;
   headline.classList.toggle("wet", isWet);

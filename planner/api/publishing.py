@@ -50,7 +50,7 @@ class PublishIn(Schema):
     town: str = ""
     reason: str = ""
     note: str = ""
-    pressure_hours: float = 2
+    pressure_hours: Annotated[float, Field(allow_inf_nan=False)] = 2
     network_id: Annotated[int, Field(ge=1, lt=2**63)] | None = Field(
         None, description="Whose timetable this is, for a run that was sent as a file."
     )

@@ -1,13 +1,14 @@
 """What a manager should know before a version reaches residents."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
-from display.dates import date_text, day_time_text, moment_text, span_text
+from display.dates import date_text, day_text, day_time_text, moment_text, span_text
 from display.numbers import number
 from display.sentences import sentence
 from planner.clock import DAY, HOUR, Span, joined, midnight, wall_clock
@@ -33,8 +34,11 @@ def cautions(planned: Schedule, new: Edition) -> Iterator[str]:
     if (notice := publication.starts_at - timezone.now()) < timedelta(0):
         yield _("The start has already passed, so residents get no notice at all.")
     elif notice < SHORT_NOTICE:
-        hours = number(notice // HOUR)
-        yield _("Residents get only %(hours)s hours' notice; 48 would let them fill their tanks.") % {"hours": hours}
+        yield ngettext(
+            "Residents get only %(hours)s hour's notice; 48 would let them fill their tanks.",
+            "Residents get only %(hours)s hours' notice; 48 would let them fill their tanks.",
+            notice // HOUR,
+        ) % {"hours": number(notice // HOUR)}
     if not timetable.crew.works_at(publication.start):
         yield _("The crew does not work at %(moment)s, when every valve has to be set.") % {
             "moment": moment_text(publication.start)
@@ -50,10 +54,12 @@ def cautions(planned: Schedule, new: Edition) -> Iterator[str]:
         if term.is_current_or_coming and term.until > publication.starts_at:
             values = {"version": term.publication.version, "moment": moment_text(publication.start)}
             yield _("This replaces version %(version)s from %(moment)s.") % values
+            yield from _lost_holidays(term, new)
         if term.publication.starts_at < publication.starts_at <= term.until:
             yield from _other_days(term, new)
             yield from _waits_across(earlier, new)
             yield from _lower_reservoirs(term, new)
+    yield from _zones_left_dry(new)
     yield from _zones_published_elsewhere(new)
     yield from _holidays(new)
     yield from _rounded_flows(new)
@@ -76,9 +82,29 @@ def _clashes_with_repairs(planned: Schedule, new: Edition) -> list[str]:
     return clashes
 
 
+def _lost_holidays(term: Term, new: Edition) -> Iterator[str]:
+    since, kept = new.publication.start_date, new.publication.holiday_dates
+    promised = [midnight(day) for day in term.publication.holiday_dates if day >= since and day not in kept]
+    if lost := [day_text(day) for day in promised if day < wall_clock(term.course.until)]:
+        yield sentence(say("Residents were promised no cuts on %(days)s. This version takes that back.", days=lost))
+
+
+def _zones_left_dry(new: Edition) -> Iterator[str]:
+    window = new.window(new.publication.start_date, new.publication.cycle_days + 2)
+    if dry := [zone.name for zone in new.zones if zone.supply_h and not zone.spans(new.course, window)]:
+        yield sentence(say("This version ends before any turn in %(zones)s.", zones=dry))
+
+
 def _other_days(term: Term, new: Edition) -> Iterator[str]:
     old, publication = term.publication, new.publication
-    is_same_rota = publication.is_rota and (old.run_id, old.cycle_days) == (publication.run_id, publication.cycle_days)
+    if not (old.is_rota and publication.is_rota) or old.cycle_days != publication.cycle_days:
+        return
+
+    def turn_days(rows: Iterable[PublishedZone]) -> set[tuple[int, int]]:
+        return {(row.place_id, int(start_h // 24)) for row in rows for start_h, _end_h in row.supply_h}
+
+    before = turn_days(old.zones.all())
+    is_same_rota = 2 * len(before & turn_days(new.zones)) > len(before)
     if is_same_rota and (days := (old.hour_zero - publication.hour_zero).days % publication.cycle_days):
         text = _("From this start, zones get their water on other days than now. To keep their days, start on %(day)s.")
         yield text % {"day": date_text(midnight(publication.start_date) + days * DAY)}

@@ -131,6 +131,7 @@ class Edition:
         """For each printed page."""
         publication = self.publication
         marks = page_marks(self.schedule) | {"period": self.term.period}
+        marks["title"] = publication.town or marks["title"]
         if publication.pk is None:
             return marks
         published = moment_text(wall_clock(publication.published_at, publication.time_zone))
@@ -162,7 +163,10 @@ class Edition:
             yield _("No cuts on %(days)s.") % days
         if stopped := [zone.name for zone in zones if without(no_cuts_h, merged(map(tuple, zone.holiday_h)))]:
             yield sentence(
-                say("Even then, %(zones)s will have no water while a pump or valve is out of use.", zones=stopped)
+                say(
+                    "That does not hold for %(zones)s, where the water is off for some or all of that time.",
+                    zones=stopped,
+                )
             )
 
     def _clock_notes(self, since: date, zones: list[PublishedZone]) -> Iterator[str]:

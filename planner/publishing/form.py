@@ -26,7 +26,7 @@ from solver.schema import NAME_CHARACTERS
 
 MAX_HOLIDAYS = 20
 NOTICE = timedelta(days=3)  # For a proposed start.
-PRINTABLE = r"\A[^\x00-\x08\x0b\x0c\x0e-\x1f\x7f]*\Z"
+PRINTABLE = r"\A[^\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]*\Z"
 NEW_ZONE = "new"
 STORED = ("start_date", "start_time", "cycles", "last_date", "town", "reason", "note", "pressure_hours")
 
@@ -223,19 +223,30 @@ def _text(day: date) -> str:
 
 
 def proposed(schedule: Schedule) -> dict[str, Any]:
-    """The form's first values. What was last told to this town carries over."""
-    run, timetable, start = schedule.run, schedule.timetable, schedule.start
+    """The form's first values. What was last told to this town carries over, and for the same plan all of it."""
+    run, timetable, start, today = schedule.run, schedule.timetable, schedule.start, timezone.localdate()
     live = [term.publication for term in versions.network_terms(run.network_id) if term.is_current_or_coming]
     values: dict[str, Any] = {"time_zone": timezone.get_current_timezone_name()}
     if last := Publication.objects.filter(network_id=run.network_id or 0).last():
         values |= {"town": last.town, "reason": last.reason, "pressure_hours": last.pressure_hours}
-    if timetable.is_rota:
+    same = live[-1] if live and (live[-1].run_id, live[-1].cycle_days) == (run.pk, timetable.days) else None
+    if same and (not timetable.is_rota or same.start_date > today):
+        start = same.start
+    elif timetable.is_rota:
         stated = date.fromisoformat(run.origin["start"]) if "start" in run.origin else date.min
-        day = stated if stated > timezone.localdate() else timezone.localdate() + NOTICE
+        day = stated if stated > today and not same else today + NOTICE
         if live and live[-1].cycle_days == timetable.days and timetable.days % 7:
             day += (live[-1].hour_zero.date() - day).days % timetable.days * DAY  # Each zone keeps its days.
         start = timetable.crew.nearest(midnight(day), 1)
-        values["holidays"] = [holiday for holiday in live[-1].holiday_dates if holiday >= start.date()] if live else []
+    if same:
+        values["note"] = same.note
+        if not timetable.is_rota:
+            values["cycles"] = same.cycles
+        elif not same.is_open_ended:
+            values["last_date"] = Edition.of(same).last_date
+    end = start + timetable.days * values.get("cycles", 1) * DAY
+    holidays = sorted({day for publication in live[-1:] for day in publication.holiday_dates})
+    values["holidays"] = [day for day in holidays if start.date() <= day and (timetable.is_rota or midnight(day) < end)]
     return values | {"start_date": start.date(), "start_time": start.time()}
 
 

@@ -1,14 +1,18 @@
 """A repeating timetable by weekdays, or by lettered days where it does not follow the week."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date
+from dataclasses import replace
+from datetime import date, timedelta
 from typing import Any
 
 from django.utils.dateformat import format as format_date
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
-from planner.clock import DAY, HOUR, Course, first_day, midnight, wall_clock
+from display.dates import span_text
+from planner.clock import DAY, HOUR, Course, first_day, instant, midnight, wall_clock
 from planner.plans.turn_words import by_letters, from_dates, letter, supply_words
+from planner.publishing.models import PublishedZone
 from solver.supply.intervals import Interval, common, merged
 
 CALENDAR_DAYS = 31
@@ -41,8 +45,21 @@ class Pattern:
     def has_letters(self) -> bool:
         return self.days not in (1, 7)
 
-    def words(self, each_cycle_h: Sequence[Interval], not_before: date) -> str:
-        return supply_words(self.openings(each_cycle_h), self.days, from_dates(self.first_day, midnight(not_before)))
+    def words(self, zone: PublishedZone, since: date) -> str:
+        """From that date. A first turn that the start cuts short is given apart, and so is each of a brief version."""
+        course, start = self.course, instant(midnight(since), self.course.time_zone)
+        window = start, start + (2 * self.days + 1) * DAY
+        turns = [span_text(*span) for span in zone.spans(course, window)]
+        if not turns or course.until < start + (self.days + 1) * DAY:
+            return "; ".join(turns) or _("No water")
+        first = zone.spans(course, (start, start + DAY))
+        whole = replace(course, starts_at=course.starts_at - DAY).spans(zone.supply_h, [], (start, start + DAY))
+        is_cut = since == course.starts_at.date() and any(opens < course.starts_at for opens, _closes in whole)
+        names = from_dates(self.first_day, midnight(since) + (DAY if is_cut else timedelta()))
+        usual = supply_words(self.openings(zone.supply_h), self.days, names)
+        if is_cut and first and first[-1][1] - first[-1][0] <= 2 * DAY:
+            return _("%(usual)s. At the start: %(first)s") % {"usual": usual, "first": "; ".join(turns[: len(first)])}
+        return usual
 
     def lettered_words(self, each_cycle_h: Sequence[Interval], is_brief: bool) -> str:
         """To go with `calendar`."""
@@ -67,7 +84,7 @@ class Pattern:
         shown = [day for day in days[: len(days) // 7 * 7] if day.date() >= since and day < end]
         cells = [{"date": "", "letter": ""}] * since.weekday() + [
             {
-                "date": format_date(day, "j b" if day.day == 1 or day == shown[0] else "j"),
+                "date": format_date(day, pgettext("date format", "j M") if day.day == 1 or day == shown[0] else "j"),
                 "letter": letter((day - self.first_day).days % self.days) + ("*" if day.date() in holidays else ""),
             }
             for day in shown

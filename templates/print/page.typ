@@ -4,7 +4,12 @@
 #let hair = 0.3pt + luma(150)
 #let small(body) = text(size: 8pt, fill: luma(60), body)
 
+// A very long word may break anywhere, rather than run over its neighbours.
+#let long-word = regex("[\\p{L}\\p{N}]{24,}")
+#let broken(word) = word.text.clusters().join(sym.zws)
+
 #let sheet(body) = {
+  show long-word: broken
   set document(title: data.title, author: data.utility)
   set text(font: data.families, size: 10pt, lang: data.language, number-type: "lining", number-width: "tabular")
   set page(

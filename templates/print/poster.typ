@@ -1,4 +1,4 @@
-#import "page.typ": data, pale
+#import "page.typ": broken, data, long-word, pale
 #import "calendar.typ": month
 #let words = data.words
 #set document(title: data.title, author: data.utility)
@@ -8,6 +8,7 @@
 
 // Each name is boxed where it is short, so that it is not broken over two lines.
 #let names(row) = {
+  show long-word: broken
   strong(row.names.map(name => if name.len() < 24 { box(name) } else { name }).join(", "))
   if row.zones.len() > 0 { text(size: 0.72em)[ (#row.zones.join(", "))] }
 }
@@ -76,7 +77,7 @@
   let longest = ("n", ..unbroken.flatten()).sorted(key: word => word.len()).last()
   let column = width * if sheet.rows.first().words == "" { 0.29 } else { 0.36 }
   let widest = calc.min(30, 10 * (column / measure(text(size: 10pt, strong(longest + ","))).width))
-  let (low, high) = (4, calc.max(8, widest))
+  let (low, high) = (4, calc.max(8, if longest.len() < 24 { widest } else { 14 }))
   while high / low > 1.04 {
     let size = calc.sqrt(low * high)
     if parts.all(rows => height(rows, size * 1pt) <= room.height) { low = size } else { high = size }

@@ -241,3 +241,13 @@ def test_midnight_ends_the_day_before(clock, planner):
     assert "to Thu 31 Dec 2026, 24:00" in page_of(version)
     run = run_of(planner, village(shifts_per_day=1, start="2026-12-30T00:00"))
     assert "00:00–24:00" in planner.get(f"/runs/{run.pk}/files/schedule.csv").text
+
+
+def test_residents_are_told_of_the_withdrawal_of_the_version_that_they_had(manager, clock):
+    run = solved(fixed_rota())
+    version = published(run)
+    published(run, start=NEXT_WEEK)
+    clock("2027-01-02T12:00")
+    for publication in Publication.objects.order_by("-pk"):
+        manager.post(f"/published/{publication.pk}/withdraw/")
+    assert "Version 1 was withdrawn" in page_of(version)

@@ -87,7 +87,7 @@ def test_every_piece_gives_the_same_times_across_midnight_new_year_and_a_change_
     for first in (evenings[0], date(2027, 3, 20)):
         poster = printed(version, "poster.pdf", f"?first={first}")
         assert "Hill Every second day (B), 20:00 to 06:00 the next day" in poster
-        marked = [int(number) for number in re.findall(r"(\d+)(?: [a-z]{3})? B\b", poster)]
+        marked = [int(number) for number in re.findall(r"(\d+)(?: [A-Z][a-z]{2})? B\b", poster)]
         assert marked[:5] == [day.day for day in evenings if day >= first][:5]
     standing = printed(version, "standing-sheet.pdf")
     assert re.search("Days A 06:00 CLOSE V-1 .* 24:00 CLOSE V-2 .* Days B 20:00 OPEN fully V-1", standing)
@@ -144,7 +144,9 @@ def test_publishing_a_rota_again_out_of_step_is_told(manager, clock):
     published(run)
     clock("2027-01-03T12:00")
     assert typed(manager.get(f"/runs/{run.pk}/publish/"))["start_date"] == "2027-01-07"
-    assert "start on Thu 7 Jan 2027" in " ".join(published(run, start="2027-01-06T00:00-03:00")["cautions"])
+    assert "start on Thu 7 Jan 2027" in " ".join(
+        published(fixed_rota([(6, 12)], [(30, 37)], days=2), start="2027-01-06T00:00-03:00")["cautions"]
+    )
 
 
 def test_a_holiday_has_water_from_the_crews_last_round_to_their_first_in_every_piece():
@@ -166,7 +168,8 @@ def test_a_holiday_has_water_from_the_crews_last_round_to_their_first_in_every_p
 def test_a_holiday_does_not_promise_water_while_the_pump_is_off():
     version = published(fixed_rota(to_hill={"off_hours": [[18, 21]]}), holidays=["2027-01-01"])
     assert turns_on(page_of(version))[2:4] == ["Fri 1 Jan 00:00–18:00", "Fri 1 Jan 21:00–24:00"]
-    assert "Even then, Hill will have no water" in file_of(version, "message.txt").decode()
+    assert "That does not hold for Hill," in file_of(version, "message.txt").decode()
+    assert ["No cuts on Fri 1 Jan" in page_of(version, zone) for zone in ("Hill", "Vale")] == [False, True]
 
 
 @pytest.mark.parametrize(("capacity_m3", "is_told"), [(200, True), (5000, False)])
@@ -189,12 +192,14 @@ def test_a_holiday_that_the_reservoir_cannot_bear_is_told(capacity_m3, is_told):
         ({"until": "2029-01-01"}, "until"),
         ({"until": "soon"}, "until"),
         ({"until": "2027-01-20", "cycles": 2}, "cycles"),
+        ({"pressure_hours": "NaN"}, "pressure_hours"),
+        ({"note": "\ud800"}, "note"),
         ({"cycle_days": 3}, "cycle_days"),
         ({"holidays": ["2026-12-25"]}, "holidays"),
         ({"holidays": ["1 May"]}, "holidays[0]"),
         ({"holidays": [f"2027-01-{day:02}" for day in range(1, 23)]}, "holidays"),
     ],
-    ids=str,
+    ids=ascii,
 )
 def test_a_rota_that_cannot_be_published_so_is_refused(body, place):
     refused = try_to_publish(solved(fixed_rota()), **body)
@@ -437,3 +442,35 @@ def test_other_scripts_come_from_the_computers_fonts():
     used = PdfReader(io.BytesIO(file_of(version, "poster.pdf"))).pages[0]["/Resources"]["/Font"].values()
     names = " ".join(font["/BaseFont"] for font in used)
     assert all(script in names for script in ("Ethiopic", "Devanagari", "Bengali", "Arabic"))
+
+
+def test_publishing_again_starts_from_the_version_and_a_lost_holiday_is_told(manager):
+    rota, shifts = solved(fixed_rota()), solved(renamed(village(repeatable=True), Hill="Ridge", Vale="Dale"))
+    told = {"start": "2027-01-10T06:00-03:00", "note": "Boil it", "holidays": ["2027-01-12"]}
+    published(rota, until="2027-02-28", **told)
+    published(shifts, cycles=3, **told)
+    for run, key, value in ((rota, "last_date", "2027-02-28"), (shifts, "cycles", "3")):
+        page = manager.get(f"/runs/{run.pk}/publish/")
+        assert [typed(page)[name] for name in ("start_date", "note", key)] == ["2027-01-10", "Boil it", value]
+        assert 'value="2027-01-12"' in page.text
+    assert "promised no cuts on Tue 12 Jan." in " ".join(published(rota, start="2027-01-12T12:00-03:00")["cautions"])
+
+
+def test_a_sentence_names_only_turns_that_happen():
+    run = solved(fixed_rota([(6, 18)], [(30, 42)], days=2))
+    late = file_of(published(run, start="2027-01-20T14:00-03:00"), "message.txt").decode()
+    assert "Every second day from Fri 22 Jan, 06:00 to 18:00. At the start: Wed 20 Jan 14:00–18:00\n" in late
+    brief = published(run, start="2027-01-20T00:00-03:00", until="2027-01-20")
+    assert "Hill\nWed 20 Jan 06:00–18:00\n\nVale\nNo water\n" in file_of(brief, "message.txt").decode()
+    assert "This version ends before any turn in Vale." in brief["cautions"]
+
+
+def test_a_notice_is_one_page_however_much_it_has_to_say():
+    holidays = [f"2027-01-{day:02}" for day in range(2, 30, 4)]
+    version = published(fixed_rota(), reason="Dry again. " * 18, note="Tankers come at noon. " * 27, holidays=holidays)
+    assert len(pdf_text(file_of(version, "notices.pdf"))) == 2
+
+
+def test_a_letter_that_none_of_the_computers_fonts_has_is_told():
+    assert "no font for some letters" in fonts.missing_letters_warning(["Sur \U0010fffd"])
+    assert fonts.missing_letters_warning(["São José", "Жук"]) == ""

@@ -22,7 +22,7 @@ def period_message(edition: Edition, place_id: int | None = None) -> str:
     blocks = [_lines([*head, edition.publication.reason])]
     for group in groups(zones):
         if edition.pattern:
-            times = [edition.pattern.words(group[0].supply_h, since)]
+            times = [edition.pattern.words(group[0], since)]
         else:
             times = [span_text(*span) for span in group[0].spans(edition.course, edition.window(since, MAX_DAYS))]
         blocks.append(_lines([*map(_names, group), *(times or [_("No water")])]))

@@ -33,7 +33,7 @@ def _notice(edition: Edition, zone: PublishedZone) -> dict[str, Any]:
     since, sentence, goes_on = publication.start_date, "", []
     if publication.is_rota and edition.pattern:
         since = edition.first_date()
-        sentence, window = edition.pattern.words(zone.supply_h, since), edition.window(since, DAYS_OF_A_ROTA)
+        sentence, window = edition.pattern.words(zone, since), edition.window(since, DAYS_OF_A_ROTA)
         spans = [span for span in zone.spans(edition.course, window) if span[1] - span[0] < window[1] - window[0]]
         if spans and (spans[TURNS_OF_A_ROTA:] or window[1] < edition.course.until):
             goes_on = [_("After these dates, the turns go on in the same way.")]

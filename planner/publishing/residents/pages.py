@@ -18,7 +18,7 @@ from django.utils.translation import get_language
 from display.dates import day_text, day_time_text
 from planner.accounts.models import Utility
 from planner.addresses import site_url
-from planner.clock import local, midnight, wall_clock
+from planner.clock import local
 from planner.publishing.edition import pressure_text
 from planner.publishing.models import Publication
 from planner.publishing.residents.board import Board
@@ -34,7 +34,7 @@ _listed: dict[str, tuple[object, list[Listing]]] = {}  # By language: what they 
 
 
 def find_zone(request: HttpRequest) -> HttpResponse:
-    query, listings = request.GET.get("q", "").replace("\x00", "").strip()[:100], _listings(Board())
+    query, listings = request.GET.get("q", "").replace("\x00", "").strip()[:100], _listings(Board(), Utility.current())
     asked = [listing for listing in listings if str(listing.network_id) == request.GET.get("network")]
     found, near = search(query, asked or listings)
 
@@ -52,10 +52,13 @@ def find_zone(request: HttpRequest) -> HttpResponse:
     return render(request, "public/find.html", context | {"utility": Utility.current()})
 
 
-def _listings(board: Board) -> list[Listing]:
+def _listings(board: Board, utility: Utility) -> list[Listing]:
     """Working them out for a city takes longer than searching them."""
     language = get_language() or ""
-    state = [(t.publication.pk, t.publication.published_at, t.until, t.publication.network.name) for t in board.live]
+    state = (
+        utility.key,
+        [(t.publication.pk, t.publication.published_at, t.until, t.publication.network.name) for t in board.live],
+    )
     if (kept := _listed.get(language)) is None or kept[0] != state:
         kept = _listed[language] = state, board.listings
     return kept[1]
@@ -100,17 +103,12 @@ def zone_context(zone: ZoneTimes) -> dict[str, Any]:
     """What the server's page and the site's have in common."""
     versions = []
     for term, row in zone.live[:3]:
-        publication, today = term.publication, local(zone.now, term.publication.time_zone).date()
-        holidays = [
-            midnight(day)
-            for day in publication.holiday_dates
-            if today <= day and midnight(day) < wall_clock(term.course.until)
-        ]
+        publication = term.publication
         versions.append(
             {
                 "term": term,
                 "sentence": zone.sentence(term, row),
-                "holidays": ", ".join(map(day_text, holidays)),
+                "holidays": ", ".join(map(day_text, zone.holidays(term, row))),
                 "pressure": pressure_text(publication.pressure_hours),
             }
         )
@@ -121,6 +119,7 @@ def zone_context(zone: ZoneTimes) -> dict[str, Any]:
         "zone": zone,
         "versions": versions,
         "starts": first.start if first and first.starts_at > zone.now else None,
+        "starts_s": f"{first.starts_at.timestamp():.0f}" if first else "",
         "other_clocks": ", ".join(sorted(other_clocks)),
     }
 

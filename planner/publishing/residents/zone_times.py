@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from display.dates import ending, long_day_text, moment_text, span_text
 from display.names import spelling
-from planner.clock import DAY, FOREVER, local, wall_clock
+from planner.clock import DAY, FOREVER, instant, local, midnight, wall_clock
 from planner.publishing.models import Publication, PublishedZone
 from planner.publishing.pattern import Pattern
 from planner.publishing.residents.board import REMEMBERED, Board, Move
@@ -45,7 +45,7 @@ class ZoneTimes:
         self.recent = [(term, row) for term, row in own if term.until > self.now - REMEMBERED]
         self.live = [(term, row) for term, row in own if term.is_current_or_coming]
         self.last_term, self.latest = own[-1] if own else (named[0], rows[named[0].publication.pk])
-        self.newest = named[0].publication  # Even if it never applied.
+        self.versions = [term.publication for term in named]  # The newest first, even if it never applied.
         self.town = board.town(self.last_term.publication)
 
     @property
@@ -85,7 +85,16 @@ class ZoneTimes:
         if not term.publication.is_rota:
             return ""
         since = max(term.publication.start_date, local(self.now, term.publication.time_zone).date())
-        return Pattern(term.course, [row.supply_h]).words(row.supply_h, since)
+        return Pattern(term.course, [row.supply_h]).words(row, since)
+
+    def holidays(self, term: Term, row: PublishedZone) -> list[datetime]:
+        """Those to come on which this zone really has no cut."""
+        found, time_zone = [], term.course.time_zone
+        for day in map(midnight, term.publication.holiday_dates):
+            start, end = max(instant(day, time_zone), term.course.starts_at), instant(day + DAY, time_zone)
+            if end > self.now and any(a <= start and end <= b for a, b in row.spans(term.course, (start, end))):
+                found.append(day)
+        return found
 
     @cached_property
     def moves(self) -> list[Move]:
@@ -116,7 +125,9 @@ class ZoneTimes:
     @property
     def withdrawn(self) -> Publication | None:
         """The version whose withdrawal took away turns that nothing has replaced."""
-        newest = self.newest
+        newest = self.versions[0]
+        if newest.withdrawn_at and self.last_term.publication.withdrawn_at and not self.live:
+            return self.last_term.publication  # The one on residents' walls.
         is_uncovered = all(term.until <= max(self.now, newest.starts_at) for term, _row in self.live)
         return newest if newest.withdrawn_at and is_uncovered else None
 
