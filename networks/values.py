@@ -284,7 +284,8 @@ SOURCE_RATE = Value(
     "max_m3h",
     gettext_noop("Maximum rate"),
     M3H,
-    help=gettext_noop("For rotas: the most that it gives in an hour. If blank, a 24th of its yield."),
+    help=gettext_noop("The most that it gives in an hour. If blank, a rota takes a 24th of its yield."),
+    in_scenarios=True,
     in_rotas=True,
 )
 

@@ -18,8 +18,12 @@ from solver.monitor import Deadline
 Variable = Any  # Pyomo ships no type information.
 Terms = Iterable[tuple[Variable, float]]
 Status = highspy.HighsModelStatus
-HEURISTICS = [f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")]
+NESTED_HEURISTICS = [f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost")]
 INTERIOR_POINT_COLUMNS = 8000  # From about here it beats a cold simplex start.
+# Seconds on a deadline's clock of work, for each row and column. They were fitted to the benchmarks' real times.
+BUILDING_S, CALL_S, ITERATION_S, INTERIOR_ITERATION_S = 4.5e-5, 1.5e-6, 3e-9, 1e-6
+PRESOLVE_S, ROOT_ROUND_S, NODE_S, CHECK_S = 1.2e-5, 8e-6, 1e-6, 1.3e-6
+ROOT_ROUNDS = 30
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,20 @@ class Outcome:
     @property
     def infeasible(self) -> bool:
         return self.bound == -inf
+
+
+class _Meter:
+    """HiGHS asks whether to stop at the same points of every run, so those count its work."""
+
+    def __init__(self, deadline: Deadline, size: float) -> None:
+        self.deadline, self.size, self.checks, self.nodes = deadline, size, 0, 0
+
+    def __call__(self, event: Any) -> None:
+        nodes = max(self.nodes, event.data_out.mip_node_count)
+        check_s = ROOT_ROUND_S if self.checks < ROOT_ROUNDS else CHECK_S
+        self.deadline.spend(self.size * (check_s + NODE_S * (nodes - self.nodes)))
+        self.checks, self.nodes = self.checks + 1, nodes
+        event.interrupt(self.deadline.passed)
 
 
 class Program:
@@ -68,6 +86,8 @@ class Program:
         lp.a_matrix_.start_ = np.pad(matrix.indptr, (0, len(variables) - matrix.shape[1]), mode="edge")
         lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indices, matrix.data
 
+        self._size = len(variables) + len(limits)
+        self._unpaid_s = 0.005 + BUILDING_S * self._size
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._set(output_flag=False, threads=1, random_seed=seed)
         # The default relative gap is worth more than a closed valve; the default tolerance lets
@@ -101,13 +121,17 @@ class Program:
 
     def solve_linear(self, deadline: Deadline) -> Outcome:
         """Solve with whole numbers relaxed, from the last basis if there is one."""
-        if deadline.passed:
+        if self._is_too_late(deadline):
             return Outcome()
         self._relax(True)
         is_large = len(self._variables) > INTERIOR_POINT_COLUMNS and not self._is_warm
         # For linear programs HiGHS counts the limit over all runs of this object.
-        self._set(solver="ipm" if is_large else "simplex", time_limit=self._highs.getRunTime() + deadline.left_s)
+        self._set(solver="ipm" if is_large else "simplex", time_limit=self._highs.getRunTime() + deadline.real_left_s)
         self._highs.run()
+        steps, inner_steps = (max(0, count) for count in self._iterations())
+        deadline.spend(
+            2e-4 + 1.4e-5 * steps + self._size * (CALL_S + ITERATION_S * steps + INTERIOR_ITERATION_S * inner_steps)
+        )
         status = self._highs.getModelStatus()
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
             return Outcome(bound=-inf, finished=True)
@@ -132,15 +156,18 @@ class Program:
         """
         if not len(self._integers):
             return self.solve_linear(deadline)
-        if deadline.passed:
+        if self._is_too_late(deadline):
             return Outcome()
         self._relax(False)
-        self._set(solver="choose", time_limit=deadline.left_s, mip_abs_gap=gap)
-        self._set(mip_heuristic_effort=0.05 * guessing, **dict.fromkeys(HEURISTICS, guessing))
+        self._set(solver="choose", time_limit=deadline.real_left_s, mip_abs_gap=gap)
+        # These heuristics solve programs of their own, for seconds on end, where the meter cannot see them.
+        self._set(**dict.fromkeys(NESTED_HEURISTICS, guessing and deadline.work is None))
+        self._set(mip_heuristic_effort=0.05 * guessing, mip_heuristic_run_feasibility_jump=guessing)
         if start:
             variables, values = zip(*start, strict=True)
             self._highs.setSolution(len(values), self._find(variables), np.array(values, dtype=float))
-        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(deadline.passed))
+        deadline.spend(PRESOLVE_S * self._size)
+        self._highs.cbMipInterrupt.subscribe(_Meter(deadline, self._size * (1.3 if guessing else 1)))
         self._highs.run()
         self._highs.clearCallbacks()  # type: ignore[no-untyped-call]
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
@@ -164,6 +191,15 @@ class Program:
         self._set(presolve="off", mip_pool_soft_limit=10, mip_allow_cut_separation_at_nodes=False, mip_max_nodes=nodes)
         outcome = self.solve_whole(deadline, gap=1.0, guessing=False)
         return outcome, max(0, self._highs.getInfo().mip_node_count)
+
+    def _is_too_late(self, deadline: Deadline) -> bool:
+        deadline.spend(self._unpaid_s)
+        self._unpaid_s = 0.0
+        return deadline.passed
+
+    def _iterations(self) -> tuple[int, int]:
+        info = self._highs.getInfo()
+        return info.simplex_iteration_count, info.ipm_iteration_count
 
     def _relax(self, relaxed: bool) -> None:
         if relaxed != self._is_relaxed:

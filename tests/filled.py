@@ -38,6 +38,8 @@ def fill():
     valve = draft.layout["valves"][-1]["id"]
     draft.locks[valve, 2, 1] = False
     draft.repairs.append(Repair(valve_id=valve, start_date=draft.scenario.start_date, start_time=time(14), hours=4))
+    draft.changes["zones", draft.layout["zones"][0]["id"]] = {"waited_hours": 8}
+    draft.scenario.crew_hours, draft.scenario.max_operations_per_hour, draft.scenario.margin = [6, 22], 12, 0.005
     draft.save()
     state.cancel(draft.solve(ana).pk)
     client.post(f"/scenarios/{draft.scenario.pk}/stages/", {"highest": 100, "lowest": 80, "stages": 2})

@@ -22,6 +22,9 @@ SCENARIO_COLUMNS = COLUMNS | {
     "daily_fall_m3": Column(
         "daily_fall_m3", _("Falls each day by"), _("m³"), _("For a source that is drying up."), blank="0"
     ),
+    "waited_hours": Column(
+        "waited_hours", _("Already waited"), _("hours"), _("Without water, when the plan starts."), blank="0"
+    ),
 }
 
 
@@ -39,10 +42,11 @@ class ChangeTables:
         self.draft, self.data = draft, data
         self.own_notices: list[Notice] = []
         self._cell_errors: dict[str, list[str]] = defaultdict(list)
-        self._rota_column = cache(column_of)
+        self._network_column = cache(column_of)
 
     def column(self, group: str, key: str) -> Column:
-        return self._rota_column(group, key) if self.draft.scenario.is_rota else SCENARIO_COLUMNS[key]
+        is_as_in_network = self.draft.scenario.is_rota or (group, key) == ("sources", "max_m3h")
+        return self._network_column(group, key) if is_as_in_network else SCENARIO_COLUMNS[key]
 
     def tables(self) -> list[dict[str, Any]]:
         tables = []

@@ -24,7 +24,11 @@ from solver.supply.timetable import Shifts
 
 FACTORS = tuple(Factors.model_fields)
 # The keys of a problem's scenario that are stored as they are. The others have columns or rows of their own.
-SCENARIO_KEYS = tuple(key for key in ScenarioSchema.model_fields if key not in ("start", "factors", "locks"))
+SCENARIO_KEYS = tuple(
+    key for key in ScenarioSchema.model_fields if key not in ("start", "factors", "locks", "waited_hours")
+)
+# What a scenario that is made by hand starts with. One that comes from a file has just what the file says.
+SAFE_DEFAULTS = {"crew_hours": [6, 22], "margin": 0.02, "are_sources_even": True}
 Cell = tuple[int, int, int]  # A valve's id, a day and a shift, counted from 1.
 
 
@@ -32,6 +36,8 @@ def _changeable(group: str) -> list[str]:
     keys = [key for key in KEYS[group] if value_of(group, key).in_scenarios]
     if "daily_m3" in keys:  # Only a scenario has days for a yield to fall over.
         keys.insert(keys.index("daily_m3") + 1, "daily_fall_m3")
+    if "max_dry_hours" in keys:
+        keys.insert(keys.index("max_dry_hours") + 1, "waited_hours")
     return keys
 
 
@@ -51,6 +57,15 @@ class Draft:
     @classmethod
     def new(cls, network: Network, name: str) -> Self:
         return cls(Scenario(network=network, name=name, start_date=timezone.localdate() + timedelta(days=3)))
+
+    @classmethod
+    def with_safe_defaults(cls, network: Network, name: str) -> Self:
+        draft = cls.new(network, name)
+        for key, value in SAFE_DEFAULTS.items():
+            setattr(draft.scenario, key, value)
+        if not all(valve["throttle"] for valve in draft.layout["valves"]):
+            draft.scenario.crew_hours = None  # With timed valves they can cost water, so they are the planner's choice.
+        return draft
 
     @classmethod
     def load(cls, scenario: Scenario) -> Self:
@@ -79,6 +94,8 @@ class Draft:
                 setattr(scenario, f"{key}_factor", getattr(given.factors, key))
         ids = ids or draft.ids_by_name(problem.network)
         draft.take_differences(problem.network, ids)
+        for name, waited_h in given.waited_hours.items():
+            draft.changes.setdefault(("zones", ids["places"][name]), {})["waited_hours"] = waited_h
         valves = {valve.ends: pk for valve, pk in zip(problem.network.valves, ids["valves"], strict=True)}
         draft.locks = {(valves[lock.ends], lock.day, lock.shift): lock.open for lock in given.locks}
         return draft
@@ -180,6 +197,10 @@ class Draft:
             if valve in valves
         ]
         network = {group: [self._changed(group, row) for row in self.layout[group]] for group in CHANGEABLE}
+        waited_h = {row["name"]: row.pop("waited_hours", None) for row in network["zones"]}
+        settings["waited_hours"] = {name: hours for name, hours in waited_h.items() if hours}
+        if scenario.are_sources_even:
+            _limit_by_the_hour(network)
         return {
             "format": FORMAT,
             "name": scenario.name,
@@ -226,3 +247,14 @@ class Draft:
         if fall and isinstance(first, int | float) and first >= 0:
             row["daily_m3"] = [max(0.0, first - fall * day) for day in range(min(int(self.scenario.days), MAX_DAYS))]
         return row
+
+
+def _limit_by_the_hour(network: Layout) -> None:
+    """To a 24th of the yield, unless the source has a valve that cannot go so low."""
+    for source in network["sources"]:
+        yields_m3 = source["daily_m3"] if isinstance(source["daily_m3"], list) else [source["daily_m3"]]
+        if source["max_m3h"] is None and yields_m3 and None not in yields_m3:
+            even_m3h = max(yields_m3) / 24
+            outlets = [valve for valve in network["valves"] if valve["from"] == source["name"]]
+            least_m3h = [(valve["min_m3h"] if valve["throttle"] else valve["max_m3h"]) or 0 for valve in outlets]
+            source["max_m3h"] = max([0, even_m3h, *least_m3h])

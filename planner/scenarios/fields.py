@@ -7,6 +7,7 @@ from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.utils.translation import gettext_lazy as _
 
+from display.clock_spans import read_spans, spans_text
 from display.sentences import Text
 from networks.columns import LITRES_A_DAY, M3, NO_LIMIT
 from networks.values import Row, label
@@ -18,6 +19,19 @@ from solver.schema import NAME_CHARACTERS, NOTE_CHARACTERS
 
 def _factor(title: Text, help_text: Text) -> NumberField:
     return NumberField(title, help_text=help_text, required=False, show_hidden_initial=True)
+
+
+class HoursField(forms.Field):
+    """One span of the clock."""
+
+    def to_python(self, value: Any) -> list[float] | None:
+        spans = read_spans(value or "")
+        if spans is None or len(spans) > 1:
+            raise forms.ValidationError(_("Write the hours as 06:00-22:00."))
+        return spans[0] if spans else None
+
+    def prepare_value(self, value: Any) -> Any:
+        return spans_text([value]) if isinstance(value, list | tuple) else value
 
 
 class ScenarioFields(forms.Form):
@@ -60,6 +74,32 @@ class ScenarioFields(forms.Form):
     )
     max_operations_per_shift = NumberField(
         _("Crew's limit"), _("valves per shift"), _("The most valves that can be turned between two shifts."), NO_LIMIT
+    )
+    repeat_days = NumberField(
+        _("Repeat every"), _("days"), _("1 makes every day alike, apart from repairs and locks."), _("as it suits")
+    )
+    crew_hours = HoursField(
+        label=_("The crew's hours"),
+        required=False,
+        widget=forms.TextInput({"placeholder": _("any hour")}),
+        help_text=_("Valves are turned only then, such as 06:00-22:00."),
+    )
+    max_operations_per_hour = NumberField(
+        _("Crew's pace"), _("valves an hour"), _("Every opening and closing counts, by the clock."), NO_LIMIT
+    )
+    margin = NumberField(
+        _("Margin"),
+        "%",
+        _("The reservoirs last even if every zone draws this much more, for the whole plan."),
+        _("none"),
+        validators=[MinValueValidator(0), MaxValueValidator(100)],
+    )
+    are_sources_even = forms.BooleanField(
+        label=_("Sources flow evenly"),
+        required=False,
+        help_text=_(
+            "One with no maximum rate gives a 24th of its yield in an hour, or the least that its valve passes."
+        ),
     )
     consumption = forms.ChoiceField(
         label=_("Residents use water"),

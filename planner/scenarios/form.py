@@ -16,7 +16,7 @@ from planner.scenarios.change_tables import SCENARIO_COLUMNS, ChangeTables, Noti
 from planner.scenarios.draft import CHANGEABLE, FACTORS, Draft
 from planner.scenarios.fields import RepairFields, ScenarioFields
 from planner.scenarios.models import Scenario
-from solver.faults import Fault, InputError
+from solver.faults import Fault, InputError, printable
 from solver.rationing.factors import Preset, automatic_factors, preset_knobs
 from solver.rationing.problem import Problem
 
@@ -103,6 +103,7 @@ class ScenarioForm(ChangeTables):
         scenario = self.draft.scenario
         initial = {name: getattr(scenario, name) for name in ScenarioFields.base_fields if name != "is_automatic"}
         initial["shift_demand"] = scenario.shift_demand and [100 * share for share in scenario.shift_demand]
+        initial["margin"] = 100 * scenario.margin or None
         initial["is_automatic"] = scenario.volume_factor is None
         if initial["is_automatic"] and self.data is None:
             with suppress(InputError):
@@ -118,6 +119,8 @@ class ScenarioForm(ChangeTables):
             given["shift_demand"] = [
                 percent / 100 for percent in (percents if isinstance(percents, list) else [percents])
             ]
+        if "margin" in given:
+            given["margin"] = (given["margin"] or 0) / 100
         # A typed factor counts even if the box was left ticked.
         is_typed = any(name in form.changed_data for name in FACTOR_FIELDS)
         if (given.pop("is_automatic") and not is_typed) or all(given.get(name) is None for name in FACTOR_FIELDS):
@@ -154,6 +157,13 @@ class ScenarioForm(ChangeTables):
                 where = gettext("The lock on %(valve)s, day %(day)s, shift %(shift)s") % (lock | {"valve": label(lock)})
                 return self.own_notices.append(
                     Notice(where, gettext("This is outside the plan. Remove the lock, or lengthen the plan."), "locks")
+                )
+            case ("scenario", "waited_hours", str(zone)):
+                row = next((row for row in self.draft.layout["zones"] if printable(row["name"]) == zone), None)
+                return (
+                    self.cell_error("zones", row, "waited_hours", message)
+                    if row
+                    else self.own_notices.append(Notice(zone, message))
                 )
             case ("scenario", "shift_demand", int()):
                 name, message = "shift_demand", gettext("Use parts between 0 and 100.")

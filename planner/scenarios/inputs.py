@@ -21,15 +21,21 @@ def inputs_of(run: Run) -> Iterator[tuple[str, str]]:
     scenario, fields = problem.scenario, ScenarioFields.base_fields
     settings: dict[str, Any] = {key: getattr(scenario, key) for key in SCENARIO_KEYS}
     settings["shift_demand"] = scenario.shift_demand and [100 * share for share in scenario.shift_demand]
+    settings["margin"] = 100 * scenario.margin
     settings |= {f"{key}_factor": factors.get(key) for key in FACTORS}
     for key, value in settings.items():
         field = fields[key]
         if isinstance(field, forms.ChoiceField):
             yield str(field.label), str(dict(field.choices)[value])  # type: ignore[arg-type]
+        elif key == "crew_hours":
+            yield str(field.label), field.prepare_value(value) or "–"
         else:
             column = Column(key, "", form="yes_no" if isinstance(value, bool) else "numbers", blank="–")
             yield f"{field.label} {getattr(field, 'unit', '')}".strip(), column.shown(value)
     yield from network_inputs(problem.network)
+    waited = SCENARIO_COLUMNS["waited_hours"]
+    for zone, hours in scenario.waited_hours.items():
+        yield f"{zone}: {waited.label} {waited.unit}", waited.shown(hours)
     for lock in scenario.locks:
         name = _("The lock on %(valve)s, day %(day)s, shift %(shift)s") % {
             "valve": lock.label,

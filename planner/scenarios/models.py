@@ -45,6 +45,11 @@ class Scenario(models.Model):
     min_litres_per_person_day = models.FloatField(null=True)  # For every zone that has no higher one.
     repeatable = models.BooleanField(default=False)
     max_operations_per_shift = models.PositiveIntegerField(null=True)
+    repeat_days = models.PositiveSmallIntegerField(null=True)
+    crew_hours = models.JSONField(null=True)
+    max_operations_per_hour = models.PositiveIntegerField(null=True)
+    margin = models.FloatField(default=0)
+    are_sources_even = models.BooleanField(default=False)  # For each source that has no hourly limit of its own.
     basic_litres_per_person_day = models.FloatField(default=110)
     tanker_m3 = models.FloatField(default=10)
     time_limit_s = models.FloatField(null=True)
@@ -140,6 +145,7 @@ class PlaceChange(models.Model):
     priority = models.FloatField(null=True)
     min_litres_per_person_day = models.FloatField(null=True)
     max_dry_hours = models.FloatField(null=True)
+    waited_hours = models.FloatField(null=True)
     max_m3h = models.FloatField(null=True)
     draw_m3h = models.FloatField(null=True)
     leak_m3h = models.FloatField(null=True)

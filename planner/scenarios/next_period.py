@@ -39,6 +39,11 @@ def next_period(schedule: Schedule, network: Network) -> Draft:
         for store in getattr(timetable.network, group):
             final_m3 = floor(round(10 * timetable.volumes_m3[store.name][-1], 3)) / 10
             draft.changes.setdefault((group, ids[store.name]), {})["initial_m3"] = min(final_m3, store.capacity_m3)
+    waited_before_h = Problem.model_validate(run.problem).scenario.waited_hours
+    for supply in timetable.zones:
+        never_h = schedule.total_h + waited_before_h.get(supply.zone.name, 0)
+        waited_h = round(timetable.hours - supply.turns[-1][1] if supply.turns else never_h, 2)
+        draft.changes["zones", ids[supply.zone.name]]["waited_hours"] = waited_h or None
     for source in timetable.network.sources:
         change = draft.changes.setdefault(("sources", ids[source.name]), {})
         if source.stock_m3 is not None:

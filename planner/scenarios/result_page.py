@@ -35,7 +35,7 @@ def _no_plan_context(run: Run, result: Result) -> dict[str, Any]:
         "period": period_text(start, start + timedelta(days=scenario.days)),
         "proof": result.about("proof"),
         "conflict": result.about("conflict"),
-        "mend": result.about("mend"),
+        "mend": [remark for remark in result.remarks if remark.topic == "mend"],
     }
 
 

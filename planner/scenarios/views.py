@@ -49,7 +49,9 @@ def scenario_overview() -> dict[str, object]:
 
 def new(request: HttpRequest, network_id: int) -> HttpResponse:
     network = get_object_or_404(Network, pk=network_id)
-    return _form_page(request, Draft.new(network, _("Scenario %(number)s") % {"number": network.scenarios.count() + 1}))
+    return _form_page(
+        request, Draft.with_safe_defaults(network, _("Scenario %(number)s") % {"number": network.scenarios.count() + 1})
+    )
 
 
 def show(request: HttpRequest, scenario_id: int) -> HttpResponse:

@@ -1,5 +1,6 @@
 """The shift plan's problem file: its keys, their units and the range of each value."""
 
+from collections import Counter
 from typing import Annotated, Any, Final, Literal
 
 from pydantic import Field, StrictBool
@@ -9,6 +10,7 @@ from solver.supply.network import (
     MAX_PLACES,
     MAX_RELEVANCE,
     MAX_VALVES,
+    ClockSpan,
     DailyYield,
     Link,
     Network,
@@ -78,6 +80,11 @@ class Scenario(Part):
     repeatable: StrictBool = False
     locks: tuple[Lock, ...] = ()
     max_operations_per_shift: Annotated[Count, Field(ge=0, le=10**6)] | None = None
+    repeat_days: Annotated[Count, Field(ge=1, le=MAX_DAYS)] | None = None
+    crew_hours: ClockSpan | None = None
+    max_operations_per_hour: Annotated[Count, Field(ge=0, le=10**6)] | None = None
+    margin: Annotated[Number, Field(ge=0, le=1)] = 0
+    waited_hours: dict[Name, Annotated[Number, Field(ge=0, le=1e5)]] = {}  # By zone, before the plan starts.
     basic_litres_per_person_day: Annotated[Number, Field(ge=0, le=1e6)] = 110
     tanker_m3: Annotated[Number, Field(ge=0.1, le=1000)] = 10
 
@@ -101,6 +108,11 @@ class Scenario(Part):
         day, shift = divmod(index, self.shifts_per_day)
         return 24 * day + shift * self.hours
 
+    @property
+    def start_hour(self) -> float:
+        """By the clock. A plan with no start begins at midnight."""
+        return self.start.hour + self.start.minute / 60 if self.start else 0.0
+
     def dry_limit_h(self, zone: Zone) -> float | None:
         return self.max_dry_hours if zone.max_dry_hours is None else zone.max_dry_hours
 
@@ -111,6 +123,16 @@ class Problem(Part):
     notes: Note = ""
     network: Network
     scenario: Scenario
+
+    def is_timed(self) -> list[bool]:
+        """By valve: whether it gives its volume by being open for a part of a shift.
+
+        That is one that cannot be throttled, unless it is the only feed of a zone that is never cut. Then it
+        stays open, and the houses take what they need.
+        """
+        feeds = Counter(valve.downstream for valve in self.network.valves)
+        uncut = {z.name for z in self.network.zones if self.scenario.dry_limit_h(z) == 0 and feeds[z.name] == 1}
+        return [not valve.throttle and valve.downstream not in uncut for valve in self.network.valves]
 
     def document(self) -> dict[str, Any]:
         """The problem as a file would hold it, without the keys that stand at their default."""

@@ -104,6 +104,10 @@ def _scenario_findings(network: RawInput, scenario: RawInput) -> Iterator[Findin
                 ),
             )
     yield from _lock_findings(network, scenario)
+    zones = {zone.get("name") for zone in network.rows("zones")}
+    for name in waited if isinstance(waited := scenario.get("waited_hours"), dict) else ():
+        if name not in zones:
+            yield (*scenario.at("waited_hours"), name), say("No zone has this name. Correct it, or remove it.")
 
 
 def _lock_findings(network: RawInput, scenario: RawInput) -> Iterator[Finding]:

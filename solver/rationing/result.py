@@ -33,10 +33,11 @@ FEWER_OPERATIONS_MAY_EXIST = say("An equally fair plan with fewer valve operatio
 
 class Remark(Sentence):
     topic: Topic
+    is_outcome: bool = False  # It says what the worst-off zone would get from the mend before it.
 
     @classmethod
-    def on(cls, topic: Topic, message: Message) -> "Remark":
-        return cls(topic=topic, text=str(message), message=message)
+    def on(cls, topic: Topic, message: Message, is_outcome: bool = False) -> "Remark":
+        return cls(topic=topic, text=str(message), message=message, is_outcome=is_outcome)
 
 
 class Setting(Record):
@@ -77,6 +78,7 @@ class Result(Record):
     clock_faults: tuple[ClockFault, ...] = ()
     conflicts: tuple[str, ...] = ()
     remarks: tuple[Remark, ...] = ()
+    was_cut_short: bool = False  # By the real clock or by the user, so that another run may differ.
     seconds: float = 0.0
     seconds_to_best: float | None = None
 

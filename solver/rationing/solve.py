@@ -5,7 +5,7 @@ from time import monotonic
 import numpy as np
 
 from solver.messages import Message, say
-from solver.monitor import DEFAULT_SECONDS, Deadline, Monitor, Progress
+from solver.monitor import DEFAULT_SECONDS, Deadline, Monitor, Progress, Work
 from solver.rationing.explain.cautions import cautions
 from solver.rationing.explain.conflicts import explain_conflicts
 from solver.rationing.explain.limits import explain_limits
@@ -16,7 +16,7 @@ from solver.rationing.problem import Problem
 from solver.rationing.result import Remark, Result, Setting
 from solver.rationing.rules import arrays_of
 from solver.rationing.search.fair_proof import FairProof
-from solver.rationing.search.search import TIE_BREAK_SECONDS, Search
+from solver.rationing.search.search import CLOCK_SECONDS, TIE_BREAK_SECONDS, Search
 from solver.rationing.timing.openings import operations
 from solver.rationing.timing.services import zone_services
 from solver.rationing.timing.staggering import Timing, clock_times
@@ -24,6 +24,7 @@ from solver.rationing.verify import verify
 from solver.supply.doubts import doubt_messages
 from solver.supply.service import supply_sentence, uniformity
 
+WORK_PER_SECOND = 0.8  # Of the time limit. A slower computer is cut short by the real clock.
 SETTLED_PATIENCE_S = 3.0
 UNSETTLED_PATIENCE_S = 15.0
 EXPLAINING_S = 15.0
@@ -43,19 +44,25 @@ class _Solve:
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
         self.problem, self.monitor, self.started = problem, monitor, monotonic()
         self.limit_s = monitor.time_limit_s or DEFAULT_SECONDS
-        self.deadline = Deadline.after(self.limit_s)
+        self.work, self._improved_s, self._improved_at = Work(), 0.0, 0.0
+        self.deadline = self._until(0)
         self.arrays = arrays_of(problem)
         self.search = Search(self.arrays, monitor.seed, self._changed)
         self._reported_at, self._is_reported = -REPORT_INTERVAL_S, False
 
+    def _until(self, spared_s: float) -> Deadline:
+        """So long before the time limit, on both clocks."""
+        left_s = self.limit_s - spared_s
+        return Deadline(WORK_PER_SECOND * left_s, work=self.work, really_ends_at=self.started + left_s)
+
     def result(self) -> Result:
-        search = self.search
-        has_clock = any(not valve.throttle for valve in self.problem.network.valves)
-        finishing_s = min(self.limit_s * (0.12 if has_clock else 0.05), 3 * search.step_s)
-        searching = self.deadline.within(self.limit_s - finishing_s)
-        tie_break_s = min(0.03 * self.limit_s, TIE_BREAK_SECONDS) if isinstance(search.proof, FairProof) else 0.0
-        search.run(searching.within(searching.left_s - tie_break_s).or_when(self._should_stop))
-        search.break_ties(searching.or_when(self._must_finish))
+        search, limit_s = self.search, self.limit_s
+        finishing_s = min(0.05 * limit_s, 3 * search.step_s)
+        tie_break_s = min(0.06 * limit_s, TIE_BREAK_SECONDS) if isinstance(search.proof, FairProof) else 0.0
+        if self.arrays.is_timed.any():
+            tie_break_s += min(0.15 * limit_s, CLOCK_SECONDS)
+        search.run(self._until(finishing_s + tie_break_s).or_when(self._should_stop))
+        search.break_ties(self._until(finishing_s).or_when(self._must_finish))
         if search.best.plan is not None:
             result = self._with_plan(search.best.plan)
         elif search.is_impossible:
@@ -73,7 +80,12 @@ class _Solve:
         if not result.has_plan:
             doubts = [Remark.on("warning", message) for message in doubt_messages(self.problem.network)]
             result = result.model_copy(update={"remarks": (*result.remarks, *doubts)})
-        return result.model_copy(update={"seconds": monotonic() - self.started})
+        return result.model_copy(
+            update={
+                "seconds": monotonic() - self.started,
+                "was_cut_short": self.work.was_cut_short or self.monitor.wants_stop(),
+            }
+        )
 
     def _should_stop(self) -> bool:
         search = self.search
@@ -83,7 +95,7 @@ class _Solve:
             return True
         if search.best.plan is None or self.monitor.time_limit_s is not None:
             return False
-        idle_s = monotonic() - search.best.improved_at
+        idle_s = self.work.spent_s - self._improved_s
         return idle_s > UNSETTLED_PATIENCE_S or (idle_s > SETTLED_PATIENCE_S and search.proof.is_water_settled)
 
     def _must_finish(self) -> bool:
@@ -93,6 +105,8 @@ class _Solve:
         )
 
     def _changed(self) -> None:
+        if self.search.best.improved_at != self._improved_at:
+            self._improved_s, self._improved_at = self.work.spent_s, self.search.best.improved_at
         self._is_reported = monotonic() - self._reported_at >= REPORT_INTERVAL_S
         if self._is_reported:
             self._report(self.search.phase)
@@ -148,7 +162,7 @@ class _Solve:
             clock_faults=tuple(timing.faults),
             remarks=(
                 *(Remark.on("proof", message) for message in what_is_proven(self.search.proof, plan, operation_count)),
-                *(Remark.on("warning", message) for message in cautions(plan, timing, services)),
+                *(Remark.on("warning", message) for message in cautions(plan, timing, settings, services)),
                 *(Remark.on("limit", message) for message in limits),
             ),
             seconds_to_best=best.improved_at - self.started,

@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import compress, groupby, pairwise
 from math import inf, isfinite
 
 from solver.faults import WrongPlanError
 from solver.rationing.problem import Problem, Scenario
 from solver.rationing.result import Result, Setting
 from solver.rationing.verify_figures import figure_faults
-from solver.supply.network import Valve
 
 Series = dict[str, list[float]]
 FlowChanges = dict[tuple[str, int], list[tuple[float, float]]]  # By place and shift: an hour, and m³/h more from then.
@@ -34,9 +33,10 @@ def plan_faults(problem: Problem, result: Result) -> Iterator[str]:
             outflow[valve.upstream][shift] += setting.rate_m3h * hours * is_open
             inflow[valve.downstream][shift] += setting.rate_m3h * hours * is_open * (1 - valve.loss)
     yield from _valve_faults(problem, result)
-    yield from _source_faults(problem, outflow)
+    yield from _source_faults(problem, result, outflow)
     yield from _zone_faults(problem, result, inflow)
     yield from _store_faults(problem, result, inflow, outflow)
+    yield from _margin_faults(problem, result)
     yield from _clock_faults(problem, result)
     yield from _claim_faults(problem, result)
     yield from figure_faults(problem, result)
@@ -69,6 +69,12 @@ def _valve_faults(problem: Problem, result: Result) -> Iterator[str]:
             yield f"{valve.label}: the rate is out of range"
         if valve.throttle and setting.times_h is not None:
             yield f"{valve.label}: has opening times, although it is open for whole shifts"
+    locked = {(lock.ends, scenario.shift_index(lock)) for lock in scenario.locks}
+    period = (scenario.repeat_days or scenario.days) * scenario.shifts_per_day
+    for ends, row in states.items() if period < scenario.shifts else ():
+        free = {(shift % period, state) for shift, state in enumerate(row) if (ends, shift) not in locked}
+        if len(free) > len({shift for shift, _state in free}):
+            yield f"{ends[0]} → {ends[1]}: its states do not repeat"
     for lock in scenario.locks:
         if states[lock.ends][scenario.shift_index(lock)] != lock.open:
             yield f"{lock.label}: a lock is not kept"
@@ -78,7 +84,7 @@ def _valve_faults(problem: Problem, result: Result) -> Iterator[str]:
                 yield f"shift {shift + 1}: too many operations"
 
 
-def _source_faults(problem: Problem, outflow: Series) -> Iterator[str]:
+def _source_faults(problem: Problem, result: Result, outflow: Series) -> Iterator[str]:
     per_day = problem.scenario.shifts_per_day
     for source in problem.network.sources:
         drawn = outflow[source.name]
@@ -87,6 +93,28 @@ def _source_faults(problem: Problem, outflow: Series) -> Iterator[str]:
                 yield f"{source.name}: overdrawn on day {day + 1}"
         if source.stock_m3 is not None and _exceeds(sum(drawn), source.stock_m3):
             yield f"{source.name}: the stock is overdrawn"
+        if source.max_m3h is not None:
+            outlets = [
+                (setting.rate_m3h if setting.times_h is None else valve.max_m3h or 0, setting.open)
+                for valve, setting in zip(problem.network.valves, result.valves, strict=True)
+                if valve.upstream == source.name and setting.rate_m3h > 0
+            ]
+            for shift in range(problem.scenario.shifts):
+                if _exceeds(sum(rate_m3h * states[shift] for rate_m3h, states in outlets), source.max_m3h):
+                    yield f"{source.name}: drawn too fast in shift {shift + 1}"
+
+
+def _margin_faults(problem: Problem, result: Result) -> Iterator[str]:
+    scenario, zones = problem.scenario, {zone.name for zone in problem.network.zones}
+    for reservoir in problem.network.reservoirs if scenario.margin else ():
+        outlets = [s for s in result.valves if s.upstream == reservoir.name and s.downstream in zones]
+        drawn_m3 = 0.0
+        for shift, level_m3 in enumerate(result.volumes_m3[reservoir.name]):
+            drawn_m3 += sum(setting.rate_m3h * scenario.hours * setting.open[shift] for setting in outlets)
+            if level_m3 - scenario.margin * drawn_m3 < reservoir.reserve_m3 - _rounding(
+                reservoir.capacity_m3 + drawn_m3
+            ):
+                yield f"{reservoir.name}: the margin is not kept after shift {shift + 1}"
 
 
 def _zone_faults(problem: Problem, result: Result, inflow: Series) -> Iterator[str]:
@@ -109,6 +137,9 @@ def _zone_faults(problem: Problem, result: Result, inflow: Series) -> Iterator[s
         dry_h = inf if scenario.repeatable and all(dry) else scenario.hours * max(runs, default=0)
         if (limit_h := scenario.dry_limit_h(zone)) is not None and dry_h > limit_h + 1e-9:
             yield f"{zone.name}: too long without water"
+        waited_h, first_h = scenario.waited_hours.get(zone.name), scenario.hours * [*dry, False].index(False)
+        if waited_h and limit_h is not None and first_h and waited_h + first_h > limit_h + 1e-9:
+            yield f"{zone.name}: too long without water, with what it has already waited"
 
 
 def _store_faults(problem: Problem, result: Result, inflow: Series, outflow: Series) -> Iterator[str]:
@@ -125,26 +156,27 @@ def _store_faults(problem: Problem, result: Result, inflow: Series, outflow: Ser
             yield f"{name}: ends below its start"
 
 
-def _spans_in(scenario: Scenario, valve: Valve, setting: Setting, shift: int) -> list[tuple[float, float]]:
+def _spans_in(scenario: Scenario, setting: Setting, shift: int) -> list[tuple[float, float]]:
     start_h = scenario.shift_start_h(shift)
     end_h = start_h + scenario.hours
-    if valve.throttle:
+    if setting.times_h is None:
         return [(start_h, end_h)] if setting.open[shift] else []
-    inside = [(opens, closes) for opens, closes in setting.times_h or () if opens < end_h and closes > start_h]
+    inside = [(opens, closes) for opens, closes in setting.times_h if opens < end_h and closes > start_h]
     return [(max(opens, start_h), min(closes, end_h)) for opens, closes in inside]
 
 
 def _clock_faults(problem: Problem, result: Result) -> Iterator[str]:
     """Replay in continuous time, around the valves that cannot be throttled."""
     scenario = problem.scenario
-    timed = {name for valve in problem.network.valves if not valve.throttle for name in valve.ends}
+    timed_valves = {valve.ends for valve in compress(problem.network.valves, problem.is_timed())}
+    timed = {name for ends in timed_valves for name in ends}
     changes: FlowChanges = defaultdict(list)
     for valve, setting in zip(problem.network.valves, result.valves, strict=True):
         if not timed.intersection(valve.ends):
             continue
-        rate_m3h = setting.rate_m3h if valve.throttle else valve.max_m3h or 0.0
+        rate_m3h = (valve.max_m3h or 0.0) if valve.ends in timed_valves else setting.rate_m3h
         for shift in range(scenario.shifts):
-            spans = _spans_in(scenario, valve, setting, shift)
+            spans = _spans_in(scenario, setting, shift)
             planned_m3 = setting.rate_m3h * scenario.hours * setting.open[shift]
             if abs(rate_m3h * sum(closes - opens for opens, closes in spans) - planned_m3) > _rounding(planned_m3):
                 yield f"{valve.label}: its times do not give the volume of shift {shift + 1}"

@@ -1,7 +1,7 @@
 """Work out again every figure that a plan's reader is shown, from its valves and its consumption alone."""
 
 from bisect import bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -31,11 +31,13 @@ def figure_faults(problem: Problem, result: Result) -> Iterator[str]:
     if set(result.zones) != {zone.name for zone in zones}:
         yield "the zones are not those of the problem"
         return
-    feeds, operations = defaultdict(list), 0
+    feeds, operations, by_crew_h = defaultdict(list), 0, []
     for valve, setting in zip(problem.network.valves, result.valves, strict=True):
         flow = _flow(scenario, valve, setting)
         feeds[valve.downstream].append(flow)
-        operations += _operations(scenario, flow.spans)
+        operations += len(turned_h := _operations_h(scenario, flow.spans))
+        by_crew_h += [] if valve.remote else turned_h
+    yield from _crew_faults(scenario, by_crew_h)
     if result.operations != operations:
         yield f"the stated operations are {result.operations}, the true ones {operations}"
     if FEWEST_OPERATIONS in result.about("proof") and operations > _state_changes(scenario, result):
@@ -56,11 +58,13 @@ def _wrong_figures(scenario: Scenario, zone: Zone, result: Result, feeds: list[_
     litre_each_m3 = zone.people * scenario.days / 1000  # One litre per person a day, over the plan.
     basic_m3 = min(scenario.basic_litres_per_person_day, zone.litres_per_person_day) * litre_each_m3
     supply = sorted(span for feed in feeds for span in feed.spans)
+    first_wait_h = scenario.waited_hours.get(zone.name, 0) + (supply[0][0] if supply else 24 * scenario.days)
     # Each with its stated value, its true one, and the rounding allowed.
     figures = {
         "supply in litres": (stated.litres_per_person_day, used_m3 / litre_each_m3, 1e-3),
         "share": (stated.share, used_m3 / (zone.daily_demand_m3 * scenario.days), 1e-6),
-        "longest wait": (stated.longest_wait_h, _longest_wait_h(scenario, supply), 1e-4),
+        "longest wait": (stated.longest_wait_h, max(first_wait_h, _longest_wait_h(scenario, supply)), 1e-4),
+        "turn": (stated.has_turn, bool(supply), 0),
         "time with empty tanks": (stated.empty_tanks_h, _empty_tanks_h(scenario, zone, feeds), 0.01),
         "shortfall": (stated.shortfall_m3, max(0.0, basic_m3 - used_m3), 1e-3 * litre_each_m3),
     }
@@ -76,8 +80,8 @@ def _flow(scenario: Scenario, valve: Valve, setting: Setting) -> _Flow:
     arriving = 1 - valve.loss
     if setting.rate_m3h * scenario.hours * arriving <= 1e-6:
         return _Flow([], 0.0)
-    if not valve.throttle:
-        return _Flow(sorted(setting.times_h or ()), (valve.max_m3h or 0.0) * arriving)
+    if setting.times_h is not None:
+        return _Flow(sorted(setting.times_h), (valve.max_m3h or 0.0) * arriving)
     starts = [scenario.shift_start_h(shift) for shift, is_open in enumerate(setting.open) if is_open]
     return _Flow([(start, start + scenario.hours) for start in starts], setting.rate_m3h * arriving)
 
@@ -92,11 +96,23 @@ def _gaps(scenario: Scenario, spans: list[Span]) -> list[Span]:
     return gaps
 
 
-def _operations(scenario: Scenario, spans: list[Span]) -> int:
+def _operations_h(scenario: Scenario, spans: list[Span]) -> list[float]:
     edges = [hour for gap in _gaps(scenario, spans) for hour in gap]
     inside = [hour for hour in edges if 0 < hour < 24 * scenario.days - INSTANT_H]
     # A valve that is turned an odd number of times has to be turned back before the next cycle.
-    return len(inside) + len(inside) % 2 if scenario.repeatable else len(inside)
+    return [0.0, *inside] if scenario.repeatable and len(inside) % 2 else inside
+
+
+def _crew_faults(scenario: Scenario, operations_h: list[float]) -> Iterator[str]:
+    start_h = scenario.start.hour + scenario.start.minute / 60 if scenario.start else 0
+    first_h, last_h = scenario.crew_hours or (0, 24)
+    for hour in operations_h:
+        if (start_h + hour - first_h + 1e-6) % 24 > ((last_h - first_h) % 24 or 24) + 2e-6:
+            yield f"a valve is turned at hour {hour:.2f}, when the crew is off"
+    cycle_h = 24 * scenario.days if scenario.repeatable else 10**6
+    for hour, count in Counter(int(start_h + hour + INSTANT_H) % cycle_h for hour in operations_h).items():
+        if scenario.max_operations_per_hour is not None and count > scenario.max_operations_per_hour:
+            yield f"{count} operations in hour {hour} of the clock"
 
 
 def _state_changes(scenario: Scenario, result: Result) -> int:

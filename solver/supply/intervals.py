@@ -24,20 +24,15 @@ def repeated(intervals: Iterable[Interval], period_h: float, cycles: int) -> lis
     )
 
 
+def operations_h(openings: Sequence[Interval], end_h: float, repeats: bool) -> list[float]:
+    """When a valve with these merged openings is turned, not counting its setting at hour 0."""
+    inside = [hour for opening in openings for hour in opening if TOUCHING_H <= hour <= end_h - TOUCHING_H]
+    # One that ends otherwise than it began is turned where one cycle meets the next.
+    return [0.0, *inside] if repeats and len(inside) % 2 else inside
+
+
 def operations(openings: Sequence[Interval], end_h: float, repeats: bool) -> int:
-    """How often a valve with these merged openings is turned, not counting its setting at hour 0."""
-    if not openings:
-        return 0
-    starts_open = openings[0][0] < TOUCHING_H
-    ends_open = openings[-1][1] > end_h - TOUCHING_H
-    count = 2 * len(openings)
-    if starts_open:
-        count -= 1
-    if ends_open:
-        count -= 1
-    if repeats and starts_open != ends_open:
-        count += 1  # It is turned where one cycle meets the next.
-    return count
+    return len(operations_h(openings, end_h, repeats))
 
 
 def longest_gap_h(openings: Sequence[Interval], end_h: float, repeats: bool) -> float:

@@ -17,6 +17,7 @@ class Service(Record):
     empty_tanks_h: float
     shortfall_m3: float  # Below the basic need, over the horizon.
     tanker_loads: int
+    has_turn: bool = True  # Without one, its litres are only what its tanks held at the start.
 
 
 def shortfall_m3(zone: Zone, litres_per_person_day: float, basic_litres: float, days: int) -> float:
@@ -41,6 +42,12 @@ def supply_sentence(litres: Mapping[str, float], shares: Mapping[str, float]) ->
     percents = {_whole(100 * share) for share in shares.values()}
     if most == 0:
         return say("No zone gets any water.")
+    if least == 0:
+        return say(
+            "No water is planned for %(zones)s. The other zones get up to %(most)s litres per person a day.",
+            zones=[name for name, own in litres.items() if _whole(own) == 0],
+            most=most,
+        )
     if least == most and len(percents) == 1:
         return say(
             "Every zone gets %(litres)s litres per person a day, %(percent)s%% of demand.",
@@ -93,7 +100,10 @@ def _whole(value: float) -> int:
 def headline(services: Mapping[str, Service]) -> list[Message]:
     """The answer in two sentences."""
     supply = supply_sentence(
-        {name: service.litres_per_person_day for name, service in services.items()},
+        {
+            name: service.litres_per_person_day if service.has_turn or service.share > 0.999 else 0
+            for name, service in services.items()
+        },
         {name: service.share for name, service in services.items()},
     )
     return [supply, wait_sentence({name: service.longest_wait_h for name, service in services.items()})]

@@ -9,7 +9,7 @@ from planner.scenarios.examples import example
 from planner.scenarios.models import Scenario
 from planner.storage.backup import APPS
 from planner.storage.database import load_examples_once
-from tests.towns import village
+from tests.towns import lock, village
 from tests.web import finish_latest, run_of, submit, typed
 
 
@@ -200,3 +200,30 @@ def test_a_scenario_that_takes_a_deleted_ones_number_has_none_of_its_runs(planne
 def test_no_table_refers_to_another_by_a_bare_number():
     fields = [field for model in apps.get_models() for field in model._meta.fields if model._meta.app_label in APPS]
     assert [field for field in fields if field.attname.endswith("_id") and not field.is_relation] == []
+
+
+def test_a_new_scenario_has_safe_defaults_and_one_from_a_file_has_only_its_own(planner):
+    stored = run_of(planner, village())
+    assert not {"margin", "crew_hours"} & stored.problem["scenario"].keys()
+    assert "max_m3h" not in stored.problem["network"]["sources"][0]
+    url = f"/networks/{stored.network_id}/scenarios/new/"
+    assert "Write the hours as" in submit(planner, url, crew_hours="by day").text
+    assert submit(planner, url, repeat_days="1", max_operations_per_hour="3").status_code == 302
+    problem = finish_latest().problem
+    rules = {"margin": 0.02, "crew_hours": [6, 22], "repeat_days": 1, "max_operations_per_hour": 3}
+    assert ({key: problem["scenario"][key] for key in rules}, problem["network"]["sources"][0]["max_m3h"]) == (
+        rules,
+        10,
+    )
+
+
+def test_the_next_period_knows_how_long_each_zone_has_waited(planner):
+    flow = {"min_m3h": 10, "max_m3h": 10}
+    locks = [lock("Hill", 2, 1), lock("Hill", 2, 2)]
+    run = run_of(planner, village(to_hill=flow, to_vale=flow, locks=locks, max_dry_hours=24, start="2027-03-01T06:00"))
+    assert submit(planner, planner.post(f"/runs/{run.pk}/next/").url).status_code == 302
+    following = finish_latest()
+    assert (following.problem["scenario"]["waited_hours"], following.result["valves"][1]["open"][0]) == (
+        {"Hill": 24},
+        1,
+    )

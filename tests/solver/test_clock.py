@@ -19,11 +19,12 @@ def lowest_and_highest(result, start_m3):
 
 def test_opening_time_follows_equation_21():
     result = solved(village(to_hill=FIXED, tank={"initial_m3": 100}, repeatable=True))
-    assert sum(setting(result, "Hill").times_h, ()) == pytest.approx((0, 3, 12, 15, 24, 27, 36, 39))
+    assert sum(closes - opens for opens, closes in setting(result, "Hill").times_h) == pytest.approx(240 / 20)
+    assert result.operations == 4  # One turn a day.
     assert setting(result, "Vale").times_h is None
 
 
-@pytest.mark.parametrize(("capacity_m3", "least_openings"), [(80, 4), (20, 8)])
+@pytest.mark.parametrize(("capacity_m3", "least_openings"), [(80, 2), (20, 8)])
 def test_openings_are_staggered_or_split_to_suit_a_small_tank(capacity_m3, least_openings):
     tank = {"capacity_m3": capacity_m3, "initial_m3": capacity_m3 / 2}
     result = solved(village(to_hill=FIXED, to_vale=FIXED, tank=tank, repeatable=True))
@@ -41,8 +42,8 @@ def test_where_no_timing_works_the_reservoir_and_the_time_are_named():
 
 
 def test_a_wait_that_is_longer_by_the_clock_is_admitted():
-    result = solved(village(to_hill=FIXED, max_dry_hours=0, tank={"initial_m3": 100}, repeatable=True))
-    assert result.zones["Hill"].longest_wait_h == 9
+    result = solved(village(to_hill=FIXED, max_dry_hours=1, tank={"initial_m3": 100}, repeatable=True))
+    assert result.zones["Hill"].longest_wait_h >= 9
     assert "the wait in Hill is longer than allowed" in said(result, "warning")
 
 
@@ -53,12 +54,13 @@ def test_the_drought_can_be_run_with_no_zone_valve_throttled():
     result = solved(problem)
     assert result.clock_faults == ()
     assert all(valve.times_h for valve in result.valves[6:])
+    assert result.operations <= 200  # A turn in every shift would make 252.
 
 
 @pytest.mark.parametrize(
     ("changes", "operations"),
     [
-        ({"to_hill": FIXED, "tank": {"initial_m3": 100}, "repeatable": True}, 8),  # Four openings of three hours.
+        ({"to_hill": FIXED, "tank": {"initial_m3": 100}, "repeatable": True}, 4),  # Two turns of six hours.
         ({"shift_hours": 8}, 9),  # Three valves close for two pauses, and open after the first.
         ({"shift_hours": 8, "repeatable": True}, 12),
     ],

@@ -46,7 +46,8 @@ def test_longest_wait_spreads_the_turns(goal):
 def test_locks_are_kept(goal):
     locks = [lock("Hill", 1, 1), lock("Hill", 1, 2), lock("Vale", 1, 2, is_open=True)]
     result = solved(village(goal=goal, to_hill=FULL_FLOW, to_vale=FULL_FLOW, locks=locks))
-    assert (setting(result, "Hill").open, setting(result, "Vale").open) == ((0, 0, 1, 1), (1, 1, 0, 0))
+    assert setting(result, "Hill").open == (0, 0, 1, 1)
+    assert setting(result, "Vale").open == ((0, 1, 0, 1) if goal == "fair" else (1, 1, 0, 0))
 
 
 @BOTH_GOALS
@@ -71,8 +72,12 @@ def test_demand_by_shift_limits_each_shift():
     assert result.consumed_m3["Hill"] == pytest.approx((180, 60, 180, 60))
 
 
-def test_among_equally_fair_plans_fewer_operations_come_first():
+def test_among_equally_fair_plans_a_regular_one_comes_first_then_short_waits_then_few_operations():
     result = solved(village(to_hill=FULL_FLOW, to_vale=FULL_FLOW))
+    assert setting(result, "Hill").open in ((1, 0, 1, 0), (0, 1, 0, 1))
+    result = solved(village(to_hill=FULL_FLOW, to_vale=FULL_FLOW, days=1, shifts_per_day=4, repeatable=True))
+    assert (result.zones["Hill"].longest_wait_h, result.operations) == (6, 8)
+    result = solved(village(to_hill=FULL_FLOW, to_vale=FULL_FLOW, days=1))
     assert result.operations == 2
     assert "No equally fair plan needs fewer" in said(result, "proof")
 

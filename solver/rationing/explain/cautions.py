@@ -1,6 +1,8 @@
 """Where a plan keeps the model's rules but may still disappoint in the street."""
 
-from collections.abc import Iterator, Mapping
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from math import ceil
 
 import numpy as np
@@ -8,15 +10,18 @@ import numpy as np
 from solver.messages import Message, Value, gettext_noop, say
 from solver.rationing.formulation.arrays import ProblemArrays
 from solver.rationing.formulation.plan import Plan
-from solver.rationing.result import ClockFault
+from solver.rationing.problem import Problem
+from solver.rationing.result import ClockFault, Setting
 from solver.rationing.rules import rules_of
+from solver.rationing.timing.openings import openings
 from solver.rationing.timing.staggering import Timing
 from solver.supply.doubts import doubt_messages
+from solver.supply.intervals import operations_h
 from solver.supply.network import Network
 from solver.supply.service import Service
 
 
-def cautions(plan: Plan, timing: Timing, services: Mapping[str, Service]) -> list[Message]:
+def cautions(plan: Plan, timing: Timing, settings: Sequence[Setting], services: Mapping[str, Service]) -> list[Message]:
     arrays, zones = plan.arrays, plan.arrays.problem.network.zones
     by_reservoir: dict[tuple[str, bool], list[ClockFault]] = {}
     for fault in timing.faults:
@@ -30,9 +35,27 @@ def cautions(plan: Plan, timing: Timing, services: Mapping[str, Service]) -> lis
                 zones=trickling,
             )
         )
+    found += _busier_by_the_clock(arrays.problem, settings)
     for rule in rules_of(arrays.problem):
         found += rule.cautions(services)
     return [*doubt_messages(arrays.problem.network), *_left_out(arrays.problem.network), *found]
+
+
+def _busier_by_the_clock(problem: Problem, settings: Sequence[Setting]) -> Iterator[Message]:
+    scenario, by_shift = problem.scenario, Counter[int]()
+    if (limit := scenario.max_operations_per_shift) is None:
+        return
+    starts_h = [scenario.shift_start_h(shift) for shift in range(scenario.shifts)]
+    for valve, setting in zip(problem.network.valves, settings, strict=True):
+        times_h = operations_h(openings(scenario, valve, setting), 24.0 * scenario.days, scenario.repeatable)
+        by_shift.update(bisect_right(starts_h, time_h + 1e-6) for time_h in times_h)
+    if (most := max(by_shift.values(), default=0)) > limit:
+        yield say(
+            "By the clock, one shift needs %(count)s valve operations. The limit of %(limit)s counts only changes "
+            "between shifts; to count them all, limit the operations in an hour.",
+            count=most,
+            limit=limit,
+        )
 
 
 def _left_out(network: Network) -> Iterator[Message]:
@@ -42,11 +65,6 @@ def _left_out(network: Network) -> Iterator[Message]:
     if zones := [zone.name for zone in network.zones if zone.leak_m3h]:
         yield say(
             "A shift plan does not count the leak of %(zones)s. Give the valve a loss, or plan a rota.", zones=zones
-        )
-    if sources := [source.name for source in network.sources if source.max_m3h is not None]:
-        yield say(
-            "A shift plan does not keep the hourly limit of %(sources)s. Give its valves a maximum rate.",
-            sources=sources,
         )
 
 

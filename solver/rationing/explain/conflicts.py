@@ -1,7 +1,7 @@
 """Why no plan exists: a small set of rules at odds, and changes that are shown to give a plan."""
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from solver.messages import Message, say
@@ -33,7 +33,7 @@ class Option:
 def explain_conflicts(problem: Problem, deadline: Deadline) -> list[Remark]:
     """For a problem that is proven infeasible."""
     # Whether a plan exists does not depend on the goal, and the fair one is the lighter to model.
-    problem = with_scenario(problem, goal="fair")
+    goal, problem = problem.scenario.goal, with_scenario(problem, goal="fair")
     rules = rules_of(problem)
     sentences: list[Message] = []
     lifted: list[Option] = []  # One for each conflict that no single change mends.
@@ -43,7 +43,7 @@ def explain_conflicts(problem: Problem, deadline: Deadline) -> list[Remark]:
             sentences.append(say("Apart from that, these cannot all hold either:"))
         sentences += _stated(conflict)
         options = _options(conflict)
-        mends = _alternatives(problem, lifted, options, deadline)
+        mends = _alternatives(problem, goal, lifted, options, deadline)
         if mends or not options or deadline.passed:
             break
         lifted.append(options[0])
@@ -66,8 +66,8 @@ def _without(options: list[Option]) -> Changes:
     return changes
 
 
-def _mends(*sentences: Message, may_be_milder: bool = False) -> list[Remark]:
-    remarks = [Remark.on("mend", sentence) for sentence in sentences]
+def _mends(heading: Message, mends: Iterable[Remark] = (), may_be_milder: bool = False) -> list[Remark]:
+    remarks = [Remark.on("mend", heading), *mends]
     if may_be_milder:
         remarks.append(Remark.on("proof", say("A milder change may be enough: the search could not tell in time.")))
     return remarks
@@ -120,41 +120,50 @@ def _options(conflict: list[Limit]) -> list[Option]:
     return options + wider
 
 
-def _alternatives(problem: Problem, lifted: list[Option], options: list[Option], deadline: Deadline) -> list[Remark]:
-    mends: dict[Rule, Message] = {}
+def _alternatives(
+    problem: Problem, goal: str, lifted: list[Option], options: list[Option], deadline: Deadline
+) -> list[Remark]:
+    """Each says what it gives under the planner's own goal. Those that leave a zone with nothing come last."""
+    mends: dict[Rule, list[Remark]] = {}
     may_be_milder = False
     for option in options:
         together = [*lifted, option]
         # A miss here loses a whole piece of advice, so this trial gets longer.
         if option.rule in mends or not trials.has_plan(eased(problem, _without(together)), deadline, patience=3):
             continue
-        sentences, is_rough = _advice(problem, together, deadline)
+        sentences, changes, is_rough = _advice(problem, together, deadline.part(0.8))
         if not sentences:
             continue
+        outcome = trials.worst_off(with_scenario(eased(problem, changes), goal=goal), deadline.or_at_least(1))
+        mends[option.rule] = [*(Remark.on("mend", one) for one in sentences), Remark.on("mend", outcome, True)]
         if lifted:
-            return _mends(say("These changes together give a plan:"), *sentences, may_be_milder=is_rough)
-        mends[option.rule] = sentences[0]
+            return _mends(say("These changes together give a plan:"), mends[option.rule], is_rough)
         may_be_milder |= is_rough
-        if len(mends) == MOST_ALTERNATIVES:
+        if sum(not _does_harm(own) for own in mends.values()) == MOST_ALTERNATIVES:
             break
     if not mends:
         return []
     heading = say("Any one of these changes gives a plan:") if len(mends) > 1 else say("This change gives a plan:")
-    return _mends(heading, *mends.values(), may_be_milder=may_be_milder)
+    offered = sorted(mends.values(), key=_does_harm)[:MOST_ALTERNATIVES]
+    return _mends(heading, (remark for mend in offered for remark in mend), may_be_milder)
 
 
-def _advice(problem: Problem, options: list[Option], deadline: Deadline) -> tuple[list[Message], bool]:
+def _does_harm(mend: list[Remark]) -> bool:
+    return mend[-1].message.template == trials.NOTHING
+
+
+def _advice(problem: Problem, options: list[Option], deadline: Deadline) -> tuple[list[Message], Changes, bool]:
     """Each change at its mildest, or none if one cannot be put in words; and whether milder ones may exist."""
     changes, sentences, may_be_milder = _without(options), [], False
     for option in options:
         value, is_rough = smallest_change(problem, changes, option, deadline.part(0.6))
         sentence = option.rule.advice(option.indices, value)
         if sentence is None:
-            return [], False
+            return [], changes, False
         changes |= option.at(value)
         sentences.append(sentence)
         may_be_milder |= is_rough
-    return sentences, may_be_milder
+    return sentences, changes, may_be_milder
 
 
 def smallest_change(

@@ -1,5 +1,6 @@
 """Quick tries of a changed problem. Each answers true only when it is sure."""
 
+from solver.messages import Message, gettext_noop, say
 from solver.milp import Program
 from solver.monitor import Deadline
 from solver.rationing.formulation.bounds import SearchBounds
@@ -11,6 +12,7 @@ from solver.rationing.rules import arrays_of
 from solver.rationing.search.search import FEW_CHOICES, Search
 
 TRIAL_SECONDS = 1.0
+NOTHING = gettext_noop("But the %(people)s people of %(zones)s would then get 0 litres from the pipes.")
 
 
 def is_impossible(problem: Problem, deadline: Deadline, by_shift: bool) -> bool:
@@ -31,9 +33,33 @@ def has_plan(problem: Problem, deadline: Deadline, patience: float = 1) -> bool:
         return False
     search = Search(arrays_of(problem))
     best, trial = search.best, deadline.within(max(patience * TRIAL_SECONDS, 4 * search.step_s))
-    if best.bounds.choices > FEW_CHOICES:
+    if best.bounds.choices > FEW_CHOICES or search.needs_times:
         search.run(trial.or_when(lambda: best.plan is not None))
         return best.plan is not None
     model = ShiftModel(best.arrays, best.bounds)
     program = Program(model.pyomo)
     return program.solve_whole(trial, 0).solved and model.read(program).holds
+
+
+def worst_off(problem: Problem, deadline: Deadline) -> Message:
+    """For a problem that has a plan: what a short search gives the zone with the smallest share."""
+    search = Search(arrays_of(problem))
+    best, started = search.best, deadline.now
+    search.run(
+        deadline.or_when(
+            lambda: best.plan is not None and deadline.now > started + max(TRIAL_SECONDS, 3 * search.step_s)
+        )
+    )
+    if (plan := best.plan) is None:
+        return say("There was no time to work out what the worst-off zone would get.")
+    zones, shares = problem.network.zones, plan.used / plan.arrays.demand
+    litres = [round(float(share) * zone.litres_per_person_day) for zone, share in zip(zones, shares, strict=True)]
+    is_unserved = (plan.gain[plan.arrays.zones, -1] < plan.arrays.trickle) & (shares < 0.999)
+    if dry := [index for index in range(len(zones)) if is_unserved[index] or not litres[index]]:
+        return say(
+            NOTHING,
+            zones=[zones[index].name for index in dry],
+            people=round(sum(zones[index].people for index in dry)),
+        )
+    worst = int(shares.round(4).argmin())
+    return say("The worst-off zone would then get about %(litres)s litres per person a day.", litres=litres[worst])

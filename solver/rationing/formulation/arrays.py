@@ -11,7 +11,7 @@ from math import inf
 
 import numpy as np
 
-from solver.array_types import Floats, Ints
+from solver.array_types import Bools, Floats, Ints
 from solver.rationing.formulation.constraint import Constraint, PlaceConstraint, ShiftConstraint
 from solver.rationing.problem import Problem
 
@@ -52,6 +52,9 @@ class ProblemArrays:
         self.downstream: Ints = np.array([place_number[valve.downstream] for valve in network.valves])
         self.arriving: Floats = np.array([1.0 - valve.loss for valve in network.valves])  # The fraction not lost.
 
+        self.is_timed: Bools = np.array(problem.is_timed())
+        self.is_manual: Bools = np.array([not valve.remote for valve in network.valves])
+
         self.initial = self.volumes(min(store.initial_m3, store.capacity_m3) for store in network.stores)
 
         # The ranges start wide open, and each rule narrows its own.
@@ -64,8 +67,35 @@ class ProblemArrays:
         self.daily = np.full((len(network.sources), scenario.days), inf)
         self.stock = np.full(len(network.sources), inf)
         self.repeatable = False  # If so, the last shift leads into the first.
+        self.period = 0  # If set, the states that are not fixed repeat after so many shifts.
+        self.margin = 0.0
+        # These two only guide the beam search. The rules that set them have rows and tests of their own.
+        self.dry_window = np.full(self.place_count, self.shift_count + 1)  # So many shifts in a row include a wet one.
+        self.most_changes = np.full(self.shift_count, self.valve_count)  # At each shift's start.
+        self._leaders: dict[int, Ints] = {}
         for rule in rules:
             rule.set_ranges(self)
+
+    def of(self, problem: Problem) -> "ProblemArrays":
+        """The same rules, for another problem."""
+        return ProblemArrays(problem, [type(rule)(problem) for rule in self.rules])
+
+    def leaders(self, period: int) -> Ints:
+        """By valve and shift, the first shift whose state this one has to repeat. A fixed state follows none."""
+        if period not in self._leaders:
+            leaders = np.tile(np.arange(self.shift_count), (self.valve_count, 1))
+            for first in range(min(period, self.shift_count)):
+                is_free = self.fixed_states[:, first::period] == FREE
+                leading = first + period * is_free.argmax(axis=1)[:, None]
+                leaders[:, first::period] = np.where(is_free, leading, leaders[:, first::period])
+            self._leaders[period] = leaders
+        return self._leaders[period]
+
+    def repeated(self, is_open: Bools, period: int, valves: list[int] | slice = slice(None)) -> Bools:
+        """These valves' states, made to repeat. The last axes are valve and shift."""
+        if not period:
+            return is_open
+        return np.take_along_axis(is_open, np.broadcast_to(self.leaders(period)[valves], is_open.shape), axis=-1)
 
     def volumes(self, values_m3: Iterable[float | None]) -> Floats:
         """In scaled units; None is no limit."""

@@ -24,6 +24,7 @@ class SearchBounds:
     most_turns: Ints
     most_used: Floats  # By zone, over the horizon.
     period: int = 0  # If set, the free states repeat after this many shifts.
+    longest_dry_run: int | None = None  # If set, in shifts, for every zone that may get water.
     base: Plan | None = None  # The plan that the held valves follow.
     held: Bools | None = None  # By valve: keeps both its states and its rate.
 
@@ -34,7 +35,7 @@ class SearchBounds:
         fewest = (arrays.fixed_states == 1).sum(axis=1)
         for rule in arrays.rules:
             rule.tighten(arrays, low, fewest)
-        _pass_needs_upstream(arrays, low, fewest)
+        pass_needs_on(arrays, low, fewest)
         high = _highest_volumes(arrays)
         can_open = high >= low * (1 - 1e-9)
         states = np.where(can_open[:, None] | (arrays.fixed_states == 1), arrays.fixed_states, 0)
@@ -44,18 +45,36 @@ class SearchBounds:
         for valve in np.flatnonzero(arrays.upstream >= arrays.first_source).tolist():
             most_carried[valve], _ = fullest_draw(arrays, valve, states[valve], low[valve], high[valve])
         fullest = balance.net_inflow(arrays, (states != 0) * high[:, None])[arrays.zones]
-        return cls(states, low, high, fewest * low, most_carried, fewest, most, _most_used(arrays, fullest))
+        return cls(
+            states, low, high, fewest * low, most_carried, fewest, most, _most_used(arrays, fullest), arrays.period
+        )
 
     def with_states(self, states: Ints) -> "SearchBounds":
         """Fix more states; those that these bounds already fix stay as they are."""
         return replace(self, states=np.where(self.states == FREE, states, self.states))
 
     def around(self, plan: Plan, free: Bools | bool = False, held: Bools | None = None) -> "SearchBounds":
+        if self.period and not isinstance(free, bool):  # States that repeat each other are freed together.
+            leaders, is_freed = plan.arrays.leaders(self.period), np.zeros_like(free)
+            is_freed[np.nonzero(free)[0], leaders[free]] = True
+            free = np.take_along_axis(is_freed, leaders, axis=1)
         return replace(self.with_states(np.where(free, FREE, plan.is_open)), base=plan, held=held)
 
     @property
     def choices(self) -> int:
-        return int((self.states == FREE).sum())
+        is_free = self.states == FREE
+        if not self.period:
+            return int(is_free.sum())
+        return sum(int(is_free[:, first :: self.period].any(axis=1).sum()) for first in range(self.period))
+
+    def ties(self, arrays: ProblemArrays) -> list[tuple[int, list[int]]]:
+        """Valves that move more than their reservoir holds, each with those of which one must be open with it."""
+        found = []
+        for place in range(arrays.reservoir_count):
+            room, feeds, outlets = _room(arrays, place) * (1 + 1e-6) + 1e-4, arrays.feeds[place], arrays.outlets[place]
+            found += [(valve, feeds) for valve in outlets if self.min_volume[valve] > room]
+            found += [(valve, outlets) for valve in feeds if self.min_volume[valve] * arrays.arriving[valve] > room]
+        return found
 
     @property
     def is_tractable(self) -> bool:
@@ -63,16 +82,25 @@ class SearchBounds:
         return self.choices <= TRACTABLE_CHOICES and self.states.size <= 3 * TRACTABLE_CHOICES
 
 
-def _pass_needs_upstream(arrays: ProblemArrays, low: Floats, fewest: Ints) -> None:
-    """If a valve must open and draws more than its reservoir holds, the reservoir's only feed opens with it."""
+def _room(arrays: ProblemArrays, reservoir: int) -> float:
+    return float(arrays.capacity[reservoir] - min(arrays.reserve[reservoir], arrays.initial[reservoir]))
+
+
+def pass_needs_on(arrays: ProblemArrays, low: Floats, fewest: Ints) -> None:
+    """If a valve must open and moves more than its reservoir holds, a sole valve on the other side opens with it."""
     for valve in reversed(arrays.valves_downwards):
         place = arrays.upstream[valve]
         if fewest[valve] and place < arrays.first_zone and len(arrays.feeds[place]) == 1:
             [feed] = arrays.feeds[place]
-            lacking = low[valve] - (arrays.capacity[place] - arrays.reserve[place])
-            if lacking > 1e-6:
+            if (lacking := low[valve] - _room(arrays, place)) > 1e-6:
                 low[feed] = max(low[feed], lacking / arrays.arriving[feed])
                 fewest[feed] = max(fewest[feed], fewest[valve])
+    for valve in arrays.valves_downwards:
+        place = arrays.downstream[valve]
+        if fewest[valve] and place < arrays.first_zone and len(arrays.outlets[place]) == 1:
+            [outlet] = arrays.outlets[place]
+            if (surplus := low[valve] * arrays.arriving[valve] - _room(arrays, place)) > 1e-6:
+                low[outlet], fewest[outlet] = max(low[outlet], surplus), max(fewest[outlet], fewest[valve])
 
 
 def _highest_volumes(arrays: ProblemArrays) -> Floats:

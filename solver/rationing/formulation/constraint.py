@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING
 
 from solver.array_types import Bools, Floats, Ints
+from solver.rationing.problem import Problem
 
 if TYPE_CHECKING:
     from solver.rationing.formulation.arrays import ProblemArrays
@@ -13,6 +14,9 @@ if TYPE_CHECKING:
 
 class Constraint:
     """Many rules only narrow a range, which every model and every candidate plan then keeps to."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
 
     def set_ranges(self, arrays: "ProblemArrays") -> None:
         """Write the rule's numbers into the arrays."""
@@ -32,10 +36,13 @@ class PlaceConstraint(Constraint, ABC):
     def add_place_rows(self, model: "ShiftModel", place: int) -> None: ...
 
     @abstractmethod
-    def breach(self, arrays: "ProblemArrays", place: int | Ints, gain: Floats, shift_volume: Floats) -> Floats:
+    def breach(
+        self, arrays: "ProblemArrays", place: int | Ints, gain: Floats, shift_volume: Floats, flows: Floats
+    ) -> Floats:
         """By how much a candidate breaks the rule, over time: 0 where it is kept.
 
         `gain` is as in `balance`. A rule that is not about volumes counts `shift_volume` for each broken shift.
+        `flows`, by valve and shift, are exact for a whole plan; for a candidate move they are those before it.
         """
 
     def add_total_rows(self, model: "TotalsModel", place: int) -> None:
@@ -54,9 +61,9 @@ class ShiftConstraint(Constraint, ABC):
     def add_shift_rows(self, model: "ShiftModel") -> None: ...
 
     @abstractmethod
-    def load(self, arrays: "ProblemArrays", is_open: Bools) -> Ints:
-        """By shift, what these valves add to the count that the rule limits. The last axes are valve and shift."""
+    def load(self, arrays: "ProblemArrays", is_open: Bools, valves: Ints) -> Ints:
+        """What these valves add to each count that the rule limits. The last axes of `is_open` are valve and shift."""
 
     @abstractmethod
     def excess(self, load: Ints) -> Floats:
-        """By shift, how far the load of all the valves is over the limit."""
+        """How far each count, over all the valves, is above its limit."""

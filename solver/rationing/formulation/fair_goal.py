@@ -32,11 +32,12 @@ class FairGoal:
         return float(plan.levels.min())
 
     def compare(self, plan: Plan, other: Plan) -> float:
-        """Positive if the first plan is fairer; ties go to fewer operations, then fuller reservoirs."""
+        """Positive if the first plan is fairer. Ties go by regularity, waits, operations, then fuller reservoirs."""
         if difference := lead(plan.levels, other.levels):
             return difference
-        if plan.state_changes != other.state_changes:
-            return other.state_changes - plan.state_changes
+        for figure in ("cycle_days", "longest_dry_run", "state_changes"):
+            if difference := getattr(other, figure) - getattr(plan, figure):
+                return difference
         fuller = float((plan.final - other.final)[self.arrays.reservoirs].sum())
         return fuller if abs(fuller) > 1e-4 * (1 + self.arrays.capacity[self.arrays.reservoirs].sum()) else 0.0
 

@@ -15,11 +15,13 @@ Linear = Any  # A number, a variable or a linear expression.
 class Model:
     """What every model of a town offers to a goal."""
 
-    def __init__(self, arrays: ProblemArrays, bounds: SearchBounds) -> None:
+    def __init__(self, arrays: ProblemArrays, bounds: SearchBounds, host: "Model | None" = None) -> None:
+        """With a `host`, it adds its rows to that model's."""
         self.arrays, self.bounds = arrays, bounds
-        self.pyomo = ConcreteModel()
-        self.pyomo.amounts, self.pyomo.choices = VarList(), VarList(domain=Binary)
-        self.pyomo.rules = ConstraintList()
+        self.pyomo: ConcreteModel = host.pyomo if host else ConcreteModel()
+        if host is None:
+            self.pyomo.amounts, self.pyomo.choices = VarList(), VarList(domain=Binary)
+            self.pyomo.rules = ConstraintList()
         self.add = self.pyomo.rules.add
         self.used: dict[int, Variable] = {}  # By zone, over the horizon.
         self.final: dict[int, Variable] = {}  # By store.

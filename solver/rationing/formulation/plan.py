@@ -10,6 +10,7 @@ from solver.rationing.formulation import balance
 from solver.rationing.formulation.arrays import FREE, ProblemArrays
 
 ALL = slice(None)
+LONGEST_CYCLE_DAYS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +19,8 @@ class Plan:
     is_open: Bools  # By valve and shift.
     volume: Floats  # By valve, in each open shift.
     wanted: Floats | None = None  # By zone, the consumption aimed at; all it can get if None.
+    # Once it is set to the clock: by timed valve and shift, where in the shift each of its equal pieces begins.
+    starts: dict[int, list[Floats]] | None = None
 
     @cached_property
     def flows(self) -> Floats:
@@ -87,6 +90,22 @@ class Plan:
         """Between shifts. By the clock there may be more operations than these."""
         return int(balance.state_changes(self.arrays, self.is_open).sum())
 
+    def repeats_after(self, shifts: int) -> bool:
+        return bool((self.arrays.repeated(self.is_open, shifts) == self.is_open).all())
+
+    @cached_property
+    def cycle_days(self) -> int:
+        """After how many days its states repeat, if a cycle of up to a week is seen twice; else all its days."""
+        scenario = self.arrays.problem.scenario
+        lengths = range(1, min(scenario.days // 2, LONGEST_CYCLE_DAYS) + 1)
+        return next((days for days in lengths if self.repeats_after(days * scenario.shifts_per_day)), scenario.days)
+
+    @cached_property
+    def longest_dry_run(self) -> int:
+        """In shifts, over the zones that get any water."""
+        is_wet = balance.is_wet(self.arrays, self._zone_gain)
+        return int(balance.dry_runs(self.arrays, is_wet[is_wet.any(axis=1)]).max(initial=0))
+
     def largest_first(self, is_chosen: Bools) -> Ints:
         """The chosen valves, by what they carry."""
         valves = np.flatnonzero(is_chosen)
@@ -108,7 +127,9 @@ class Plan:
         shift_volume = np.ones(arrays.place_count)
         shift_volume[arrays.zones] += arrays.demand / arrays.shift_count
         for rule, places in arrays.place_rules:
-            breach[places] += rule.breach(arrays, places, self.gain[places], shift_volume[places, None]).max(axis=1)
+            breach[places] += rule.breach(
+                arrays, places, self.gain[places], shift_volume[places, None], self.flows
+            ).max(axis=1)
         return np.where(breach > self._rounding(), breach, 0)
 
     @cached_property
@@ -119,7 +140,11 @@ class Plan:
             not self.breach.any()
             and (in_range | ~self.is_open.any(axis=1)).all()
             and ((arrays.fixed_states == FREE) | (arrays.fixed_states == self.is_open)).all()
-            and not any(rule.excess(rule.load(arrays, self.is_open)).any() for rule in arrays.shift_rules)
+            and self.repeats_after(arrays.period)
+            and not any(
+                rule.excess(rule.load(arrays, self.is_open, np.arange(arrays.valve_count))).any()
+                for rule in arrays.shift_rules
+            )
         )
 
     def _rounding(self) -> Floats:

@@ -3,12 +3,15 @@
 Equation numbers are those of Fraga et al.; docs/model.md sets each beside its function.
 """
 
+from collections import defaultdict
+from collections.abc import Sequence
 from math import inf
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import quicksum
 
+from solver.array_types import Bools
 from solver.milp import Program, Variable
 from solver.rationing.formulation.arrays import FREE, ProblemArrays
 from solver.rationing.formulation.bounds import SearchBounds
@@ -17,19 +20,34 @@ from solver.rationing.formulation.plan import Plan
 
 
 class ShiftModel(Model):
-    """With `elastic`, the rules may be broken at a price: `breaches` lists by how much."""
+    """With `elastic`, the rules may be broken at a price: `breaches` lists by how much.
 
-    def __init__(self, arrays: ProblemArrays, bounds: SearchBounds, elastic: bool = False) -> None:
-        super().__init__(arrays, bounds)
+    With a `part`, it has only those reservoirs and their valves, and so is a relaxation.
+    """
+
+    def __init__(
+        self,
+        arrays: ProblemArrays,
+        bounds: SearchBounds,
+        elastic: bool = False,
+        part: Sequence[int] = (),
+        host: Model | None = None,
+    ) -> None:
+        super().__init__(arrays, bounds, host)
         self.elastic = elastic
         self.breaches: list[tuple[Variable, float]] = []
         self.valves = [v for v in range(arrays.valve_count) if bounds.held is None or not bounds.held[v]]
-        ends = {int(end[valve]) for valve in self.valves for end in (arrays.upstream, arrays.downstream)}
-        self.places = list(range(arrays.place_count)) if bounds.held is None else sorted(ends)
+        if part:
+            self.valves = sorted({valve for place in part for valve in arrays.feeds[place] + arrays.outlets[place]})
+        ends = sorted({int(end[valve]) for valve in self.valves for end in (arrays.upstream, arrays.downstream)})
+        self.places = list(range(arrays.place_count)) if bounds.held is None else ends
+        if part:
+            self.places = [place for place in ends if {*arrays.feeds[place], *arrays.outlets[place]} <= {*self.valves}]
         self.volume: dict[int, Variable] = {}
         self.is_open: dict[int, list[Linear]] = {}
         self.flow: dict[int, list[Linear]] = {}
         self.turned: dict[int, list[Linear]] = {}
+        self.level: dict[int, list[Linear]] = defaultdict(list)  # By store, after each shift.
 
         with PauseGC():  # Collecting among so many new objects would double the time.
             for valve in self.valves:
@@ -37,6 +55,7 @@ class ShiftModel(Model):
             for place in self.places:
                 self._place(place)
         self._closure_cost()
+        self._ties()
         for rule in arrays.shift_rules:
             rule.add_shift_rows(self)
 
@@ -49,8 +68,24 @@ class ShiftModel(Model):
                 self._zone_with_known_turns(place, feeds[0])
             else:
                 self._store_balance(place, self._zone_use(place - arrays.first_zone))
+            self._short_waits(place)
         for rule in arrays.rules_at[place]:
             rule.add_place_rows(self, place)
+
+    def _ties(self) -> None:
+        """The balances imply these rows, but not while the states are fractions."""
+        for valve, others in [] if self.elastic else self.bounds.ties(self.arrays):
+            if {valve, *others} <= self.is_open.keys() and FREE in self.bounds.states[[valve, *others]]:
+                for shift, state in enumerate(self.is_open[valve]):
+                    self.at_most(state - sum(self.is_open[other][shift] for other in others), 0)
+
+    def _short_waits(self, place: int) -> None:
+        arrays, run, feeds = self.arrays, self.bounds.longest_dry_run, self.arrays.feeds[place]
+        if run is None or not self.bounds.most_turns[feeds].any() or not {*feeds} <= self.is_open.keys():
+            return
+        for start in range(arrays.shift_count - (0 if arrays.repeatable else run)):
+            shifts = [(start + step) % arrays.shift_count for step in range(run + 1)]
+            self.at_most(-sum(self.is_open[valve][shift] for valve in feeds for shift in shifts), -1)
 
     def _valve_flow(self, valve: int) -> None:
         """Eq. 2-5, 19, 20: one rate, on or off. The product is exact with four McCormick rows."""
@@ -93,6 +128,7 @@ class ShiftModel(Model):
             lowest = arrays.lowest_final if shift == arrays.shift_count - 1 else arrays.reserve
             before, level = level, self.amount(lowest[store], arrays.capacity[store])
             self.add(level == before + net - used[shift] + self._breach() - self._breach())  # Too low, or too high.
+            self.level[store].append(level)
         self.final[store] = level
 
     def _zone_use(self, zone: int) -> list[Linear]:
@@ -127,7 +163,7 @@ class ShiftModel(Model):
         """By shift, whether water arrives through the valve. An open valve at rate 0 leaves its zone dry."""
         trickle = self.arrays.trickle / float(self.arrays.arriving[valve])
         if valve not in self.volume:
-            return [int(flow >= trickle / 2) for flow in self._flows(valve)]
+            return [int(flow >= trickle / 2) for flow in self.flows(valve)]
         if self.bounds.min_volume[valve] >= trickle * (1 - 1e-9):
             return self.is_open[valve]
         # With every state fixed the model has to stay linear, so an open feed must then flow.
@@ -157,25 +193,35 @@ class ShiftModel(Model):
             return
         for valve, states in self.is_open.items():
             self.turned[valve] = turned = [0] * len(states)
+            known: dict[tuple[int, int], Variable] = {}  # States that repeat share their changes too.
             for shift in range(0 if self.arrays.repeatable else 1, len(states)):
                 before, now = states[shift - 1], states[shift]
                 if isinstance(before, int) and isinstance(now, int):
                     turned[shift] = abs(now - before)
+                elif (id(before), id(now)) in known:
+                    turned[shift] = known[id(before), id(now)]
                 elif before is not now:
-                    turned[shift] = self.amount(0, 1)
+                    turned[shift] = known[id(before), id(now)] = self.amount(0, 1)
                     self.add(turned[shift] >= now - before)
                     self.add(turned[shift] >= before - now)
         self.add(self.operations == quicksum(turn for turned in self.turned.values() for turn in turned))
 
-    def _flows(self, valve: int) -> list[Linear]:
+    def flows(self, valve: int) -> list[Linear]:
         if valve not in self.flow and self.bounds.base is not None:
             return list(self.bounds.base.flows[valve].tolist())
         return self.flow[valve]
 
+    def states(self, valve: int) -> list[Linear]:
+        """A valve outside the model has those of the base plan, or else is taken as shut."""
+        if valve in self.is_open:
+            return self.is_open[valve]
+        base = self.bounds.base
+        return [0] * self.arrays.shift_count if base is None else list(base.is_open[valve].astype(int).tolist())
+
     def net_inflow(self, place: int) -> list[Linear]:
         arrays = self.arrays
-        pipes = [(float(arrays.arriving[v]), self._flows(v)) for v in arrays.feeds[place]]
-        pipes += [(-1.0, self._flows(v)) for v in arrays.outlets[place]]
+        pipes = [(float(arrays.arriving[v]), self.flows(v)) for v in arrays.feeds[place]]
+        pipes += [(-1.0, self.flows(v)) for v in arrays.outlets[place]]
         return [sum(part * flows[shift] for part, flows in pipes) for shift in range(arrays.shift_count)]
 
     def _breach(self, price: float = 1.0) -> Linear:
@@ -204,14 +250,18 @@ class ShiftModel(Model):
         }
         return list(states.values())
 
+    def read_states(self, program: Program) -> Bools:
+        is_open = self.bounds.states == 1
+        for valve, states in self.is_open.items():
+            free = self.bounds.states[valve] == FREE
+            is_open[valve, free] = program.values(states[shift] for shift in np.flatnonzero(free)) > 0.5
+        return is_open
+
     def read(self, program: Program) -> Plan:
         arrays, bounds, base = self.arrays, self.bounds, self.bounds.base
-        is_open = bounds.states == 1
+        is_open = self.read_states(program)
         volume = np.zeros(arrays.valve_count) if base is None else base.volume.copy()
         wanted = np.zeros(arrays.zone_count) if base is None else base.used.copy()
-        for valve, states in self.is_open.items():
-            free = bounds.states[valve] == FREE
-            is_open[valve, free] = program.values(states[shift] for shift in np.flatnonzero(free)) > 0.5
         volume[self.valves] = np.clip(
             program.values(self.volume.values()), bounds.min_volume[self.valves], bounds.max_volume[self.valves]
         )

@@ -10,7 +10,7 @@ from solver.array_types import Floats, Ints
 from solver.milp import Program, Variable
 from solver.monitor import Deadline
 from solver.rationing.formulation.arrays import FREE, ProblemArrays
-from solver.rationing.formulation.bounds import SearchBounds
+from solver.rationing.formulation.bounds import SearchBounds, pass_needs_on
 from solver.rationing.formulation.model import Model
 
 
@@ -29,6 +29,8 @@ class TotalsModel(Model):
         self.turns: list[Variable] = []
         costs = [self._valve(valve) for valve in range(arrays.valve_count)]
         self.add(self.closures == quicksum(costs))
+        for valve, others in bounds.ties(arrays):
+            self.add(self.turns[valve] <= quicksum(self.turns[other] for other in others))
         for place in range(arrays.place_count):
             net = quicksum(float(arrays.arriving[v]) * self.carried[v] for v in arrays.feeds[place])
             net -= quicksum(self.carried[v] for v in arrays.outlets[place])
@@ -113,7 +115,9 @@ class TotalsModel(Model):
             low[valve], high[valve] = min(v[0] for v in flowing), max(v[1] for v in flowing)
             if fewest[valve] == (states[valve] != 0).sum():
                 states[valve, states[valve] == FREE] = 1
-        return SearchBounds(states, low, high, least, most, fewest, most_turns, bounds.most_used)
+        pass_needs_on(self.arrays, low, fewest)
+        high = np.maximum(high, low)
+        return SearchBounds(states, low, high, least, most, fewest, most_turns, bounds.most_used, bounds.period)
 
 
 def span(program: Program, variable: Variable, deadline: Deadline) -> tuple[float, float] | None:

@@ -17,9 +17,6 @@ NewValues = Mapping[int, float | None]  # By index. None lifts the rule there.
 class Rule(Constraint, ABC):
     """One rule of one problem. An index picks the zone, valve or lock that it is about; 0 if it has none."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-
     @abstractmethod
     def indices(self) -> list[int]:
         """Where the problem sets this rule."""

@@ -25,16 +25,19 @@ class CrewLimit(Rule, ShiftConstraint):
     def can_bind(self) -> bool:
         return self._most < len(self.problem.network.valves)
 
+    def set_ranges(self, arrays: ProblemArrays) -> None:
+        arrays.most_changes = np.minimum(arrays.most_changes, self._most)
+
     def add_shift_rows(self, model: ShiftModel) -> None:
         model.count_operations()
         bounds, outside_model = model.bounds, np.zeros(model.arrays.shift_count, dtype=int)
         if bounds.base is not None and bounds.held is not None:
-            outside_model = self.load(model.arrays, bounds.base.is_open[bounds.held])
+            outside_model = self.load(model.arrays, bounds.base.is_open[bounds.held], np.flatnonzero(bounds.held))
         for shift, taken in enumerate(outside_model.tolist()):
             turned = quicksum(by_shift[shift] for by_shift in model.turned.values())
             model.at_most(turned, self._most - taken, price=BREACH_PRICE)
 
-    def load(self, arrays: ProblemArrays, is_open: Bools) -> Ints:
+    def load(self, arrays: ProblemArrays, is_open: Bools, valves: Ints) -> Ints:
         return balance.state_changes(arrays, is_open).sum(axis=-2)
 
     def excess(self, load: Ints) -> Floats:

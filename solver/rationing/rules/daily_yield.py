@@ -43,7 +43,9 @@ class DailyYield(SupplyLimit, PlaceConstraint):
         for day, limit in enumerate(model.arrays.daily[place - model.arrays.first_source].tolist()):
             model.at_most(quicksum(drawn[day * per_day : (day + 1) * per_day]), limit)
 
-    def breach(self, arrays: ProblemArrays, place: int | Ints, gain: Floats, shift_volume: Floats) -> Floats:
+    def breach(
+        self, arrays: ProblemArrays, place: int | Ints, gain: Floats, shift_volume: Floats, flows: Floats
+    ) -> Floats:
         return np.maximum(self._drawn_by_day(gain) - arrays.daily[place - arrays.first_source], 0)
 
     def _drawn_by_day(self, gain: Floats) -> Floats:

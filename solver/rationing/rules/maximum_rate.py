@@ -1,5 +1,7 @@
 """A valve passes at most what its pipe or pump carries (Eq. 5)."""
 
+import numpy as np
+
 from solver.array_types import Ints
 from solver.messages import gettext_noop
 from solver.rationing.formulation.arrays import ProblemArrays
@@ -16,7 +18,7 @@ class MaximumRate(SupplyLimit):
     trial_order = 3
 
     def set_ranges(self, arrays: ProblemArrays) -> None:
-        arrays.max_volume = arrays.volumes(self.values()) * self.problem.scenario.hours
+        arrays.max_volume = np.minimum(arrays.max_volume, arrays.volumes(self.values()) * self.problem.scenario.hours)
 
     def touched(self, plan: Plan, timing_matters: bool) -> Ints:
         arrays = plan.arrays

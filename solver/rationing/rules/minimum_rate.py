@@ -1,5 +1,7 @@
 """An open valve passes at least its minimum rate (Eq. 4)."""
 
+import numpy as np
+
 from solver.array_types import Ints
 from solver.messages import gettext_noop
 from solver.rationing.formulation.arrays import ProblemArrays
@@ -18,7 +20,7 @@ class MinimumRate(SupplyLimit):
     trial_order = 6
 
     def set_ranges(self, arrays: ProblemArrays) -> None:
-        arrays.min_volume = arrays.volumes(self.values()) * self.problem.scenario.hours
+        arrays.min_volume = np.maximum(arrays.min_volume, arrays.volumes(self.values()) * self.problem.scenario.hours)
 
     def touched(self, plan: Plan, timing_matters: bool) -> Ints:
         least = plan.arrays.min_volume

@@ -30,7 +30,9 @@ class Stock(SupplyLimit, PlaceConstraint):
         drawn = quicksum(-net for net in model.net_inflow(place))
         model.at_most(drawn, float(model.arrays.stock[place - model.arrays.first_source]))
 
-    def breach(self, arrays: ProblemArrays, place: int | Ints, gain: Floats, shift_volume: Floats) -> Floats:
+    def breach(
+        self, arrays: ProblemArrays, place: int | Ints, gain: Floats, shift_volume: Floats, flows: Floats
+    ) -> Floats:
         drawn = -gain[..., -1:]
         return np.maximum(drawn - arrays.stock[place - arrays.first_source, None], 0)
 

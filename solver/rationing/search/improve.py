@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from time import monotonic
 
 import numpy as np
 
-from solver.array_types import Floats
+from solver.array_types import Floats, Ints
 from solver.milp import Program
 from solver.monitor import Deadline
 from solver.rationing.formulation.bounds import SearchBounds
@@ -40,7 +39,10 @@ class Improver:
             min(self.arrays.shift_count // 2, 200 // self.arrays.valve_count) if best.bounds.states.size <= 4000 else 0
         )
         # Lengths in shifts of a repeating timetable, each with how often it was tried.
-        self._periods = [(period, 0) for period in (2, 3, 4, 5, 6, 7, 8, 9, 12) if period <= longest]
+        per_day, allowed = self.arrays.problem.scenario.shifts_per_day, self.arrays.period
+        periods = dict.fromkeys((per_day, 2 * per_day, 7, 3 * per_day, 4, 5, 2, 3, 6, 8, 9, 12))
+        self._periods = [(period, 0) for period in periods if 1 < period <= longest and not allowed % period]
+        self._lead: tuple[Totals, SearchBounds] | None = None
         self._promising: tuple[Plan | None, SearchBounds] = None, best.bounds
 
     def keep_all_open(self, deadline: Deadline) -> None:
@@ -48,6 +50,7 @@ class Improver:
         is_open = np.where(
             ((carried <= 1e-9) & (bounds.min_volume > 0))[:, None], bounds.states == 1, bounds.states != 0
         )
+        is_open = self.arrays.repeated(is_open, bounds.period)
         turns = is_open.sum(axis=1)
         if (turns * bounds.min_volume <= np.minimum(bounds.most_carried, 1.2 * carried)).all():
             volume = np.clip(carried / np.maximum(turns, 1), bounds.min_volume, bounds.max_volume)
@@ -60,11 +63,18 @@ class Improver:
             program = self.goal.aim(model, None, 0)
             if program.solve_whole(deadline.part(0.3), 10 * self.goal.gap).solved:
                 self.ideal = model.read(program)
-        self._local_search = LocalSearch(self.arrays, self.best.bounds, self.ideal, self.rng)
+        totals, bounds = self._lead or (self.ideal, self.best.bounds)
+        self._local_search = LocalSearch(self.arrays, bounds, totals, self.rng)
         plan, _ = self._local_search.fit(deadline.part(0.5), patience=12, flexible=False)
         self._attempt = self._attempt or plan
         self._consider(plan, deadline)
+        if self._lead:
+            self._local_search = None
         return not self.proof.settled
+
+    def follow(self, totals: Totals, states: Ints) -> None:
+        """From now on try for this tighter bound, with the states that gave it."""
+        self._lead = totals, self.best.bounds.with_states(states)
 
     def fit_above_best(self, deadline: Deadline) -> bool:
         """Pursue a target above the best plan by local search, starting afresh after setbacks."""
@@ -102,7 +112,7 @@ class Improver:
         return True
 
     def open_all_but_minimums(self, deadline: Deadline) -> bool:
-        bounds = near_minimum_rates(self._promising_bounds(deadline), self.arrays)
+        bounds = near_minimum_rates(self.promising_bounds(deadline), self.arrays)
         if 0 < bounds.choices <= 100:
             self._solve(bounds, self.proof.settled, deadline)
         return False
@@ -112,7 +122,7 @@ class Improver:
         if not self._periods:
             return False
         period, tries = self._periods.pop(0)
-        bounds = replace(self._promising_bounds(deadline), period=period)
+        bounds = replace(self.promising_bounds(deadline), period=period)
         if not self._solve(bounds, self.proof.settled, deadline.part(min(1.0, 0.3 * 2**tries)), guessing=tries > 0):
             self._periods.insert(2, (period, tries + 1))
         return True
@@ -120,7 +130,7 @@ class Improver:
     def replan_part(self, deadline: Deadline) -> bool:
         """Let HiGHS plan one neighbourhood of the best plan afresh."""
         if (plan := self.best.plan) is not None:
-            stage, bounds = self._stage(), self._promising_bounds(deadline)
+            stage, bounds = self._stage(), self.promising_bounds(deadline)
             part = neighbourhood(bounds, plan, self._need(plan, stage), round(self._part_size), self.rng)
             self._sized(lambda step: self._solve(part, stage, step), deadline)
         return True
@@ -163,13 +173,22 @@ class Improver:
                 self.best.polish(found, deadline.or_at_least(0.05))
         return outcome.finished
 
-    def _mend(self, bounds: SearchBounds, deadline: Deadline) -> bool:
-        model = ShiftModel(self.arrays, bounds, elastic=True)
+    def nearest(self, model: ShiftModel, target: Floats, shortfall_price: float) -> Program:
+        """For an elastic model: the least breach of the rules and of the target."""
         shortfalls = {zone: model.amount() for zone in model.used}
         for zone, shortfall in shortfalls.items():
-            model.add(model.used[zone] + shortfall >= float(self._target[zone]))
+            model.add(model.used[zone] + shortfall >= float(target[zone]))
         program = Program(model.pyomo, self.goal.seed)
-        program.maximise([*((b, -price) for b, price in model.breaches), *((s, -0.5) for s in shortfalls.values())])
+        costs = [*model.breaches, *((shortfall, shortfall_price) for shortfall in shortfalls.values())]
+        program.maximise((variable, -price) for variable, price in costs)
+        return program
+
+    def higher_target(self) -> Floats:
+        return self._next_target(self._stage())
+
+    def _mend(self, bounds: SearchBounds, deadline: Deadline) -> bool:
+        model = ShiftModel(self.arrays, bounds, elastic=True)
+        program = self.nearest(model, self._target, shortfall_price=0.5)
         assert bounds.base is not None
         outcome = program.solve_whole(deadline, 1e-3, model.start_from(bounds.base), guessing=False)
         if outcome.solved:
@@ -181,8 +200,8 @@ class Improver:
 
     def _sized(self, solve: Method, deadline: Deadline) -> None:
         """Keep neighbourhoods as large as HiGHS can usually finish."""
-        started, finished = monotonic(), solve(deadline.within(STEP_SECONDS))
-        if finished and monotonic() - started < STEP_SECONDS / 3:
+        started, finished = deadline.now, solve(deadline.within(STEP_SECONDS))
+        if finished and deadline.now - started < STEP_SECONDS / 3:
             self._part_size = min(self._part_size * 1.1, 400)
         elif not finished and not deadline.passed:
             self._part_size = max(self._part_size / 1.25, 12)
@@ -233,7 +252,7 @@ class Improver:
             need[arrays.zones] += lowest / lowest.sum()
         return need
 
-    def _promising_bounds(self, deadline: Deadline) -> SearchBounds:
+    def promising_bounds(self, deadline: Deadline) -> SearchBounds:
         if self._promising[0] is not self.best.plan:
             self._promising = self.best.plan, self.proof.promising(deadline)
         return self._promising[1]

@@ -24,26 +24,26 @@ class Incumbent:
         self.plan: Plan | None = None
         self.improved_at = monotonic()
         self._changed = changed
-        # Building a model cannot be interrupted. This is a guess at its time until it has been measured.
-        self._building_s = 3e-5 * self.bounds.states.size
+        self._building_s = 3e-5 * self.bounds.states.size  # Building a model cannot be interrupted.
+        self.admit: Callable[[Plan], Plan | None] = lambda plan: plan  # A last test, which may add to the plan.
 
     def offer(self, plan: Plan) -> bool:
         """Keep the plan if it holds and is better, and say whether it was kept."""
         if not plan.holds:
             return False
         lead = 1.0 if self.plan is None else self.goal.compare(plan, self.plan)
-        if lead > 0:
-            self.plan, self.improved_at = plan, monotonic()
-            self._changed()
-        return lead > 0
+        if lead <= 0 or (admitted := self.admit(plan)) is None:
+            return False
+        self.plan, self.improved_at = admitted, monotonic()
+        self._changed()
+        return True
 
     def polish(self, plan: Plan, deadline: Deadline) -> Plan | None:
         """Offer this timetable at its best rates, and return it if there are any that hold."""
         self.offer(plan)
         if deadline.left_s <= self._building_s:
             return plan if plan.holds else None
-        started, model = monotonic(), ShiftModel(self.arrays, self.bounds.around(plan))
-        self._building_s = 2 * (monotonic() - started)  # Compiling takes as long again.
+        model = ShiftModel(self.arrays, self.bounds.around(plan))
         candidates = [plan]
         self.goal.optimise(model, deadline, lambda program: candidates.append(model.read(program)), near=plan)
         best = None

@@ -5,6 +5,8 @@ at the places it touches. If it changes how much they carry, the rates upstream 
 search sticks, those places' prices rise until it moves on (the breakout method).
 """
 
+from collections import defaultdict
+
 import numpy as np
 
 from solver.array_types import Bools, Floats
@@ -17,11 +19,12 @@ from solver.rationing.formulation.totals_model import Totals
 from solver.rationing.search import patterns
 
 TIDINESS = 1e-4  # The price of an operation or a closure, against a shift's flow out of bounds.
-ROUNDING = 1e-7
 LOAD_PRICE = 0.02  # Leans towards plans that leave a rule about shifts some room.
 PROHIBITIVE = 1e9
 RATE_TRIALS = 60
 FORGETTING = 0.97  # What is left of a raised price after a round.
+# Seconds on the clock of work: for a move, for each place that it touches, and for each level that it works out.
+MOVE_S, PLACE_S, LEVEL_S = 8e-4, 2.5e-4, 2.5e-8
 
 
 class LocalSearch:
@@ -37,10 +40,13 @@ class LocalSearch:
         self.target = totals.used  # By zone.
         self._is_weighted = arrays.problem.scenario.goal == "weighted"
         self._depth = np.argsort(arrays.valves_downwards)
-        through = np.zeros(arrays.place_count)
-        np.maximum.at(through, arrays.upstream, totals.carried)
-        np.maximum.at(through, arrays.downstream, totals.carried)
-        self._scale = np.maximum(through, 1e-3 * through.mean() + 1e-6) / arrays.shift_count
+        self._scale = balance.usual_flows(arrays, totals.carried)
+        self._unpaid_s = 0.0
+        self._partners: dict[int, list[int]] = defaultdict(list)  # Valves that can only be open together.
+        ties = {(valve, others[0]) for valve, others in bounds.ties(arrays) if len(others) == 1}
+        for valve, other in sorted(ties):
+            if (other, valve) in ties:
+                self._partners[valve].append(other)
         if start is None:
             self._spread(totals)
         else:
@@ -57,18 +63,33 @@ class LocalSearch:
                     arrays, valve, bounds.states[valve], bounds.min_volume[valve], bounds.max_volume[valve]
                 )
                 is_open[valve] = fullest | (bounds.states[valve] == 1)
+        is_open = arrays.repeated(is_open, bounds.period)
         self.resume(Plan(arrays, is_open, totals.carried / np.maximum(is_open.sum(axis=1), 1)))
         for valve in reversed(arrays.valves_downwards):
             if self._volume[valve] < bounds.min_volume[valve] and is_open[valve].any():
-                self._move([valve], self._paced(valve, flexible=False), flexible=False)
+                valves = self._with_partners([valve])
+                self._move(valves, np.repeat(self._paced(valve, flexible=False), len(valves), axis=1), flexible=False)
         self.resume(Plan(arrays, self._is_open, np.clip(self._volume, bounds.min_volume, bounds.max_volume)))
 
     def resume(self, plan: Plan) -> None:
-        self._prices, self._shift_prices = np.ones(self.arrays.place_count), np.ones(self.arrays.shift_count)
+        self._prices = np.ones(self.arrays.place_count)
         self._breaches = np.zeros(self.arrays.place_count)  # Kept true only within `fit`.
         self._is_open, self._volume = plan.is_open.copy(), plan.volume.copy()
         self._flows, self._gain = plan.flows.copy(), plan.gain.copy()
-        self._loads = {rule: rule.load(self.arrays, self._is_open) for rule in self.arrays.shift_rules}
+        every = np.arange(self.arrays.valve_count)
+        self._loads = {rule: rule.load(self.arrays, self._is_open, every) for rule in self.arrays.shift_rules}
+        self._load_prices = {rule: np.ones(len(load)) for rule, load in self._loads.items()}
+
+    def _is_over(self, deadline: Deadline) -> bool:
+        deadline.spend(self._unpaid_s)
+        self._unpaid_s = 0.0
+        return deadline.passed
+
+    def _with_partners(self, valves: list[int]) -> list[int]:
+        together = list(valves)
+        for valve in together:
+            together += [partner for partner in self._partners.get(valve, ()) if partner not in together]
+        return together
 
     def plan(self) -> Plan:
         return Plan(self.arrays, self._is_open.copy(), self._volume.copy(), self.target if self._is_weighted else None)
@@ -80,48 +101,53 @@ class LocalSearch:
         """
         best, least, idle_rounds = self.plan(), np.inf, 0
         breach = self._breaches = np.array([self._breach(place, gain) for place, gain in enumerate(self._gain)])
+        self._unpaid_s += PLACE_S / 2 * self.arrays.place_count
         patience *= 1 + self.arrays.valve_count // 200  # A city's last few troubles take many cheap rounds.
         while True:
             excess = self._excess()
+            self._unpaid_s += MOVE_S / 8
             idle_rounds += 1
-            if (total := float(breach.sum() + excess.sum())) < least:
+            if (total := float(breach.sum() + excess)) < least:
                 if total <= 0.98 * least:
                     idle_rounds = 0
                 best, least = self.plan(), total
-            if not total or idle_rounds > patience or deadline.passed:
+            if not total or idle_rounds > patience or self._is_over(deadline):
                 return best, least
             self._prices = 1 + (self._prices - 1) * FORGETTING
-            self._shift_prices = 1 + (self._shift_prices - 1) * FORGETTING + (excess > 0)
+            for rule, prices in self._load_prices.items():
+                prices += (1 - prices) * (1 - FORGETTING) + (rule.excess(self._loads[rule]) > 0)
             for place in self.rng.permutation(np.flatnonzero(breach)).tolist():
                 if not self._mend(place, deadline, flexible):
                     self._prices[place] = min(self._prices[place] * 1.15 + 0.7, 1e4)
-            if excess.any():
-                self._relieve_shifts(excess > 0, deadline, flexible)
+            if excess:
+                self._relieve_shifts(deadline, flexible)
 
     def tidy(self, deadline: Deadline) -> Plan:
         """Save operations or closures without breaking any rule."""
-        self._prices[:] = self._shift_prices[:] = 1e6
+        for prices in (self._prices, *self._load_prices.values()):
+            prices[:] = 1e6
         quiet_rounds = 0
         while quiet_rounds < 8:
             quiet_rounds += 1
             for valve in self.rng.permutation(np.flatnonzero(~self._is_open.all(axis=1))).tolist():
-                if not deadline.passed and self._improve(valve, flexible=False):
+                if not self._is_over(deadline) and self._improve(valve, flexible=False):
                     quiet_rounds = 0
         return self.plan()
 
     def _mend(self, place: int, deadline: Deadline, flexible: bool) -> bool:
         before = self._breaches[place]
         for valve in self.rng.permutation(self.arrays.outlets[place] + self.arrays.feeds[place]).tolist()[:12]:
-            if not self._breaches[place] or deadline.passed:
+            if not self._breaches[place] or self._is_over(deadline):
                 break
             self._improve(valve, flexible)
         return bool(self._breaches[place] < 0.9 * before)
 
-    def _relieve_shifts(self, shifts: Bools, deadline: Deadline, flexible: bool) -> None:
-        loads = np.sum([rule.load(self.arrays, self._is_open[:, None]) for rule in self._loads], axis=0)
-        busy = np.flatnonzero(loads[:, shifts].any(axis=1))
-        for valve in self.rng.permutation(busy).tolist():
-            if deadline.passed or not self._excess().any():
+    def _relieve_shifts(self, deadline: Deadline, flexible: bool) -> None:
+        each, is_busy = np.arange(self.arrays.valve_count)[:, None], np.zeros(self.arrays.valve_count, dtype=bool)
+        for rule, load in self._loads.items():
+            is_busy |= rule.load(self.arrays, self._is_open[:, None], each)[:, rule.excess(load) > 0].any(axis=1)
+        for valve in self.rng.permutation(np.flatnonzero(is_busy)).tolist():
+            if self._is_over(deadline) or not self._excess():
                 break
             self._improve(valve, flexible)
 
@@ -141,6 +167,7 @@ class LocalSearch:
         return self._retime(list(dict.fromkeys([valve, *chosen])), flexible)
 
     def _retime(self, valves: list[int], flexible: bool) -> bool:
+        valves = self._with_partners(valves)
         now = self._is_open[valves]
         in_step = np.repeat(np.concatenate([self._paced(valves[0], flexible), now[:, None]]), len(valves), axis=1)
         unchanged = np.repeat(now[None], RATE_TRIALS if flexible else 1, axis=0)
@@ -170,10 +197,10 @@ class LocalSearch:
     def _move(self, valves: list[int], candidates: Bools, flexible: bool) -> bool:
         """Take the cheapest candidate. Says whether it beats the first."""
         arrays, states = self.arrays, self.bounds.states[valves]
-        if (states != FREE).any():
-            candidates = candidates[((states == FREE) | (states == candidates)).all(axis=(1, 2))]
+        candidates = np.where(states == FREE, arrays.repeated(candidates, self.bounds.period, valves), states == 1)
         timings = {valve: candidates[:, i] for i, valve in enumerate(valves)}
         volumes, gains = self._rebalance(timings, flexible)
+        self._unpaid_s += MOVE_S + len(gains) * (PLACE_S + LEVEL_S * candidates[:, 0].size)
         if self._is_weighted:
             untidiness = (~candidates).sum(axis=1) @ arrays.closure_cost / arrays.shift_count
         else:
@@ -182,8 +209,9 @@ class LocalSearch:
         cost = TIDINESS * untidiness + sum(self._prices[place] * breach for place, breach in breaches.items())
         loads = {}
         for rule, load in self._loads.items():
-            loads[rule] = load - rule.load(arrays, self._is_open[valves]) + rule.load(arrays, candidates)
-            cost += rule.excess(loads[rule]) @ self._shift_prices + LOAD_PRICE * loads[rule].sum(axis=1)
+            others = load - rule.load(arrays, self._is_open[valves], np.array(valves))
+            loads[rule] = others + rule.load(arrays, candidates, np.array(valves))
+            cost += rule.excess(loads[rule]) @ self._load_prices[rule] + LOAD_PRICE * loads[rule].sum(axis=1)
         if not flexible:
             drift = sum(
                 np.abs(gain[:, -1] - self._gain[place, -1]) / self._scale[place] for place, gain in gains.items()
@@ -235,25 +263,18 @@ class LocalSearch:
         return np.where(choice > 0.7, same_rate, same_total) * (1 + stray)
 
     def _breach(self, place: int, gain: Floats) -> Floats:
-        """For each candidate, how far the place is from its rules and its target, in shifts of its usual flow."""
-        arrays = self.arrays
-        outside: Floats | float = 0.0
-        if place < arrays.first_zone:
-            outside = balance.reservoir_breach(arrays, place, gain).sum(axis=-1)
-        elif place < arrays.first_source:
-            zone = place - arrays.first_zone
-            used = balance.eager_use(arrays, zone, gain)
-            overflow = np.maximum(balance.must_use(arrays, zone, gain) - used, 0).sum(axis=-1)
-            outside = overflow + 2 * np.maximum(self.target[zone] - used[..., -1], 0)
-        elif not arrays.rules_at[place]:
-            return np.zeros(gain.shape[:-1])
-        for rule in arrays.rules_at[place]:
-            outside = outside + rule.breach(arrays, place, gain, self._scale[place]).sum(axis=-1)
-        return np.asarray(np.maximum(outside / self._scale[place] - ROUNDING, 0))
+        arrays, run = self.arrays, self.bounds.longest_dry_run
+        breach = balance.place_breach(arrays, place, gain, self.target, self._scale, self._flows)
+        if run is not None and arrays.first_zone <= place < arrays.first_source:
+            is_wet = balance.is_wet(arrays, gain)
+            return breach + (balance.dry_runs(arrays, is_wet) > run).sum(axis=-1) * is_wet.any(axis=-1)
+        return breach
 
-    def _excess(self) -> Floats:
-        """By shift, how far the rules about shifts are broken."""
-        excess = np.zeros(self.arrays.shift_count)
-        for rule, load in self._loads.items():
-            excess += rule.excess(load)
-        return excess
+    def _excess(self) -> float:
+        """How far the rules about shifts are broken."""
+        return sum(float(rule.excess(load).sum()) for rule, load in self._loads.items())
+
+    @property
+    def troubles(self) -> Floats:
+        """By place, how hard it has been to keep its rules, after `fit`."""
+        return self._prices + self._breaches

@@ -15,7 +15,7 @@ def neighbourhood(bounds: SearchBounds, plan: Plan, need: Floats, size: int, rng
     arrays = plan.arrays
     centre = int(rng.choice(arrays.place_count, p=need / need.sum()))
     choosable = (bounds.states == FREE).any(axis=1)
-    ordered = [valve for valve in _valves_near(arrays, centre, rng, size) if choosable[valve]]
+    ordered = [valve for valve in valves_near(arrays, centre, rng, size) if choosable[valve]]
     fewest = max(1, round(size / arrays.shift_count))
     most = max(size / 3, fewest)
     # From a few valves over many shifts to many valves over a few, evenly on a logarithmic scale.
@@ -35,7 +35,7 @@ def near_minimum_rates(bounds: SearchBounds, arrays: ProblemArrays) -> SearchBou
     return bounds.with_states(np.where(free[:, None], FREE, np.ones_like(bounds.states)))
 
 
-def _valves_near(arrays: ProblemArrays, centre: int, rng: np.random.Generator, most: int) -> list[int]:
+def valves_near(arrays: ProblemArrays, centre: int, rng: np.random.Generator, most: int) -> list[int]:
     chosen: dict[int, None] = {}
     edge = arrays.feeds[centre] + arrays.outlets[centre]
     while edge and len(chosen) < most:

@@ -2,22 +2,29 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from math import inf
-from time import monotonic
 
 from solver.messages import Message, say
 from solver.monitor import Deadline
 from solver.rationing.formulation.arrays import ProblemArrays
 from solver.rationing.formulation.fair_goal import FairGoal
+from solver.rationing.formulation.plan import Plan
 from solver.rationing.formulation.totals_model import Totals
+from solver.rationing.search.alternation import Alternation
+from solver.rationing.search.by_the_clock import ByTheClock
 from solver.rationing.search.fair_proof import FairProof
 from solver.rationing.search.improve import CITY_VALVES, Improver, Method
 from solver.rationing.search.incumbent import Incumbent, goal_of
+from solver.rationing.search.parts import Parts
+from solver.rationing.search.short_cycles import ShortCycles
+from solver.rationing.search.tie_breaks import TieBreaks
 from solver.rationing.search.weighted_proof import WeightedProof
 
 FEW_CHOICES = 80  # With so few valve states the whole model is the quickest way.
-FRESH_STARTS = 5
-TIE_BREAK_SECONDS = 1.0
+FRESH_STARTS = 2
+TIE_BREAK_SECONDS = 2.5
+CLOCK_SECONDS = 4.0
 
 
 @dataclass(eq=False)
@@ -41,10 +48,18 @@ class Search:
         self._is_city = arrays.valve_count > CITY_VALVES
         self._is_tiny = self.best.bounds.choices <= FEW_CHOICES
         self.proof = FairProof(goal, self.best) if isinstance(goal, FairGoal) else WeightedProof(goal, self.best)
+        self._clock = ByTheClock(self.best, Deadline(0))
+        if self._clock.binds:
+            self.best.admit = self._clock.admit
 
     @property
     def is_impossible(self) -> bool:
         return self.best.plan is None and self.proof.bound == -inf
+
+    @property
+    def needs_times(self) -> bool:
+        """Whether a solution of the model is a plan only once it is set to the clock."""
+        return self._clock.binds
 
     @property
     def phase(self) -> Message:
@@ -61,10 +76,13 @@ class Search:
         improver = Improver(self.best, self.proof, ideal)
         unproven = deadline.or_when(lambda: self.proof.is_optimal or self.is_impossible)
         self._enter(None)
+        self._clock.deadline = deadline
         improver.keep_all_open(unproven.part(0.5))
-        first_plans = unproven.within(6 * self.step_s)
+        first_plans = unproven.within((6 if self._is_city else 2.5) * self.step_s)
         wants_fresh_starts = isinstance(self.proof, FairProof) and not self._is_tiny and not self._is_city
-        for _ in range(FRESH_STARTS if wants_fresh_starts else 1):
+        for _ in range(
+            0 if self._clock.binds else FRESH_STARTS if wants_fresh_starts and not self.arrays.shift_rules else 1
+        ):
             if first_plans.passed or first_plans.left_s < min(self.step_s, unproven.left_s / 2):
                 break
             if not improver.fit_at_bound(first_plans):
@@ -75,15 +93,18 @@ class Search:
         """Share the time among the methods, favouring those that have lately found better plans."""
         proving = self._proving()
         methods = self._improving(improver)
+        if self._clock.binds:  # The other methods' plans seldom fit the crew's day, so they wait their turn.
+            for method in methods[1:]:
+                method.spent = self.step_s / 3 * (not self._is_tiny)
         methods.insert(2 if self._is_tiny else 5, proving)  # The first round goes in this order.
         while methods and not deadline.passed:
             due = min(methods, key=lambda method: method.spent)
-            before, started = self.best.plan, monotonic()
+            before, started = self.best.plan, deadline.now
             if not due.method(deadline.within(due.seconds)):
                 methods.remove(due)
             has_improved = self.best.plan is not before
             due.favour = 3.0 if has_improved else max(1.0, 0.8 * due.favour)
-            due.spent += (monotonic() - started + 0.02) / (due.share * due.favour)
+            due.spent += (deadline.now - started + 0.02) / (due.share * due.favour)
             if due is proving:
                 due.seconds *= 2.5  # HiGHS cannot resume a search tree, so each try has to be longer.
 
@@ -95,37 +116,63 @@ class Search:
     def _improving(self, improver: Improver) -> list[TimedMethod]:
         is_weighted, step_s = isinstance(self.proof, WeightedProof), self.step_s
         local_share = 0.5 if is_weighted else 2
-        if self.arrays.shift_rules:
-            local_share = 6  # Such rules tie all the valves together, which HiGHS copes with poorly.
+        # Rules about shifts tie all the valves together, which HiGHS copes with poorly.
+        whole_share = 0.3 if is_weighted or self.arrays.shift_rules else 1
         methods = [
             TimedMethod(improver.open_all_but_minimums, share=1, seconds=3 * step_s),
             TimedMethod(improver.fit_above_best, share=local_share, seconds=2 * step_s),
-            TimedMethod(improver.repeat, share=0.3 if is_weighted else 1.5, seconds=8 * step_s),
-            TimedMethod(improver.stretch_part, share=0.3 if is_weighted else 1, seconds=2 * step_s),
+            TimedMethod(improver.repeat, share=whole_share, seconds=4 * step_s),
+            TimedMethod(improver.stretch_part, share=whole_share, seconds=2 * step_s),
             TimedMethod(improver.replan_part, share=1, seconds=2 * step_s),
         ]
+        if isinstance(self.proof, FairProof) and not self._is_tiny:
+            methods.append(
+                TimedMethod(Parts(self.proof, improver).examine, share=2 if self._is_city else 1, seconds=inf)
+            )
+        if not is_weighted and not self.arrays.period and not self._is_tiny:
+            methods.insert(
+                0, TimedMethod(Alternation(improver).step, share=self._alternating_share, seconds=2 * step_s)
+            )
+        if not (self._is_tiny or self._is_city or self._clock.binds) and self.best.plan is None:
+            methods.insert(0, TimedMethod(ShortCycles(self.best, self._plan_for).try_next, share=1, seconds=4 * step_s))
+        if self._clock.binds:
+            methods.insert(
+                0, TimedMethod(partial(self._clock.fit_afresh, improver.ideal), share=40, seconds=6 * step_s)
+            )
         if is_weighted:
             methods.append(TimedMethod(improver.tidy, share=0.2, seconds=step_s))
         elif not self._is_city:
             methods.append(TimedMethod(improver.fit_at_bound, share=0.5, seconds=2 * step_s))
         return methods
 
+    @property
+    def _alternating_share(self) -> float:
+        return 12 if self.arrays.shift_rules else 1 if self._is_city else 3
+
+    def _plan_for(self, arrays: ProblemArrays, deadline: Deadline) -> Plan | None:
+        search, enough_s = Search(arrays, self.seed), deadline.now + deadline.left_s / 3
+        search.run(
+            deadline.or_when(
+                lambda: search.proof.settled > 0 or (search.best.plan is not None and deadline.now > enough_s)
+            )
+        )
+        return search.best.plan
+
     def _prove(self, deadline: Deadline) -> bool:
         self.proof.advance(deadline)
         return True
 
     def break_ties(self, deadline: Deadline) -> None:
-        """After `run`: among plans as fair as the best, seek fewer operations and fuller reservoirs."""
-        proof, deadline = self.proof, deadline.within(TIE_BREAK_SECONDS)
-        if not isinstance(proof, FairProof) or self.best.plan is None or self.ideal is None or deadline.passed:
+        """After `run`: among plans as good as the best, seek the one that is easiest to live with and to run."""
+        self.best.plan = self.best.plan or self._clock.last_resort
+        if self.best.plan is None:
             return
         self._enter(say("Saving valve operations"))
-        can_be_proven = self.best.bounds.choices <= 2 * FEW_CHOICES
-        if self.best.plan.state_changes:
-            Improver(self.best, proof, self.ideal).tidy(deadline.part(0.3 if can_be_proven else 0.9))
-        self.best.polish(self.best.plan, deadline)
-        if self.best.plan.state_changes and can_be_proven and proof.is_optimal:
-            proof.break_ties(deadline)
+        is_timed = bool(self.arrays.is_timed.any())
+        if isinstance(self.proof, FairProof) and not self._clock.binds:
+            TieBreaks(self.proof).run(deadline.part(0.3 if is_timed else 1).within(TIE_BREAK_SECONDS))
+        if is_timed:
+            self._clock.finish(deadline.within(CLOCK_SECONDS + 3 * self.step_s))
 
     def _enter(self, phase: Message | None) -> None:
         self._phase = phase

@@ -17,7 +17,7 @@ def flows(scenario: Scenario, valve: Valve, setting: Setting) -> bool:
 
 
 def real_rate_m3h(valve: Valve, setting: Setting) -> float:
-    return setting.rate_m3h if valve.throttle or valve.max_m3h is None else valve.max_m3h
+    return setting.rate_m3h if setting.times_h is None or valve.max_m3h is None else valve.max_m3h
 
 
 def openings(scenario: Scenario, valve: Valve, setting: Setting) -> list[Interval]:

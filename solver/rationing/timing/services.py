@@ -7,7 +7,7 @@ from itertools import pairwise
 from solver.rationing.problem import Problem, Scenario
 from solver.rationing.result import Setting
 from solver.rationing.timing.openings import openings, real_rate_m3h, supply_times
-from solver.supply.intervals import longest_gap_h
+from solver.supply.intervals import Interval, longest_gap_h
 from solver.supply.network import Zone
 from solver.supply.service import Service, shortfall_m3, tanker_loads
 
@@ -27,12 +27,19 @@ def zone_services(problem: Problem, settings: Sequence[Setting], used_m3: Mappin
         services[zone.name] = Service(
             litres_per_person_day=litres,
             share=litres / zone.litres_per_person_day,
-            longest_wait_h=longest_gap_h(supply[zone.name], 24.0 * scenario.days, scenario.repeatable),
+            longest_wait_h=_longest_wait_h(scenario, zone, supply[zone.name]),
+            has_turn=bool(supply[zone.name]),
             empty_tanks_h=_empty_tanks_h(scenario, zone, changes[zone.name]),
             shortfall_m3=lacking_m3,
             tanker_loads=tanker_loads(lacking_m3, scenario.tanker_m3),
         )
     return services
+
+
+def _longest_wait_h(scenario: Scenario, zone: Zone, supply: list[Interval]) -> float:
+    end_h = 24.0 * scenario.days
+    first_h = scenario.waited_hours.get(zone.name, 0) + (supply[0][0] if supply else end_h)
+    return max(round(first_h, 6), longest_gap_h(supply, end_h, scenario.repeatable))
 
 
 def _empty_tanks_h(scenario: Scenario, zone: Zone, inflow_changes: Mapping[float, float]) -> float:

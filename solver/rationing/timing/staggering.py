@@ -1,8 +1,8 @@
 """Opening and closing times for valves that cannot be throttled (Eq. 21).
 
 Such a valve passes its shift's volume at full flow in part of the shift. Times within one shift are
-fractions of it. Each valve's opening is moved, and split if need be, until a replay in continuous
-time keeps every reservoir between its limits.
+fractions of it. The search has proposed times. Where a replay in continuous time takes a reservoir out of its
+limits, the openings are moved, and split further if need be.
 """
 
 from dataclasses import dataclass
@@ -13,12 +13,14 @@ import numpy as np
 
 from solver.array_types import Floats
 from solver.monitor import Deadline
+from solver.rationing.formulation.crew_times import ALL_THE_SHIFT
 from solver.rationing.formulation.plan import Plan
 from solver.rationing.result import ClockFault
 from solver.supply.intervals import Interval, merged
 
 PIECES = (1, 2, 3, 4, 6, 8, 12, 16)
 SWEEPS = 6
+MOVE_S = 1e-3  # On the clock of work, for each piece.
 
 
 @dataclass(frozen=True)
@@ -29,14 +31,15 @@ class Timing:
 
 def clock_times(plan: Plan, deadline: Deadline) -> Timing:
     arrays, scenario = plan.arrays, plan.arrays.problem.scenario
-    fixed = [i for i, valve in enumerate(arrays.problem.network.valves) if not valve.throttle]
+    fixed = np.flatnonzero(arrays.is_timed).tolist()
     times_h: dict[int, list[Interval]] = {valve: [] for valve in fixed}
     faults: list[ClockFault] = []
     proven: dict[tuple[int, ...], dict[int, Floats]] = {}
     for index in range(arrays.shift_count if fixed else 0):
         shift, start_h = _ShiftTiming(plan, index, fixed), scenario.shift_start_h(index)
         turned_on = tuple(shift.duty)
-        shift.stagger(proven.get(turned_on), deadline.part(min(1.0, 4 / (arrays.shift_count - index))))
+        if scenario.crew_hours is None and scenario.max_operations_per_hour is None:  # Moving them could break those.
+            shift.stagger(proven.get(turned_on), deadline.part(min(1.0, 4 / (arrays.shift_count - index))))
         if not shift.faults():
             proven[turned_on] = shift.starts
         for valve, starts in shift.starts.items():
@@ -54,21 +57,27 @@ class _ShiftTiming:
         self.before = arrays.initial + plan.gain[arrays.stores, index - 1] if index else arrays.initial
         self.after = arrays.initial + plan.gain[arrays.stores, index]
         # By valve, the fraction of the shift for which it is open.
-        self.duty = {v: min(1.0, float(self.volume[v] / arrays.max_volume[v])) for v in fixed if self.volume[v] > 0}
-        self.starts = {valve: np.zeros(1) for valve in self.duty}  # Where each of its equal pieces begins.
+        duties = {
+            valve: float(self.volume[valve] / arrays.max_volume[valve]) for valve in fixed if self.volume[valve] > 0
+        }
+        self.duty = {valve: 1.0 if duty > ALL_THE_SHIFT else duty for valve, duty in duties.items()}
+        # Where each of its equal pieces begins.
+        self.starts = {valve: plan.starts[valve][index] if plan.starts else np.zeros(1) for valve in self.duty}
         self.reservoirs = sorted({place for valve in self.duty for place in self._reservoirs_of(valve)})
 
     def stagger(self, earlier: dict[int, Floats] | None, deadline: Deadline) -> None:
         """Try every valve's best move; where that is not enough, split all the valves there at once."""
         if not self._troubled():
             return
-        self.starts = dict(earlier or self.starts)  # What worked for the same valves before often works again.
+        # What worked for the same valves before often works again.
+        self.starts = dict(earlier or self.starts)
         best, least = dict(self.starts), np.inf
         for pieces, lead in product(PIECES, (0.0, 0.5, 1.0)):
             for valve in {valve for reservoir in self._troubled() for valve in self._timed_at(reservoir)}:
                 self.starts[valve] = _spread(self.duty[valve], pieces, np.array([[lead, 1 - lead]]) / pieces)[0]
             for _ in range(SWEEPS):
                 valves = sorted({valve for reservoir in self._troubled() for valve in self._timed_at(reservoir)})
+                deadline.spend(MOVE_S * pieces * len(valves))
                 if not sum(self._move(valve, pieces) for valve in valves if not deadline.passed):
                     break
             if (breach := sum(self._worst(reservoir)[0] for reservoir in self._troubled())) < least - 1e-6:
