@@ -26,8 +26,9 @@ HEADINGS = (
 def row(group: Group, method: str, outcomes: list[Outcome], own_s: float) -> list[object]:
     objectives = [outcome.get("objective") for outcome in outcomes]
     if group.problems[0][1] is None:
-        result = "no plan" if objectives[0] is None else f"{objectives[0]:.4f}"
-        result += f" (bound {outcomes[0]['bound']:.4f})" if outcomes[0].get("bound") else ""
+        result = ", ".join("no plan" if found is None else f"{found:.4f}" for found in objectives)
+        if bounds := [outcome["bound"] for outcome in outcomes if outcome.get("bound")]:
+            result += f" (bound {min(bounds):.4f} to {max(bounds):.4f})"
     else:
         met = sum(
             found is not None and found >= (least or 0)
@@ -46,7 +47,7 @@ def row(group: Group, method: str, outcomes: list[Outcome], own_s: float) -> lis
         "–" if None in to_best else f"{sum(filter(None, to_best)):.2f}",
         f"{sum(seconds):.2f}",
         f"{max(seconds):.2f}",
-        f"{sum(seconds) / own_s:.1f}",
+        f"{sum(seconds) / len(seconds) * len(group.problems) / own_s:.1f}",
         round(max(outcome["peak_mb"] for outcome in outcomes)) or "–",
     ]
 
@@ -63,9 +64,11 @@ def main() -> None:
         for group in (group for group in groups(options.reference) if options.only in group.name):
             own_s = 0.0
             for method in methods:
-                outcomes = [measure(method, problem, group.limit_s) for problem, _ in group.problems]
-                own_s = own_s or sum(outcome["seconds"] for outcome in outcomes)
-                for (problem, _), outcome in zip(group.problems, outcomes, strict=True):
+                seeds = group.seeds if method == "Tandeo" else group.seeds[:1]
+                tries = [(problem, seed) for problem, _ in group.problems for seed in seeds]
+                outcomes = [measure(method, problem, group.limit_s, seed) for problem, seed in tries]
+                own_s = own_s or sum(outcome["seconds"] for outcome in outcomes) / len(seeds)
+                for (problem, _), outcome in zip(tries, outcomes, strict=True):
                     if options.reference and outcome.get("valves"):
                         check_outside(options.reference / "check_plan.py", problem, outcome)
                 print("|", " | ".join(map(str, row(group, method, outcomes, own_s))), "|", flush=True)

@@ -18,6 +18,7 @@ class Group:
     name: str
     limit_s: float
     problems: list[tuple[Document, float | None]]  # Each with the least objective that meets the target.
+    seeds: tuple[int, ...] = (0,)
 
 
 def groups(reference: Path | None) -> Iterator[Group]:
@@ -51,7 +52,12 @@ def groups(reference: Path | None) -> Iterator[Group]:
         "4 operations a shift": catende.drought(max_operations_per_shift=4),
     }
     for name, problem in hard.items():
-        yield Group(f"Drought, {name}", 10, [(problem, None)])
+        yield Group(f"Drought, {name}", 10, [(problem, None)], seeds=(1, 2, 3, 4, 5))
+    for zones, size in ((200, 0.3), (1000, 0.4)):
+        city = _city(reference, zones, 7, 1, 0.55, 1)
+        for reservoir in city["network"]["reservoirs"]:
+            reservoir |= {key: size * reservoir[key] for key in ("capacity_m3", "initial_m3")}
+        yield Group(f"Tight city, {zones:,} zones, reservoirs {size:.0%}", 30, [(city, None)])
 
 
 def _city(reference: Path | None, zones: int, days: int, seed: int, share: float, draws: int) -> Document:

@@ -103,7 +103,9 @@ def crawl(client, start="/"):
     found, shapes, waiting = {}, set(), [start]
     while waiting:
         url = waiting.pop()
-        if (shape := re.sub(r"design=\d+", "", url)) in shapes:
+        # Every run and version has the same sheets for the street, and they are slow to set.
+        is_for_the_street = re.search(r"/drafts/|/published/\d+/(?!schedule|withdraw).", url)
+        if (shape := re.sub(r"\d+" if is_for_the_street else r"design=\d+", "", url)) in shapes:
             continue
         shapes.add(shape)
         response = found[url] = client.get(url, follow=True)

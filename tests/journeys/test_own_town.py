@@ -46,7 +46,7 @@ def test_a_town_built_from_nothing(signed_in_page):
     press(page, "Save")
     page.get_by_text("Saved as version 1.").wait_for()
 
-    assert answer_for_a_new_scenario(page).startswith("Every zone gets 120 litres per person a day, 50% of demand.")
+    assert answer_for_a_new_scenario(page).startswith("Every zone gets 119 litres per person a day, 50% of demand.")
     assert page.locator(".diagram [data-state=open]").count() == 3
     assert page.locator(".diagram .reservoirs .figure").text_content().endswith("of 200 m³")
 

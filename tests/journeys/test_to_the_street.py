@@ -34,7 +34,8 @@ def test_from_the_planners_run_to_a_residents_phone(signed_in_page, browser, ser
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.get_by_role("button", name="Copy").click()
     page.get_by_text("Copied.").wait_for()
-    assert f"Canaã\n{planned[0]}\n" in page.evaluate("navigator.clipboard.readText()")
+    [told] = [part for part in page.evaluate("navigator.clipboard.readText()").split("\n\n") if "Canaã" in part]
+    assert told.splitlines()[-len(planned) :] == planned
 
     phone = browser.new_context(viewport={"width": 360, "height": 640}, java_script_enabled=False).new_page()
     phone.goto(f"{server.url}/water/")

@@ -39,6 +39,11 @@ EVERY_VALUE = village(
     max_dry_hours=40,
     repeatable=True,
     max_operations_per_shift=2,
+    repeat_days=1,
+    crew_hours=[5, 23.5],
+    max_operations_per_hour=3,
+    margin=0.03,
+    waited_hours={"Hill": 6},
     basic_litres_per_person_day=90,
     tanker_m3=8,
 )

@@ -122,7 +122,7 @@ def test_openings_that_touch_across_cycles_are_one_event(manager, run):
 def test_a_new_version_replaces_from_its_start_and_moves_events(manager, run):
     publish(manager, run, cycles=3)
     before = events()
-    publish(manager, run, start_date="2027-01-02", start_time="08:00")
+    publish(manager, run, start_date="2027-01-02", start_time="08:00", cycles=1)
     assert times() == ["31 21:00/01 21:00", "02 23:00/03 23:00"]
     assert [event["uid"] for event in events()] == [event["uid"] for event in before[:2]]
     assert events()[1]["sequence"] > before[1]["sequence"]
@@ -237,11 +237,12 @@ def test_a_new_version_and_a_new_phone_number_reach_it_too(manager, run):
 
 def test_no_two_events_share_a_uid(manager, planner):
     fixed = {"max_m3h": 20, "throttle": False}
-    town = village(to_hill=fixed, to_vale=fixed, tank={"initial_m3": 100}, repeatable=True, start="2026-12-31T06:00")
+    tank = {"capacity_m3": 20, "initial_m3": 10}  # Too small for one long turn a day.
+    town = village(to_hill=fixed, to_vale=fixed, tank=tank, repeatable=True, start="2026-12-31T06:00")
     publish(manager, run_of(planner, town), cycles=100)
     feeds = [Client().get(f"{zone_url(name)}calendar.ics").content for name in ("Hill", "Vale")]
     uids = [event["uid"] for feed in feeds for event in Calendar.from_ical(feed).walk("VEVENT")]
-    assert len(set(uids)) == len(uids) >= 2 * 2 * 200  # Each zone has two turns a day.
+    assert len(set(uids)) == len(uids) >= 2 * 2 * 200  # Each zone has two turns a day or more.
 
 
 def test_an_evening_end_is_today_although_it_is_tomorrow_in_utc(manager, run, clock):

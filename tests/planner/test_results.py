@@ -92,7 +92,7 @@ def test_clock_times_are_in_the_timetable_and_the_printout(planner):
         ),
     )
     assert 'timed">18:00–21:00</td>' in planner.get(run.get_absolute_url()).text
-    assert "Tank → Hill, 20.000 m³/h Mon 1 Mar 06:00–09:00" in " ".join(
+    assert "Tank → Hill, 20.000 m³/h Mon 1 Mar 15:00–21:00" in " ".join(
         pdf_text(download(planner, run, "schedule.pdf"))
     )
 

@@ -42,7 +42,10 @@ def test_a_new_scenario_is_fair_and_solves_as_it_stands(planner, scenarios):
     submit(planner, url)
     run = finish_latest()
     assert (run.problem["scenario"]["goal"], run.problem["scenario"]["consumption"]) == ("fair", "steady")
-    assert run.outcome.startswith("Every zone gets 185 litres")
+    assert run.outcome.startswith("Zones get 169 to 198 litres")
+    assert "The margin holds water back" in planner.get(run.get_absolute_url()).text
+    submit(planner, url, margin="")
+    assert finish_latest().outcome.startswith("Every zone gets 185 litres")
 
 
 def test_every_rule_reaches_the_problem(planner, scenarios):

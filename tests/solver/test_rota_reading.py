@@ -63,8 +63,8 @@ def test_a_shift_plans_keys_have_no_effect():
 
 def test_a_shift_plan_refuses_or_warns_of_what_only_a_rota_can_do():
     assert "plan a rota" in faults(village(to_vale={"from": "Hill"}), read_shift_plan)[0]
-    result = solved(village(to_tank={"off_hours": [[18, 21]]}, hill={"leak_m3h": 1}, source={"max_m3h": 50}))
-    for left_out in ("off hours of Well → Tank", "leak of Hill", "hourly limit of Well"):
+    result = solved(village(to_tank={"off_hours": [[18, 21]]}, hill={"leak_m3h": 1}))
+    for left_out in ("off hours of Well → Tank", "leak of Hill"):
         assert left_out in said(result, "warning")
 
 

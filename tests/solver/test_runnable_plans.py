@@ -54,6 +54,7 @@ def test_a_margin_leaves_water_for_zones_that_draw_more():
     drawn_m3 = accumulate(12 * sum(v.rate_m3h * v.open[shift] for v in result.valves[1:]) for shift in range(4))
     assert min(level - 0.1 * drawn for level, drawn in zip(result.volumes_m3["Tank"], drawn_m3, strict=True)) > 9.999
     assert (result.status, result.objective) == ("optimal", pytest.approx(0.5 / 1.1, abs=1e-4))
+    assert "Suppose there were none. The worst-off zone could then get up to 11 more litres" in said(result, "limit")
 
 
 def test_a_source_is_never_drawn_faster_than_it_gives():

@@ -17,7 +17,7 @@ from solver.rationing.formulation.plan import Plan
 from solver.rationing.formulation.totals_model import TotalsModel
 from solver.rationing.problem import Problem
 from solver.rationing.rules import arrays_of, rules_of
-from solver.rationing.rules.base import Limit, eased
+from solver.rationing.rules.base import Limit, eased, with_scenario
 from solver.rationing.rules.network_value import SupplyLimit
 from solver.rationing.search.incumbent import Incumbent, goal_of
 
@@ -40,6 +40,19 @@ class Gain:
 
 def explain_limits(plan: Plan, ideal: Floats | None, deadline: Deadline) -> list[Message]:
     """`ideal` is the consumption by zone that the totals allow."""
+    return _price_of_the_margin(plan, ideal, deadline) + _what_limits(plan, ideal, deadline)
+
+
+def _price_of_the_margin(plan: Plan, ideal: Floats | None, deadline: Deadline) -> list[Message]:
+    problem = plan.arrays.problem
+    if not problem.scenario.margin:
+        return []
+    gain = _gain(plan, ideal, _ideal_use(with_scenario(problem, margin=0), deadline), at_most=True)
+    supposing = say("The margin holds water back in the reservoirs. Suppose there were none.")
+    return [supposing, _bought(gain, at_most=True)] if gain.is_telling else []
+
+
+def _what_limits(plan: Plan, ideal: Floats | None, deadline: Deadline) -> list[Message]:
     arrays, problem = plan.arrays, plan.arrays.problem
     if (plan.used >= arrays.demand * (1 - 1e-6)).all():
         return [say("Nothing limits the supply: every zone gets its whole demand.")]
