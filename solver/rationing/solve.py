@@ -24,7 +24,7 @@ from solver.rationing.verify import verify
 from solver.supply.doubts import doubt_messages
 from solver.supply.service import supply_sentence, uniformity
 
-WORK_PER_SECOND = 0.8  # Of the time limit. A slower computer is cut short by the real clock.
+WORK_PER_SECOND = 0.9  # Of the time limit. A slower computer is cut short by the real clock.
 SETTLED_PATIENCE_S = 3.0
 UNSETTLED_PATIENCE_S = 15.0
 EXPLAINING_S = 15.0

@@ -22,7 +22,7 @@ from solver.rationing.search.tie_breaks import TieBreaks
 from solver.rationing.search.weighted_proof import WeightedProof
 
 FEW_CHOICES = 80  # With so few valve states the whole model is the quickest way.
-FRESH_STARTS = 2
+FRESH_STARTS = 5
 TIE_BREAK_SECONDS = 2.5
 CLOCK_SECONDS = 4.0
 
@@ -78,7 +78,7 @@ class Search:
         self._enter(None)
         self._clock.deadline = deadline
         improver.keep_all_open(unproven.part(0.5))
-        first_plans = unproven.within((6 if self._is_city else 2.5) * self.step_s)
+        first_plans = unproven.within((2.5 if self.arrays.shift_rules else 6) * self.step_s)
         wants_fresh_starts = isinstance(self.proof, FairProof) and not self._is_tiny and not self._is_city
         for _ in range(
             0 if self._clock.binds else FRESH_STARTS if wants_fresh_starts and not self.arrays.shift_rules else 1
@@ -117,24 +117,27 @@ class Search:
         is_weighted, step_s = isinstance(self.proof, WeightedProof), self.step_s
         local_share = 0.5 if is_weighted else 2
         # Rules about shifts tie all the valves together, which HiGHS copes with poorly.
-        whole_share = 0.3 if is_weighted or self.arrays.shift_rules else 1
+        whole_share = 0.3 if is_weighted or self.arrays.shift_rules else 1.25
         methods = [
             TimedMethod(improver.open_all_but_minimums, share=1, seconds=3 * step_s),
             TimedMethod(improver.fit_above_best, share=local_share, seconds=2 * step_s),
-            TimedMethod(improver.repeat, share=whole_share, seconds=4 * step_s),
+            TimedMethod(improver.repeat, share=whole_share, seconds=8 * step_s),
             TimedMethod(improver.stretch_part, share=whole_share, seconds=2 * step_s),
             TimedMethod(improver.replan_part, share=1, seconds=2 * step_s),
         ]
         if isinstance(self.proof, FairProof) and not self._is_tiny:
             methods.append(
-                TimedMethod(Parts(self.proof, improver).examine, share=2 if self._is_city else 1, seconds=inf)
+                TimedMethod(Parts(self.proof, improver).examine, share=2 if self._is_city else 0.5, seconds=inf)
             )
-        if not is_weighted and not self.arrays.period and not self._is_tiny:
+        if self.arrays.shift_rules and not (is_weighted or self.arrays.period or self._is_tiny):
             methods.insert(
-                0, TimedMethod(Alternation(improver).step, share=self._alternating_share, seconds=2 * step_s)
+                0, TimedMethod(Alternation(improver).step, share=1 if self._is_city else 12, seconds=2 * step_s)
             )
         if not (self._is_tiny or self._is_city or self._clock.binds) and self.best.plan is None:
-            methods.insert(0, TimedMethod(ShortCycles(self.best, self._plan_for).try_next, share=1, seconds=4 * step_s))
+            methods.insert(
+                0 if self.arrays.shift_rules else 2,
+                TimedMethod(ShortCycles(self.best, self._plan_for).try_next, share=1, seconds=4 * step_s),
+            )
         if self._clock.binds:
             methods.insert(
                 0, TimedMethod(partial(self._clock.fit_afresh, improver.ideal), share=40, seconds=6 * step_s)
@@ -144,10 +147,6 @@ class Search:
         elif not self._is_city:
             methods.append(TimedMethod(improver.fit_at_bound, share=0.5, seconds=2 * step_s))
         return methods
-
-    @property
-    def _alternating_share(self) -> float:
-        return 12 if self.arrays.shift_rules else 1 if self._is_city else 3
 
     def _plan_for(self, arrays: ProblemArrays, deadline: Deadline) -> Plan | None:
         search, enough_s = Search(arrays, self.seed), deadline.now + deadline.left_s / 3
