@@ -69,7 +69,7 @@ class LongestWait(NetworkValueRule, PlaceConstraint):
 
     def set_ranges(self, arrays: ProblemArrays) -> None:
         """A zone that is never cut, behind a valve that cannot be throttled, takes all that it needs or can get."""
-        arrays.dry_window[arrays.stores] = self._window
+        arrays.dry_window[arrays.stores], arrays.first_dry_window[arrays.stores] = self._window, self._first_window
         for number, valve in enumerate(self.problem.network.valves):
             if not valve.throttle and not arrays.is_timed[number]:
                 needed = arrays.demand[arrays.downstream[number] - arrays.first_zone] / arrays.arriving[number]

@@ -30,7 +30,7 @@ class Improver:
         self.rng = np.random.default_rng(self.goal.seed)
         self._is_fair = isinstance(self.goal, FairGoal)
         self._local_search: LocalSearch | None = None
-        self._attempt: Plan | None = None  # A timetable on its way to `_target`; it may break rules.
+        self.attempt: Plan | None = None  # A timetable on its way to `_target`; it may break rules.
         self._target = ideal.used
         self._attempt_steps = 0
         self._setbacks = 0
@@ -66,7 +66,7 @@ class Improver:
         totals, bounds = self._lead or (self.ideal, self.best.bounds)
         self._local_search = LocalSearch(self.arrays, bounds, totals, self.rng)
         plan, _ = self._local_search.fit(deadline.part(0.5), patience=12, flexible=False)
-        self._attempt = self._attempt or plan
+        self.attempt = self.attempt or plan
         self._consider(plan, deadline)
         if self._lead:
             self._local_search = None
@@ -91,8 +91,8 @@ class Improver:
         )
         before = self.best.plan
         self._consider(plan, deadline)
-        if self.best.plan is None and (self._attempt is None or plan.breach.sum() < self._attempt.breach.sum()):
-            self._attempt = plan
+        if self.best.plan is None and (self.attempt is None or plan.breach.sum() < self.attempt.breach.sum()):
+            self.attempt = plan
         has_risen = self._learn(before)
         if self.best.plan is not None and (has_risen or self._setbacks % 4 == 0):
             self._local_search.resume(self.best.plan)
@@ -143,9 +143,9 @@ class Improver:
         before = self.best.plan
         if before is None:
             self._target = self.arrays.least_used
-        elif self._attempt is None or self._attempt_steps <= 0:
-            self._attempt, self._target, self._attempt_steps = before, self._next_target(self._stage()), 6
-        if (attempt := self._attempt) is None:
+        elif self.attempt is None or self._attempt_steps <= 0:
+            self.attempt, self._target, self._attempt_steps = before, self._next_target(self._stage()), 6
+        if (attempt := self.attempt) is None:
             return True
         short = attempt.used < self._target * (1 - 1e-6)
         troubled = attempt.breach > 0
@@ -173,7 +173,7 @@ class Improver:
                 self.best.polish(found, deadline.or_at_least(0.05))
         return outcome.finished
 
-    def nearest(self, model: ShiftModel, target: Floats, shortfall_price: float) -> Program:
+    def _nearest(self, model: ShiftModel, target: Floats, shortfall_price: float) -> Program:
         """For an elastic model: the least breach of the rules and of the target."""
         shortfalls = {zone: model.amount() for zone in model.used}
         for zone, shortfall in shortfalls.items():
@@ -183,19 +183,16 @@ class Improver:
         program.maximise((variable, -price) for variable, price in costs)
         return program
 
-    def higher_target(self) -> Floats:
-        return self._next_target(self._stage())
-
     def _mend(self, bounds: SearchBounds, deadline: Deadline) -> bool:
         model = ShiftModel(self.arrays, bounds, elastic=True)
-        program = self.nearest(model, self._target, shortfall_price=0.5)
+        program = self._nearest(model, self._target, shortfall_price=0.5)
         assert bounds.base is not None
         outcome = program.solve_whole(deadline, 1e-3, model.start_from(bounds.base), guessing=False)
         if outcome.solved:
-            self._attempt = model.read(program)
-            self.best.offer(self._attempt)
+            self.attempt = model.read(program)
+            self.best.offer(self.attempt)
             if bounds.held is None or outcome.objective > -1e-3:
-                self.best.polish(self._attempt, deadline.or_at_least(0.05))
+                self.best.polish(self.attempt, deadline.or_at_least(0.05))
         return outcome.finished
 
     def _sized(self, solve: Method, deadline: Deadline) -> None:

@@ -25,7 +25,7 @@ def neighbourhood(bounds: SearchBounds, plan: Plan, need: Floats, size: int, rng
     free[np.ix_(valves, _some_shifts(arrays, length, rng))] = True
     if arrays.valve_count * arrays.shift_count <= WHOLE_TOWN_CELLS:
         return bounds.around(plan, free)
-    return bounds.around(plan, free, held=~_with_supply(arrays, ordered[: max(count, 12)]))
+    return bounds.around(plan, free, held=~with_supply(arrays, ordered[: max(count, 12)]))
 
 
 def near_minimum_rates(bounds: SearchBounds, arrays: ProblemArrays) -> SearchBounds:
@@ -60,11 +60,11 @@ def _some_shifts(arrays: ProblemArrays, length: int, rng: np.random.Generator) -
     ]
 
 
-def _with_supply(arrays: ProblemArrays, valves: list[int]) -> Bools:
-    """These valves and all that lead to them, whose rates have to follow."""
+def with_supply(arrays: ProblemArrays, valves: list[int]) -> Bools:
+    """These valves and all that lead to either of their ends, whose rates have to follow."""
     chosen, pending = np.zeros(arrays.valve_count, dtype=bool), list(valves)
     while pending:
         if not chosen[valve := pending.pop()]:
             chosen[valve] = True
-            pending += arrays.feeds[arrays.upstream[valve]]
+            pending += arrays.feeds[arrays.upstream[valve]] + arrays.feeds[arrays.downstream[valve]]
     return chosen

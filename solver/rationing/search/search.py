@@ -11,7 +11,7 @@ from solver.rationing.formulation.arrays import ProblemArrays
 from solver.rationing.formulation.fair_goal import FairGoal
 from solver.rationing.formulation.plan import Plan
 from solver.rationing.formulation.totals_model import Totals
-from solver.rationing.search.alternation import Alternation
+from solver.rationing.search.beam_rounds import VALVES_AT_ONCE, Districts, WholeTown
 from solver.rationing.search.by_the_clock import ByTheClock
 from solver.rationing.search.fair_proof import FairProof
 from solver.rationing.search.improve import CITY_VALVES, Improver, Method
@@ -22,7 +22,8 @@ from solver.rationing.search.tie_breaks import TieBreaks
 from solver.rationing.search.weighted_proof import WeightedProof
 
 FEW_CHOICES = 80  # With so few valve states the whole model is the quickest way.
-FRESH_STARTS = 5
+FRESH_STARTS = 3
+BEAM_SHARE = 8
 TIE_BREAK_SECONDS = 2.5
 CLOCK_SECONDS = 4.0
 
@@ -78,7 +79,7 @@ class Search:
         self._enter(None)
         self._clock.deadline = deadline
         improver.keep_all_open(unproven.part(0.5))
-        first_plans = unproven.within((2.5 if self.arrays.shift_rules else 6) * self.step_s)
+        first_plans = unproven.within((6 if self._is_city else 1.5 if self.arrays.shift_rules else 4) * self.step_s)
         wants_fresh_starts = isinstance(self.proof, FairProof) and not self._is_tiny and not self._is_city
         for _ in range(
             0 if self._clock.binds else FRESH_STARTS if wants_fresh_starts and not self.arrays.shift_rules else 1
@@ -129,15 +130,16 @@ class Search:
             methods.append(
                 TimedMethod(Parts(self.proof, improver).examine, share=2 if self._is_city else 0.5, seconds=inf)
             )
-        if self.arrays.shift_rules and not (is_weighted or self.arrays.period or self._is_tiny):
-            methods.insert(
-                0, TimedMethod(Alternation(improver).step, share=1 if self._is_city else 12, seconds=2 * step_s)
-            )
         if not (self._is_tiny or self._is_city or self._clock.binds) and self.best.plan is None:
             methods.insert(
-                0 if self.arrays.shift_rules else 2,
+                2,
                 TimedMethod(ShortCycles(self.best, self._plan_for).try_next, share=1, seconds=4 * step_s),
             )
+        if not (self.arrays.period or self._is_tiny or self._clock.binds):
+            if self.arrays.valve_count <= VALVES_AT_ONCE:
+                methods.insert(0, TimedMethod(WholeTown(improver).step, share=BEAM_SHARE, seconds=inf))
+            else:
+                methods.insert(2, TimedMethod(Districts(improver).step, share=BEAM_SHARE, seconds=2 * step_s))
         if self._clock.binds:
             methods.insert(
                 0, TimedMethod(partial(self._clock.fit_afresh, improver.ideal), share=40, seconds=6 * step_s)
