@@ -22,7 +22,7 @@ NESTED_HEURISTICS = [f"mip_heuristic_run_{name}" for name in ("rins", "rens", "r
 INTERIOR_POINT_COLUMNS = 8000  # From about here it beats a cold simplex start.
 # Seconds on a deadline's clock of work, for each row and column. They were fitted to the benchmarks' real times.
 BUILDING_S, CALL_S, ITERATION_S, INTERIOR_ITERATION_S = 4.5e-5, 1.5e-6, 3e-9, 1e-6
-PRESOLVE_S, ROOT_ROUND_S, NODE_S, CHECK_S = 1.2e-5, 8e-6, 1e-6, 1.3e-6
+PRESOLVE_S, ROOT_ROUND_S, NODE_S, CHECK_S = 1.5e-5, 1.1e-5, 1.7e-6, 2.2e-6
 ROOT_ROUNDS = 30
 
 

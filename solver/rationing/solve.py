@@ -7,7 +7,7 @@ import numpy as np
 from solver.messages import Message, say
 from solver.monitor import DEFAULT_SECONDS, Deadline, Monitor, Progress, Work
 from solver.rationing.explain.cautions import cautions
-from solver.rationing.explain.conflicts import explain_conflicts
+from solver.rationing.explain.conflicts import explain_conflicts, explain_district
 from solver.rationing.explain.limits import explain_limits
 from solver.rationing.explain.proof import what_is_proven
 from solver.rationing.formulation.plan import Plan
@@ -67,9 +67,11 @@ class _Solve:
             result = self._with_plan(search.best.plan)
         elif search.is_impossible:
             self._report(say("No plan exists. Finding out why"))
-            remarks = explain_conflicts(
-                self.problem, self.deadline.within(EXPLAINING_S).or_when(self.monitor.wants_stop)
-            )
+            explaining = self.deadline.within(EXPLAINING_S).or_when(self.monitor.wants_stop)
+            if isinstance(search.proof, FairProof) and search.proof.ruled_out_at is not None:
+                remarks = explain_district(self.problem, search.proof.ruled_out_at, explaining)
+            else:
+                remarks = explain_conflicts(self.problem, explaining)
             result = Result(status="infeasible", remarks=tuple(remarks), conflicts=tuple(r.text for r in remarks))
         else:
             advice = say(

@@ -59,6 +59,17 @@ def explain_conflicts(problem: Problem, deadline: Deadline) -> list[Remark]:
     return [*(Remark.on("conflict", sentence) for sentence in sentences), *mends]
 
 
+def explain_district(problem: Problem, reservoir: int, deadline: Deadline) -> list[Remark]:
+    """For a city that one reservoir leaves without a plan. A trial of the whole city would take seconds."""
+    name = problem.network.reservoirs[reservoir].name
+    district = with_scenario(trials.district_below(problem, name), goal="fair")
+    sentences = [say("Within the limits given, no timetable keeps %(name)s from running dry or overflowing.", name=name)]
+    if district.network.zones and trials.is_impossible(district, deadline, by_shift=True):
+        sentences += _stated(_conflict(district, rules_of(district), {}, deadline))
+    advice = say("Ease a limit of that reservoir or its valves, and solve again. Others may need the same.")
+    return [*(Remark.on("conflict", sentence) for sentence in sentences), *_mends(advice)]
+
+
 def _without(options: list[Option]) -> Changes:
     changes: Changes = {}
     for option in options:

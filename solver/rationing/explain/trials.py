@@ -7,8 +7,10 @@ from solver.rationing.formulation.bounds import SearchBounds
 from solver.rationing.formulation.model import Model
 from solver.rationing.formulation.shift_model import ShiftModel
 from solver.rationing.formulation.totals_model import TotalsModel
-from solver.rationing.problem import Problem
+from solver.rationing.problem import Problem, Source
 from solver.rationing.rules import arrays_of
+from solver.rationing.rules.base import with_scenario
+from solver.rationing.search.parts import cannot_be_run
 from solver.rationing.search.search import FEW_CHOICES, Search
 
 TRIAL_SECONDS = 1.0
@@ -25,7 +27,12 @@ def is_impossible(problem: Problem, deadline: Deadline, by_shift: bool) -> bool:
 
     if fails(TotalsModel(arrays, bounds)):
         return True
-    return by_shift and bounds.is_tractable and fails(ShiftModel(arrays, bounds))
+    if not (by_shift and bounds.is_tractable):
+        return False
+    alone = deadline.within(TRIAL_SECONDS / 2)
+    return any(cannot_be_run(arrays, bounds, place, alone) for place in range(arrays.reservoir_count)) or fails(
+        ShiftModel(arrays, bounds)
+    )
 
 
 def has_plan(problem: Problem, deadline: Deadline, patience: float = 1) -> bool:
@@ -63,3 +70,20 @@ def worst_off(problem: Problem, deadline: Deadline) -> Message:
         )
     worst = int(shares.round(4).argmin())
     return say("The worst-off zone would then get about %(litres)s litres per person a day.", litres=litres[worst])
+
+
+def district_below(problem: Problem, reservoir: str) -> Problem:
+    """The reservoir and all that it supplies. Whatever feeds them becomes a source with no limit."""
+    network, scenario, inside = problem.network, problem.scenario, {reservoir}
+    while below := {valve.downstream for valve in network.valves if valve.upstream in inside} - inside:
+        inside |= below
+    valves = tuple(valve for valve in network.valves if valve.downstream in inside)
+    feeders = dict.fromkeys(valve.upstream for valve in valves if valve.upstream not in inside)
+    parts = {
+        "sources": tuple(Source(name=name) for name in feeders) or network.sources,
+        "reservoirs": tuple(place for place in network.reservoirs if place.name in inside),
+        "zones": tuple(zone for zone in network.zones if zone.name in inside),
+        "valves": valves,
+    }
+    locks = tuple(lock for lock in scenario.locks if lock.downstream in inside)
+    return with_scenario(problem.model_copy(update={"network": network.model_copy(update=parts)}), locks=locks)

@@ -1,6 +1,8 @@
-"""A few reservoirs shift by shift, and the rest of the town by its totals: a relaxation that sees some timing."""
+"""Relaxations that see the timing of only a part of the town."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from pyomo.core import quicksum
@@ -14,6 +16,8 @@ from solver.rationing.formulation.totals_model import TotalsModel
 
 
 class PartModel(TotalsModel):
+    """A few reservoirs shift by shift, and the rest by its totals."""
+
     def __init__(self, arrays: ProblemArrays, bounds: SearchBounds, part: Sequence[int]) -> None:
         super().__init__(arrays, bounds)
         self.timed = ShiftModel(arrays, bounds, part=part, host=self)
@@ -28,3 +32,24 @@ class PartModel(TotalsModel):
         states = np.full_like(self.bounds.states, FREE)
         states[self.timed.valves] = self.timed.read_states(program)[self.timed.valves]
         return states
+
+
+class ReservoirAlone(ShiftModel):
+    """Whether a reservoir can pass on its valves' fewest turns at all, whenever they come.
+
+    With no rule that looks at the clock, the shifts in which nothing moves can be put last. That spares a proof
+    from trying each place for them.
+    """
+
+    def __init__(self, arrays: ProblemArrays, bounds: SearchBounds, reservoir: int) -> None:
+        self.reservoir = reservoir
+        super().__init__(arrays, replace(bounds, states=np.full_like(bounds.states, FREE), period=0), part=[reservoir])
+
+    def _place(self, place: int) -> None:
+        if place == self.reservoir:
+            super()._place(place)
+
+    def _rules_about_shifts(self) -> None:
+        for before, now in pairwise(zip(*self.is_open.values(), strict=True)):
+            for state in now:
+                self.add(state <= quicksum(before))

@@ -56,7 +56,10 @@ class ShiftModel(Model):
                 self._place(place)
         self._closure_cost()
         self._ties()
-        for rule in arrays.shift_rules:
+        self._rules_about_shifts()
+
+    def _rules_about_shifts(self) -> None:
+        for rule in self.arrays.shift_rules:
             rule.add_shift_rows(self)
 
     def _place(self, place: int) -> None:

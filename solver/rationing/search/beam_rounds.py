@@ -1,5 +1,6 @@
 """Rounds of the beam: on a small town as a whole, or on the district of a large one that needs it most."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -66,14 +67,19 @@ class WholeTown(_Rounds):
         self.rates = RateDraws(self.base, bounds, self.valves)
         self.beam = Beam(self.base, bounds.states, self.valves, self.rng)
         self._elite: Floats | None = None
+        self._tried: dict[tuple[int, ...], float] = defaultdict(float)
 
     def step(self, deadline: Deadline) -> bool:
         if not self.is_useful:
             return False
-        before, genes, target = self.best.plan, self._genes(), self._targets(WIDTH)
+        before, genes, target = self.best.plan, self._genes(2 * WIDTH), self._targets(2 * WIDTH)
         draws = self.rates.decoded(genes, target)
         if before is not None:
-            self.rates.vary(before, target, draws, round(AROUND_BEST * WIDTH), self.rng)
+            self.rates.vary(before, target, draws, round(AROUND_BEST * 2 * WIDTH), self.rng)
+        tried = np.array([self._tried[shape] for shape in self._shapes(draws)]) + 9 * self.rates.overdraws(draws)
+        kept = np.flatnonzero(self.rng.random(len(tried)) < np.exp(2 * (tried.min() - tried)))
+        kept = self.rng.permutation(kept)[:WIDTH]
+        genes, target, draws = genes[..., kept], target[:, kept], Draws(draws.turns[:, kept], draws.volume[:, kept])
         if (found := self.beam.run(draws, target, WIDTH, deadline)) is None:
             return True
         ranks = -1.0 * found.shifts_survived
@@ -82,12 +88,19 @@ class WholeTown(_Rounds):
         if found.cost[0] < HOPELESS:
             self.best.polish(_plan_of(self.base, self.valves, draws, found), deadline.or_at_least(0.1))
         self._note(before)
+        if self.failures:
+            self._tried[self._shapes(draws)[found.draw[0]]] += min(1.0, 0.3 + found.cost[0])
         return True
 
-    def _genes(self) -> Floats:
-        rng, genes = self.rng, self.rng.random((GENES, len(self.valves), WIDTH))
+    def _shapes(self, draws: Draws) -> list[tuple[int, ...]]:
+        """The numbers of turns of the largest valves. A shape that looks good early on must not win every round."""
+        largest = np.argsort(-self.base.carried[self.valves], kind="stable")[:3]
+        return list(map(tuple, draws.turns[largest].T.tolist()))
+
+    def _genes(self, count: int) -> Floats:
+        rng, genes = self.rng, self.rng.random((GENES, len(self.valves) + 1, count))
         if self._elite is not None and (self.failures + 1) % ROUNDS_OF_A_BREED:
-            bred = self._elite[..., rng.integers(ELITE, size=round(BRED * WIDTH))]
+            bred = self._elite[..., rng.integers(self._elite.shape[-1], size=round(BRED * count))]
             bred = (bred + rng.normal(0, 0.1, bred.shape) * (rng.random(bred.shape) < 0.3)).clip(0, 0.9999)
             np.copyto(genes[..., : bred.shape[-1]], bred, where=rng.random(bred.shape) > 0.08)
         return genes
@@ -139,12 +152,12 @@ class Districts(_Rounds):
     def _replanned(self, plan: Plan, place: int, target: Floats, deadline: Deadline) -> Plan:
         arrays, moving = self.arrays, self._district(place)
         valves = zones_upwards(plan, {*np.flatnonzero(with_supply(arrays, moving)).tolist()})
-        if len(valves) > MOST_VALVES:
+        if not 0 < len(valves) <= MOST_VALVES:
             return plan
         states: Ints = 1 * plan.is_open
         states[moving] = self.best.bounds.states[moving]
         rates = RateDraws(plan, replace(self.best.bounds, states=states), valves, following={*valves} - {*moving})
-        draws = rates.decoded(self.rng.random((GENES, len(valves), DISTRICT_WIDTH)), target)
+        draws = rates.decoded(self.rng.random((GENES, len(valves) + 1, DISTRICT_WIDTH)), target)
         rates.vary(plan, target, draws, round(AROUND_BEST * DISTRICT_WIDTH), self.rng)
         found = Beam(plan, states, valves, self.rng).run(draws, target, DISTRICT_WIDTH, deadline)
         return plan if found is None else _plan_of(plan, valves, draws, found)
@@ -156,7 +169,7 @@ class Districts(_Rounds):
             place = int(arrays.upstream[self.rng.choice(valves)])
         waiting = [place]
         for centre in waiting:
-            valves += arrays.feeds[centre]
+            valves += arrays.feeds[centre] or arrays.outlets[centre]
             for valve in self.rng.permutation(arrays.outlets[centre]).astype(int).tolist():
                 if (below := int(arrays.downstream[valve])) >= arrays.first_zone:
                     valves += arrays.feeds[below]

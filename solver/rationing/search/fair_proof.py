@@ -22,6 +22,7 @@ class FairProof:
         self._ceilings = np.sort(best.bounds.most_used / self.arrays.full_claim)  # Each zone by itself.
         self.bound = float(self._ceilings[0])
         self.has_fewest_state_changes = False
+        self.ruled_out_at: int | None = None  # A reservoir of a city that by itself leaves it no plan.
         self._relaxed = np.zeros(0)  # No plan's sorted levels come before these.
         self._proven = 0
         self._gave_up = False

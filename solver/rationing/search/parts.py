@@ -6,13 +6,22 @@ import numpy as np
 
 from solver.milp import Program
 from solver.monitor import Deadline
-from solver.rationing.formulation.arrays import FREE
-from solver.rationing.formulation.part_model import PartModel
+from solver.rationing.formulation.arrays import FREE, ProblemArrays
+from solver.rationing.formulation.bounds import SearchBounds
+from solver.rationing.formulation.part_model import PartModel, ReservoirAlone
 from solver.rationing.formulation.shift_model import ShiftModel
 from solver.rationing.search.fair_proof import FairProof
 from solver.rationing.search.improve import CITY_VALVES, Improver
 
 FIRST_TRY_S = 0.25
+
+
+def cannot_be_run(arrays: ProblemArrays, bounds: SearchBounds, reservoir: int, deadline: Deadline) -> bool:
+    """True only on proof. If no valve moves more than it holds, the totals have already said what there is to say."""
+    valves = arrays.feeds[reservoir] + arrays.outlets[reservoir]
+    if not any(valve in valves for valve, _others in bounds.ties(arrays)):
+        return False
+    return Program(ReservoirAlone(arrays, bounds, reservoir).pyomo).solve_whole(deadline, gap=1.0).infeasible
 
 
 class Parts:
@@ -35,17 +44,35 @@ class Parts:
         is_city = self.arrays.valve_count > CITY_VALVES
         if not self._waiting or self.proof.settled or (is_city and self.best.plan):
             return False
-        place, seconds = self._waiting.pop(0)
-        if not (self._rule_out if is_city else self._bound)(place, deadline.within(seconds)):
-            self._waiting.append((place, 3 * seconds))
+        if is_city:
+            self._rule_out(deadline)
+        else:
+            place, seconds = self._waiting.pop(0)
+            if self.best.plan is None and cannot_be_run(self.arrays, self.best.bounds, place, deadline.within(seconds)):
+                self.proof.bound = -inf
+            elif not self._bound(place, deadline.within(seconds)):
+                self._waiting.append((place, 3 * seconds))
         return True
 
-    def _rule_out(self, place: int, deadline: Deadline) -> bool:
-        model = ShiftModel(self.arrays, self.best.bounds, part=[place])
-        outcome = Program(model.pyomo).solve_whole(deadline, gap=1.0)
-        if outcome.infeasible:
-            self.proof.bound = -inf
-        return outcome.finished
+    def _rule_out(self, deadline: Deadline) -> None:
+        """Only the reservoirs that the search cannot fit are worth the time."""
+        attempt, bounds = self.improver.attempt, self.best.bounds
+        suspects = [own for own in self._waiting if attempt is not None and attempt.breach[own[0]]]
+        if not suspects:
+            return
+        place, seconds = min(suspects, key=lambda own: (own[1], len(self.arrays.outlets[own[0]])))
+        self._waiting.remove((place, seconds))
+        if (
+            cannot_be_run(self.arrays, bounds, place, deadline.within(seconds))
+            or (
+                outcome := Program(ShiftModel(self.arrays, bounds, part=[place]).pyomo).solve_whole(
+                    deadline.within(seconds), 1.0
+                )
+            ).infeasible
+        ):
+            self.proof.bound, self.proof.ruled_out_at = -inf, place
+        elif not outcome.finished:
+            self._waiting.append((place, 3 * seconds))
 
     def _bound(self, place: int, deadline: Deadline) -> bool:
         plan, goal = self.best.plan, self.proof.goal

@@ -6,6 +6,7 @@ The last axis is always the draw.
 
 from collections.abc import Container
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +15,9 @@ from solver.rationing.formulation.bounds import SearchBounds
 from solver.rationing.formulation.plan import Plan
 
 GENES = 3  # Of a valve: its number of turns, its way of keeping step, and the water that it carries to spare.
-MOST_GENEROSITY = 0.8  # Some timetables work only because a zone gets more turns than it needs.
+# Some timetables work only because a zone gets more turns than it needs. With a draw's own gene below the first
+# of these, some zones fill the shifts that the largest one leaves. Above the second they get a few more at random.
+FILLING, GENEROUS, MOST_GENEROSITY = 0.25, 0.6, 0.8
 STEADY, IN_STEP = 0.55, 0.7  # An inlet is steady with its gene below the first, and in step above the second.
 
 
@@ -34,15 +37,15 @@ class RateDraws:
         self.following = following
 
     def decoded(self, genes: Floats, target: Floats) -> Draws:
-        """`genes` are by gene, valve and draw, and `target` is by zone and draw."""
+        """`genes` are by gene, valve and draw, with one more row for the draw as a whole. `target` is by zone."""
         arrays, bounds = self.arrays, self.bounds
         turns, volume = (
             np.tile(own[:, None], genes.shape[-1]) for own in (self.base.is_open.sum(axis=1), self.base.volume)
         )
         carried = turns * volume
-        # The last valve is next to a source, and has little use for a gene of its own.
-        generosity = MOST_GENEROSITY * np.maximum(1.5 * genes[0, -1] - 0.5, 0)
-        for valve, (count, step, spare) in zip(self.valves, genes.swapaxes(0, 1), strict=True):
+        manner, amount = genes[:2, -1]
+        generosity = MOST_GENEROSITY * amount * (manner > GENEROUS)
+        for valve, (count, step, spare) in zip(self.valves, genes.swapaxes(0, 1)[:-1], strict=True):
             place, low, high = arrays.downstream[valve], bounds.min_volume[valve], bounds.max_volume[valve]
             total = self._total(valve, carried, target, spare)
             fewest, most = self._turn_range(valve, total)
@@ -54,7 +57,11 @@ class RateDraws:
                 chosen = np.floor(fewest + count * (most + 1 - fewest))
                 can_take = 1.1 * bounds.most_used[place - arrays.first_zone] // max(low * arrays.arriving[valve], 1e-9)
                 most = np.maximum(most, min(can_take, (bounds.states[valve] != 0).sum()))
-                chosen = np.minimum(np.round(chosen * (1 + generosity * np.maximum(3 * step - 1, 0))), most)
+                chosen = np.round(chosen * (1 + generosity * np.maximum(3 * step - 1, 0)))
+                if valve != self.valves[0]:
+                    rest = arrays.shift_count - turns[self.valves[0]]
+                    chosen = np.where((manner < FILLING) & (step > 0.4), np.maximum(chosen, rest), chosen)
+                chosen = np.minimum(chosen, most)
                 total = total + (chosen * high - total).clip(0, 0.1 * total) * np.maximum(2 * spare - 1, 0) ** 2
             turns[valve] = self._within_yield(valve, total, chosen.clip(fewest, most).astype(int), most)
             volume[valve] = (total / np.maximum(turns[valve], 1)).clip(low, high)
@@ -103,17 +110,34 @@ class RateDraws:
         return fewest, np.round(total / max(bounds.min_volume[valve], 1e-9)).clip(fewest, (states != 0).sum())
 
     def _within_yield(self, valve: int, total: Floats, turns: Ints, most: Floats) -> Ints:
-        """A source's days each have room for only so many turns at one rate. More and smaller turns may fit."""
-        arrays = self.arrays
-        if (source := arrays.upstream[valve] - arrays.first_source) < 0:
+        """More and smaller turns may fit a source's days where these do not."""
+        if valve not in self._highest:
             return turns
-        usable = (self.bounds.states[valve] != 0).reshape(arrays.daily.shape[1], -1).sum(axis=1)
-        counts = np.arange(1, max(usable.sum(), 1) + 1)
-        # By count, the most that it can carry: its rate is the largest for which the days have that many places.
-        rates = [arrays.daily[source, day] / (place + 1) for day, own in enumerate(usable) for place in range(own)]
-        can_carry = counts * np.sort(rates or [0])[::-1]
-        fits = (can_carry >= 0.995 * total[:, None]) & (counts >= turns[:, None]) & (counts <= most[:, None])
-        return np.where(fits.any(axis=1) & (turns > 0), counts[fits.argmax(axis=1)], turns)
+        counts = np.arange(len(self._highest[valve]))
+        fits = (
+            (counts * self._highest[valve] >= total[:, None]) & (counts >= turns[:, None]) & (counts <= most[:, None])
+        )
+        return np.where(fits.any(axis=1), fits.argmax(axis=1), turns)
+
+    def overdraws(self, draws: Draws) -> Bools:
+        """By draw."""
+        is_over = np.zeros(draws.turns.shape[1], dtype=bool)
+        for index, valve in enumerate(self.valves):
+            if valve in self._highest:
+                is_over |= draws.volume[index] > self._highest[valve][draws.turns[index]]
+        return is_over
+
+    @cached_property
+    def _highest(self) -> dict[int, Floats]:
+        """By valve from a source and number of turns, the largest volume of which its days have room for so many."""
+        arrays, found = self.arrays, {}
+        for valve in self.valves:
+            if (source := arrays.upstream[valve] - arrays.first_source) >= 0:
+                yields = np.minimum(arrays.daily[source], 1e100) * 1.005  # New rates can make up for a little.
+                usable = (self.bounds.states[valve] != 0).reshape(len(yields), -1).sum(axis=1)
+                parts = [day / (turn + 1) for day, own in zip(yields, usable, strict=True) for turn in range(own)]
+                found[valve] = np.sort([1e100, *parts])[::-1]
+        return found
 
     def _share(self, valve: int) -> float:
         """Several feeds share a place's supply as they do in the base plan."""

@@ -79,7 +79,7 @@ class Search:
         self._enter(None)
         self._clock.deadline = deadline
         improver.keep_all_open(unproven.part(0.5))
-        first_plans = unproven.within((6 if self._is_city else 1.5 if self.arrays.shift_rules else 4) * self.step_s)
+        first_plans = unproven.within((4 if self._is_city else 1.5 if self.arrays.shift_rules else 4) * self.step_s)
         wants_fresh_starts = isinstance(self.proof, FairProof) and not self._is_tiny and not self._is_city
         for _ in range(
             0 if self._clock.binds else FRESH_STARTS if wants_fresh_starts and not self.arrays.shift_rules else 1
@@ -94,6 +94,9 @@ class Search:
         """Share the time among the methods, favouring those that have lately found better plans."""
         proving = self._proving()
         methods = self._improving(improver)
+        if self._is_city and self.best.plan is None and improver.attempt is not None:
+            for method in methods[2:]:  # Each of these would start afresh, and take seconds.
+                method.spent = self.step_s / 6
         if self._clock.binds:  # The other methods' plans seldom fit the crew's day, so they wait their turn.
             for method in methods[1:]:
                 method.spent = self.step_s / 3 * (not self._is_tiny)
@@ -127,9 +130,8 @@ class Search:
             TimedMethod(improver.replan_part, share=1, seconds=2 * step_s),
         ]
         if isinstance(self.proof, FairProof) and not self._is_tiny:
-            methods.append(
-                TimedMethod(Parts(self.proof, improver).examine, share=2 if self._is_city else 0.5, seconds=inf)
-            )
+            parts = TimedMethod(Parts(self.proof, improver).examine, share=6 if self._is_city else 0.5, seconds=inf)
+            methods.insert(0 if self._is_city else len(methods), parts)
         if not (self._is_tiny or self._is_city or self._clock.binds) and self.best.plan is None:
             methods.insert(
                 2,
@@ -139,7 +141,7 @@ class Search:
             if self.arrays.valve_count <= VALVES_AT_ONCE:
                 methods.insert(0, TimedMethod(WholeTown(improver).step, share=BEAM_SHARE, seconds=inf))
             else:
-                methods.insert(2, TimedMethod(Districts(improver).step, share=BEAM_SHARE, seconds=2 * step_s))
+                methods.insert(0, TimedMethod(Districts(improver).step, share=BEAM_SHARE, seconds=step_s / 2))
         if self._clock.binds:
             methods.insert(
                 0, TimedMethod(partial(self._clock.fit_afresh, improver.ideal), share=40, seconds=6 * step_s)
