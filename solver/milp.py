@@ -163,6 +163,8 @@ class Program:
         # These heuristics solve programs of their own, for seconds on end, where the meter cannot see them.
         self._set(**dict.fromkeys(NESTED_HEURISTICS, guessing and deadline.work is None))
         self._set(mip_heuristic_effort=0.05 * guessing, mip_heuristic_run_feasibility_jump=guessing)
+        if not guessing:  # A proof on a small model spends longer on a large pool of cuts than it saves.
+            self._set(mip_pool_soft_limit=10)
         if start:
             variables, values = zip(*start, strict=True)
             self._highs.setSolution(len(values), self._find(variables), np.array(values, dtype=float))
@@ -188,7 +190,7 @@ class Program:
         A limit on nodes ends the search at the same point on every machine, which a deadline does not.
         """
         # On programs with many dense columns, presolve and cuts cost several times what they save.
-        self._set(presolve="off", mip_pool_soft_limit=10, mip_allow_cut_separation_at_nodes=False, mip_max_nodes=nodes)
+        self._set(presolve="off", mip_allow_cut_separation_at_nodes=False, mip_max_nodes=nodes)
         outcome = self.solve_whole(deadline, gap=1.0, guessing=False)
         return outcome, max(0, self._highs.getInfo().mip_node_count)
 

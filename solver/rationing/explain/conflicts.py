@@ -63,7 +63,9 @@ def explain_district(problem: Problem, reservoir: int, deadline: Deadline) -> li
     """For a city that one reservoir leaves without a plan. A trial of the whole city would take seconds."""
     name = problem.network.reservoirs[reservoir].name
     district = with_scenario(trials.district_below(problem, name), goal="fair")
-    sentences = [say("Within the limits given, no timetable keeps %(name)s from running dry or overflowing.", name=name)]
+    sentences = [
+        say("Within the limits given, no timetable keeps %(name)s from running dry or overflowing.", name=name)
+    ]
     if district.network.zones and trials.is_impossible(district, deadline, by_shift=True):
         sentences += _stated(_conflict(district, rules_of(district), {}, deadline))
     advice = say("Ease a limit of that reservoir or its valves, and solve again. Others may need the same.")

@@ -1,6 +1,7 @@
 """What a model may choose: which valve states are open to choice, and within what ranges."""
 
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from solver.rationing.formulation.plan import Plan
 
 PROPAGATION_ROUNDS = 3
 TRACTABLE_CHOICES = 3000
+MOST_COVERED = 6  # Beyond so many valves at a reservoir, their sets are too many to list.
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,14 +74,30 @@ class SearchBounds:
         found = []
         for place in range(arrays.reservoir_count):
             room, feeds, outlets = _room(arrays, place) * (1 + 1e-6) + 1e-4, arrays.feeds[place], arrays.outlets[place]
-            found += [(valve, feeds) for valve in outlets if self.min_volume[valve] > room]
-            found += [(valve, outlets) for valve in feeds if self.min_volume[valve] * arrays.arriving[valve] > room]
+            parts = np.where(arrays.downstream == place, arrays.arriving, 1.0)
+            for side, other in ((outlets, feeds), (feeds, outlets)):
+                for valve in side:
+                    if (needed := self.min_volume[valve] * parts[valve] - room) > 0:
+                        found += [(valve, own) for own in _covers(other, self.max_volume * parts, needed)]
         return found
 
     @property
     def is_tractable(self) -> bool:
         """Whether HiGHS can be expected to get anywhere with the whole model."""
         return self.choices <= TRACTABLE_CHOICES and self.states.size <= 3 * TRACTABLE_CHOICES
+
+
+def _covers(valves: list[int], most: Floats, needed: float) -> list[list[int]]:
+    """The smallest sets of these valves without which the others cannot move so much."""
+    if len(valves) > MOST_COVERED:
+        return [valves]
+    found: list[list[int]] = []
+    for count in range(len(valves) + 1):
+        for own in combinations(valves, count):
+            rest = sum(most[valve] for valve in valves if valve not in own)
+            if rest < needed and not any({*smaller} <= {*own} for smaller in found):
+                found.append(list(own))
+    return found
 
 
 def _room(arrays: ProblemArrays, reservoir: int) -> float:
@@ -128,6 +146,14 @@ def _highest_volumes(arrays: ProblemArrays) -> Floats:
                     coming[place] = room[place] + high[arrays.feeds[place]] @ arrays.arriving[arrays.feeds[place]]
             high[valve] = min(high[valve], coming[place])
     return high
+
+
+def highest_draws(arrays: ProblemArrays, valve: int, states: Ints) -> Floats:
+    """For a valve from a source, by number of turns: the largest volume of which the days have room for so many."""
+    yields = np.minimum(arrays.daily[arrays.upstream[valve] - arrays.first_source], 1e100)
+    usable = (states != 0).reshape(len(yields), -1).sum(axis=1)
+    parts = [day / (turn + 1) for day, own in zip(yields, usable, strict=True) for turn in range(own)]
+    return np.sort([1e100, *parts])[::-1]
 
 
 def fullest_draw(arrays: ProblemArrays, valve: int, states: Ints, low: float, high: float) -> tuple[float, Bools]:

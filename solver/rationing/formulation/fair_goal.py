@@ -94,6 +94,13 @@ class FairGoal:
                 self._hold(program, model, zone, levels[0] - ROUNDING)
         return program
 
+    def aim_above(self, model: Model, level: float) -> Program:
+        """A program whose solutions give every zone this level, and that raises the lowest."""
+        program = self.aim(model, None, 0)
+        for zone in model.used:
+            self._hold(program, model, zone, level)
+        return program
+
     def _levels(self, model: Model) -> tuple[Variable, list[Variable], list[Variable]]:
         water_line = model.amount(0, 100 / self.arrays.priority.min())
         above, below = [model.amount() for _ in model.used], [model.amount() for _ in model.used]

@@ -69,6 +69,8 @@ class ShiftModel(Model):
         elif place < arrays.first_source:
             if len(feeds) == 1 and not self.elastic and FREE not in self.bounds.states[feeds[0]]:
                 self._zone_with_known_turns(place, feeds[0])
+            elif arrays.problem.scenario.consumption == "free" and not self.elastic:
+                self._zone_by_its_total(place)
             else:
                 self._store_balance(place, self._zone_use(place - arrays.first_zone))
             self._short_waits(place)
@@ -141,6 +143,13 @@ class ShiftModel(Model):
         self.used[zone] = self.amount(arrays.least_used[zone], arrays.demand[zone])
         self.add(self.used[zone] == quicksum(used))
         return used
+
+    def _zone_by_its_total(self, place: int) -> None:
+        """A zone that may use everything at once can keep its tanks empty until it has had its total."""
+        arrays, zone = self.arrays, place - self.arrays.first_zone
+        self.used[zone] = self.amount(arrays.least_used[zone], arrays.demand[zone])
+        self.final[place] = self.amount(arrays.lowest_final[place], arrays.capacity[place])
+        self.add(self.final[place] == float(arrays.initial[place]) + quicksum(self.net_inflow(place)) - self.used[zone])
 
     def _zone_with_known_turns(self, place: int, valve: int) -> None:
         """The same rules as the two above with each shift's use eliminated, which shrinks a city's model fourfold."""

@@ -10,7 +10,7 @@ from solver.array_types import Floats, Ints
 from solver.milp import Program, Variable
 from solver.monitor import Deadline
 from solver.rationing.formulation.arrays import FREE, ProblemArrays
-from solver.rationing.formulation.bounds import SearchBounds, pass_needs_on
+from solver.rationing.formulation.bounds import SearchBounds, highest_draws, pass_needs_on
 from solver.rationing.formulation.model import Model
 
 
@@ -107,6 +107,9 @@ class TotalsModel(Model):
             most_turns[valve] = floor(min(most_turns[valve], turns[1]))
             cut = replace(bounds, least_carried=least, most_carried=most)
             options = _turn_options(cut, valve, int(fewest[valve]), int(most_turns[valve]))
+            if self.arrays.upstream[valve] >= self.arrays.first_source:
+                highest = highest_draws(self.arrays, valve, states[valve]) * (1 + 1e-7)
+                options = {n: own for n, own in options.items() if n < len(highest) and own[0] <= highest[n]}
             if not options:
                 return None
             fewest[valve], most_turns[valve] = min(options), max(options)

@@ -94,16 +94,8 @@ class Beam:
         self.in_hand = arrays.margin * (to_zones @ (draws.turns * draws.volume))  # By place, at the end.
         none, by_place = np.zeros(count, dtype=int), np.zeros((len(self.places), count))
         initial = np.append(arrays.initial, np.zeros(len(arrays.stock)))[self.places, None]
-        now = Partial(
-            np.arange(count),
-            0.0 * none,
-            none,
-            none,
-            0.0 * draws.turns,
-            initial + by_place,
-            by_place,
-            *[by_place.astype(np.int16)] * 2,
-        )
+        turns, dry = np.zeros(draws.turns.shape), by_place.astype(int)
+        now = Partial(np.arange(count), np.zeros(count), none, none, turns, initial + by_place, by_place, dry, dry)
         steps, survived = [], none.copy()
         for shift in range(arrays.shift_count):
             deadline.spend(len(self.valves) * (VALVE_S + TIMETABLE_S * width))

@@ -65,10 +65,10 @@ class ByTheClock:
             volume = totals.carried * (totals.carried > 1e-9) / np.maximum(is_open.sum(axis=1), 1)
             even = Plan(arrays, is_open, volume, None if isinstance(self.best.goal, FairGoal) else totals.used)
             cycle = self._cycle(self.scenario.repeat_days or (self.scenario.days if self._tries % 5 == 0 else 1))
-            fit = ClockFit(even, cycle, True, self.rng).fit(deadline, patience=30)
+            fit = ClockFit(even, cycle, True, self.rng).fit(deadline, patience=30 if plan else 12)
             if self._if_it_holds(fit):
                 self.best.offer(fit.plan)
-        self._part *= 0.95
+        self._part *= 0.95 if self.best.plan else 0.75
         return True
 
     def _by_day(self, is_open: Bools) -> Bools:

@@ -1,5 +1,6 @@
 """Bounds for the fair goal, proven level by level from the worst-off zone up."""
 
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -14,6 +15,8 @@ from solver.rationing.formulation.totals_model import Totals, TotalsModel
 from solver.rationing.search.incumbent import Incumbent
 
 TOLERANCE = 9e-5  # Inside the 1e-4 that `optimal` promises.
+SPLIT_VALVES = 5
+LEAST_STRIDE = 0.002
 
 
 class FairProof:
@@ -25,6 +28,7 @@ class FairProof:
         self.ruled_out_at: int | None = None  # A reservoir of a city that by itself leaves it no plan.
         self._relaxed = np.zeros(0)  # No plan's sorted levels come before these.
         self._proven = 0
+        self._stride = 0.015  # How far under the bound to aim next, as a part of it.
         self._gave_up = False
 
     def start(self, deadline: Deadline) -> Totals | None:
@@ -66,6 +70,38 @@ class FairProof:
     def advance(self, deadline: Deadline) -> None:
         while not (self.is_optimal or self._gave_up or self.bound == -inf) and self._next_levels(deadline):
             pass
+
+    def lower_the_bound(self, deadline: Deadline) -> bool:
+        """Try to rule out a level just under the bound. So high an aim leaves the rates little range."""
+        plan = self.best.plan
+        if self.settled or self._gave_up or not (plan is not None and self.bound > 1.02 * plan.levels.min()):
+            return plan is None
+        level = max(self.bound * (1 - self._stride), float(plan.levels.min()))
+        if self._rules_out(level, self.best.bounds, deadline):
+            self.bound = level
+        else:
+            self._stride /= 2
+        return self._stride > LEAST_STRIDE
+
+    def _rules_out(self, level: float, bounds: SearchBounds, deadline: Deadline) -> bool:
+        """By the totals alone, splitting on the largest valves' numbers of turns, which all but fix their rates."""
+        totals = TotalsModel(self.arrays, bounds)
+        if (narrowed := totals.narrowed(self.goal.aim_above(totals, level), deadline)) is None:
+            return True
+        fewest, most = narrowed.fewest_turns, narrowed.most_turns
+        if deadline.passed:
+            return False
+        if (most - fewest).sum() < (bounds.most_turns - bounds.fewest_turns).sum():
+            return self._rules_out(level, narrowed, deadline)
+        largest = np.argsort(-narrowed.least_carried, kind="stable")[:SPLIT_VALVES]
+        if (valve := next((valve for valve in largest if fewest[valve] < most[valve]), None)) is None:
+            return False
+        is_valve, middle = np.arange(len(most)) == valve, (fewest[valve] + most[valve]) // 2
+        halves = (
+            replace(narrowed, fewest_turns=np.where(is_valve, middle + 1, fewest)),
+            replace(narrowed, most_turns=np.where(is_valve, middle, most)),
+        )
+        return all(self._rules_out(level, half, deadline) for half in halves)
 
     def break_ties(self, deadline: Deadline) -> None:
         bounds, plan = self.promising(deadline), self.best.plan

@@ -11,12 +11,13 @@ from functools import cached_property
 import numpy as np
 
 from solver.array_types import Bools, Floats, Ints
-from solver.rationing.formulation.bounds import SearchBounds
+from solver.rationing.formulation.bounds import SearchBounds, highest_draws
 from solver.rationing.formulation.plan import Plan
+from solver.rationing.search.neighbourhoods import with_supply
 
 GENES = 3  # Of a valve: its number of turns, its way of keeping step, and the water that it carries to spare.
 # Some timetables work only because a zone gets more turns than it needs. With a draw's own gene below the first
-# of these, some zones fill the shifts that the largest one leaves. Above the second they get a few more at random.
+# of these, the largest zone takes turns with all the others. Above the second, zones get a few more at random.
 FILLING, GENEROUS, MOST_GENEROSITY = 0.25, 0.6, 0.8
 STEADY, IN_STEP = 0.55, 0.7  # An inlet is steady with its gene below the first, and in step above the second.
 
@@ -43,6 +44,8 @@ class RateDraws:
             np.tile(own[:, None], genes.shape[-1]) for own in (self.base.is_open.sum(axis=1), self.base.volume)
         )
         carried = turns * volume
+        first = self.valves[0]
+        leads_to_first = with_supply(arrays, [first])
         manner, amount = genes[:2, -1]
         generosity = MOST_GENEROSITY * amount * (manner > GENEROUS)
         for valve, (count, step, spare) in zip(self.valves, genes.swapaxes(0, 1)[:-1], strict=True):
@@ -58,11 +61,12 @@ class RateDraws:
                 can_take = 1.1 * bounds.most_used[place - arrays.first_zone] // max(low * arrays.arriving[valve], 1e-9)
                 most = np.maximum(most, min(can_take, (bounds.states[valve] != 0).sum()))
                 chosen = np.round(chosen * (1 + generosity * np.maximum(3 * step - 1, 0)))
-                if valve != self.valves[0]:
-                    rest = arrays.shift_count - turns[self.valves[0]]
-                    chosen = np.where((manner < FILLING) & (step > 0.4), np.maximum(chosen, rest), chosen)
-                chosen = np.minimum(chosen, most)
                 total = total + (chosen * high - total).clip(0, 0.1 * total) * np.maximum(2 * spare - 1, 0) ** 2
+            if valve != first:
+                # A zone that shares a reservoir may as well take only some of its inlet's turns.
+                is_shared = place >= arrays.first_zone and len(arrays.outlets[arrays.upstream[valve]]) > 1
+                rest = arrays.shift_count - (0 if leads_to_first[valve] else turns[first])
+                chosen = np.where((manner < FILLING) & (step < (0.3 if is_shared else 0.85)), rest, chosen)
             turns[valve] = self._within_yield(valve, total, chosen.clip(fewest, most).astype(int), most)
             volume[valve] = (total / np.maximum(turns[valve], 1)).clip(low, high)
             carried[valve] = turns[valve] * volume[valve]
@@ -129,15 +133,9 @@ class RateDraws:
 
     @cached_property
     def _highest(self) -> dict[int, Floats]:
-        """By valve from a source and number of turns, the largest volume of which its days have room for so many."""
-        arrays, found = self.arrays, {}
-        for valve in self.valves:
-            if (source := arrays.upstream[valve] - arrays.first_source) >= 0:
-                yields = np.minimum(arrays.daily[source], 1e100) * 1.005  # New rates can make up for a little.
-                usable = (self.bounds.states[valve] != 0).reshape(len(yields), -1).sum(axis=1)
-                parts = [day / (turn + 1) for day, own in zip(yields, usable, strict=True) for turn in range(own)]
-                found[valve] = np.sort([1e100, *parts])[::-1]
-        return found
+        """By valve from a source. New rates can make up for a little too much."""
+        drawing = [valve for valve in self.valves if self.arrays.upstream[valve] >= self.arrays.first_source]
+        return {valve: 1.005 * highest_draws(self.arrays, valve, self.bounds.states[valve]) for valve in drawing}
 
     def _share(self, valve: int) -> float:
         """Several feeds share a place's supply as they do in the base plan."""

@@ -22,8 +22,9 @@ from solver.rationing.search.tie_breaks import TieBreaks
 from solver.rationing.search.weighted_proof import WeightedProof
 
 FEW_CHOICES = 80  # With so few valve states the whole model is the quickest way.
+EASY_CHOICES = 300
 FRESH_STARTS = 3
-BEAM_SHARE = 8
+BEAM_SHARE = 10
 TIE_BREAK_SECONDS = 2.5
 CLOCK_SECONDS = 4.0
 
@@ -92,15 +93,8 @@ class Search:
 
     def _share_time(self, improver: Improver, deadline: Deadline) -> None:
         """Share the time among the methods, favouring those that have lately found better plans."""
-        proving = self._proving()
-        methods = self._improving(improver)
-        if self._is_city and self.best.plan is None and improver.attempt is not None:
-            for method in methods[2:]:  # Each of these would start afresh, and take seconds.
-                method.spent = self.step_s / 6
-        if self._clock.binds:  # The other methods' plans seldom fit the crew's day, so they wait their turn.
-            for method in methods[1:]:
-                method.spent = self.step_s / 3 * (not self._is_tiny)
-        methods.insert(2 if self._is_tiny else 5, proving)  # The first round goes in this order.
+        proving = self._proving(deadline)
+        methods = self._methods(improver, proving)
         while methods and not deadline.passed:
             due = min(methods, key=lambda method: method.spent)
             before, started = self.best.plan, deadline.now
@@ -112,44 +106,67 @@ class Search:
             if due is proving:
                 due.seconds *= 2.5  # HiGHS cannot resume a search tree, so each try has to be longer.
 
-    def _proving(self) -> TimedMethod:
+    def _proving(self, deadline: Deadline) -> TimedMethod:
         if self._is_tiny:
             return TimedMethod(self._prove, share=30, seconds=20 * self.step_s)
-        return TimedMethod(self._prove, share=3 if isinstance(self.proof, WeightedProof) else 0.7, seconds=self.step_s)
+        if not isinstance(self.proof, WeightedProof):
+            return TimedMethod(self._prove, share=0.7, seconds=self.step_s)
+        # With a first plan that came easily, one long try usually ends the search.
+        is_easy = self.best.plan is not None and self.best.bounds.choices <= EASY_CHOICES
+        return TimedMethod(self._prove, share=3, seconds=max(self.step_s, is_easy * min(deadline.left_s / 3, 10)))
 
-    def _improving(self, improver: Improver) -> list[TimedMethod]:
+    def _methods(self, improver: Improver, proving: TimedMethod) -> list[TimedMethod]:
+        """In the order of their first turns."""
         is_weighted, step_s = isinstance(self.proof, WeightedProof), self.step_s
-        local_share = 0.5 if is_weighted else 2
         # Rules about shifts tie all the valves together, which HiGHS copes with poorly.
-        whole_share = 0.3 if is_weighted or self.arrays.shift_rules else 1.25
-        methods = [
+        whole_share = 0.3 if is_weighted or self.arrays.shift_rules else 1
+        quick = [
             TimedMethod(improver.open_all_but_minimums, share=1, seconds=3 * step_s),
-            TimedMethod(improver.fit_above_best, share=local_share, seconds=2 * step_s),
+            TimedMethod(improver.fit_above_best, share=0.5 if is_weighted else 2, seconds=2 * step_s),
+        ]
+        slow = [
             TimedMethod(improver.repeat, share=whole_share, seconds=8 * step_s),
             TimedMethod(improver.stretch_part, share=whole_share, seconds=2 * step_s),
             TimedMethod(improver.replan_part, share=1, seconds=2 * step_s),
         ]
-        if isinstance(self.proof, FairProof) and not self._is_tiny:
-            parts = TimedMethod(Parts(self.proof, improver).examine, share=6 if self._is_city else 0.5, seconds=inf)
-            methods.insert(0 if self._is_city else len(methods), parts)
-        if not (self._is_tiny or self._is_city or self._clock.binds) and self.best.plan is None:
-            methods.insert(
-                2,
-                TimedMethod(ShortCycles(self.best, self._plan_for).try_next, share=1, seconds=4 * step_s),
-            )
-        if not (self.arrays.period or self._is_tiny or self._clock.binds):
-            if self.arrays.valve_count <= VALVES_AT_ONCE:
-                methods.insert(0, TimedMethod(WholeTown(improver).step, share=BEAM_SHARE, seconds=inf))
-            else:
-                methods.insert(0, TimedMethod(Districts(improver).step, share=BEAM_SHARE, seconds=step_s / 2))
-        if self._clock.binds:
-            methods.insert(
-                0, TimedMethod(partial(self._clock.fit_afresh, improver.ideal), share=40, seconds=6 * step_s)
-            )
         if is_weighted:
-            methods.append(TimedMethod(improver.tidy, share=0.2, seconds=step_s))
+            quick.append(TimedMethod(improver.tidy, share=0.2, seconds=step_s))
         elif not self._is_city:
-            methods.append(TimedMethod(improver.fit_at_bound, share=0.5, seconds=2 * step_s))
+            slow.append(TimedMethod(improver.fit_at_bound, share=0.5, seconds=2 * step_s))
+        slow.insert(0 if self._is_tiny or is_weighted else 3, proving)
+        leading = self._for_hard_towns(improver)
+        if self._clock.binds or (self._is_city and self.best.plan is None and improver.attempt is not None):
+            # Their plans seldom fit the crew's day, and in a city each would start afresh. So they wait their turn.
+            for method in quick + slow:
+                method.spent = (
+                    step_s
+                    / (6 if self._is_city else 3)
+                    * (not self._is_tiny)
+                    * (method is not proving or self._is_city)
+                )
+        return leading + quick + slow
+
+    def _for_hard_towns(self, improver: Improver) -> list[TimedMethod]:
+        step_s, methods = self.step_s, []
+        if self._clock.binds:
+            methods.append(TimedMethod(partial(self._clock.fit_afresh, improver.ideal), share=40, seconds=6 * step_s))
+        elif not self._is_tiny:
+            is_small = self.arrays.valve_count <= VALVES_AT_ONCE
+            if not self.arrays.period:
+                rounds = WholeTown(improver) if is_small else Districts(improver)
+                methods.append(TimedMethod(rounds.step, share=BEAM_SHARE, seconds=inf if is_small else step_s / 2))
+            if not self._is_city and self.best.plan is None:
+                cycles = ShortCycles(self.best, self._plan_for).try_next
+                # The beam usually has a plan sooner.
+                waiting = step_s * (is_small and not self.arrays.period) / 2
+                methods.append(TimedMethod(cycles, share=1, seconds=4 * step_s, spent=waiting))
+        if isinstance(self.proof, FairProof) and not self._is_tiny:
+            if self.arrays.valve_count <= VALVES_AT_ONCE and self.best.bounds.is_tractable:
+                methods.append(TimedMethod(self.proof.lower_the_bound, share=1.5, seconds=3 * step_s, spent=0.15))
+            parts = Parts(self.proof, improver).examine
+            methods.append(
+                TimedMethod(parts, share=6 if self._is_city else 0.5, seconds=inf, spent=0.01 * (not self._is_city))
+            )
         return methods
 
     def _plan_for(self, arrays: ProblemArrays, deadline: Deadline) -> Plan | None:

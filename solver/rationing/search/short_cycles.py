@@ -42,6 +42,8 @@ class ShortCycles:
 
     def try_next(self, deadline: Deadline) -> bool:
         arrays = self.best.arrays
+        if self.best.plan is not None and not arrays.period:
+            return False
         if self._lengths and (
             cycle := self.plan_for(arrays.of(one_cycle_of(arrays.problem, self._lengths.pop(0))), deadline)
         ):
