@@ -140,6 +140,6 @@ def test_a_zone_that_gets_nothing_is_in_the_first_sentence(initial_m3):
 
 
 def test_a_search_that_ends_without_a_proof_gives_the_same_plan_twice(monkeypatch):
-    monkeypatch.setattr("solver.rationing.solve.WORK_PER_SECOND", 2.5 / 600)  # The real clock must not be what ends it.
+    monkeypatch.setattr("solver.rationing.solve.WORK_PER_SECOND", 4 / 600)  # The real clock must not be what ends it.
     first, second = (solve(read_problem(catende.drought(0.1, 0.25)), Monitor(600, seed=3)) for _ in range(2))
     assert (first.status, first.was_cut_short, first.valves) == ("feasible", False, second.valves)

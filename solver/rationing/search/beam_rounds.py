@@ -31,7 +31,9 @@ class _Rounds:
 
     @property
     def is_useful(self) -> bool:
-        """It knows nothing of the weighted goal, but can find it a first plan."""
+        """It can find the weighted goal only a first plan. Nor does it often raise any level but the lowest."""
+        if self.improver.proof.settled and self.failures >= 2:
+            return False
         return self.best.plan is None or isinstance(self.best.goal, FairGoal)
 
     def _targets(self, count: int) -> Floats:
@@ -129,6 +131,7 @@ class Districts(_Rounds):
             zone = zones[np.argmin(plan.levels[zones] + SAME_LEVEL * self.rng.random(len(zones)))]
             replanned = self._replanned(plan, arrays.first_zone + int(zone), target, deadline)
             self.best.offer(replanned if replanned.holds else self._settled(replanned, deadline.within(0.2)))
+        self._note(plan)
 
     def _mend(self, attempt: Plan, deadline: Deadline) -> None:
         while len(troubled := np.flatnonzero(attempt.breach)) and not deadline.passed:

@@ -125,7 +125,7 @@ class Search:
             TimedMethod(improver.fit_above_best, share=0.5 if is_weighted else 2, seconds=2 * step_s),
         ]
         slow = [
-            TimedMethod(improver.repeat, share=whole_share, seconds=8 * step_s),
+            TimedMethod(improver.repeat, share=3 * whole_share, seconds=12 * step_s),
             TimedMethod(improver.stretch_part, share=whole_share, seconds=2 * step_s),
             TimedMethod(improver.replan_part, share=1, seconds=2 * step_s),
         ]
