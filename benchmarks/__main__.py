@@ -23,10 +23,17 @@ HEADINGS = (
 )
 
 
+def _share_text(outcome: Outcome) -> str:
+    if outcome.get("objective") is None:
+        return "none exists" if outcome["status"] == "infeasible" else "no plan"
+    operations = f" ({outcome['operations']} operations)" if outcome.get("operations") else ""
+    return f"{outcome['objective']:.4f}{operations}"
+
+
 def row(group: Group, method: str, outcomes: list[Outcome], own_s: float) -> list[object]:
     objectives = [outcome.get("objective") for outcome in outcomes]
     if group.problems[0][1] is None:
-        result = ", ".join("no plan" if found is None else f"{found:.4f}" for found in objectives)
+        result = ", ".join(map(_share_text, outcomes))
         if bounds := [outcome["bound"] for outcome in outcomes if outcome.get("bound")]:
             result += f" (bound {min(bounds):.4f} to {max(bounds):.4f})"
     else:
@@ -43,7 +50,7 @@ def row(group: Group, method: str, outcomes: list[Outcome], own_s: float) -> lis
         *((group.name, f"{group.limit_s:g}") if method == "Tandeo" else ("", "")),
         method,
         result,
-        sum(outcome["status"] == "optimal" for outcome in outcomes),
+        sum(outcome["status"] in ("optimal", "infeasible") for outcome in outcomes),
         "–" if None in to_best else f"{sum(filter(None, to_best)):.2f}",
         f"{sum(seconds):.2f}",
         f"{max(seconds):.2f}",

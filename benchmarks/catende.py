@@ -56,3 +56,12 @@ def drought(rate_width: float = 1, reservoir_size: float = 1, **rules: Any) -> D
         reservoir["initial_m3"] *= reservoir_size
     problem["scenario"] |= rules
     return problem
+
+
+def unthrottled_drought() -> Document:
+    """No zone's valve can be set to a flow."""
+    problem = drought()
+    for valve in problem["network"]["valves"]:
+        if valve.pop("min_m3h", None):
+            valve["throttle"] = False
+    return problem

@@ -28,8 +28,7 @@ def groups(reference: Path | None) -> Iterator[Group]:
         return [(catende.case(number), known[number] - 0.05) for number in numbers]
 
     yield Group("Catende cases 1-21, 29", 0.2, cases([*range(1, 22), 29]))
-    yield Group("Catende, all 36", 5, cases(list(known)))
-    yield Group("Catende cases 22-28, 30-36", 30, cases([*range(22, 29), *range(30, 37)]))
+    yield Group("Catende, all 36", 30, cases(list(known)))
     yield Group("Catende, 30 days", 1, [(catende.over(catende.case(21), 30, 3), known[21] - 0.05)])
     yield Group("Drought", 10, [(catende.drought(), 0.99 * 0.5486)])
     for zones, days, limit_s in ((12, 7, 5), (50, 7, 5), (200, 7, 10), (50, 30, 30), (1000, 7, 60)):
@@ -50,14 +49,16 @@ def groups(reference: Path | None) -> Iterator[Group]:
         "falling yield": falling,
         "main shut for a day": catende.drought(locks=repair),
         "4 operations a shift": catende.drought(max_operations_per_shift=4),
+        "rate ranges 20%, reservoirs 35%": catende.drought(0.2, 0.35),
     }
     for name, problem in hard.items():
         yield Group(f"Drought, {name}", 10, [(problem, None)], seeds=(1, 2, 3, 4, 5))
+    yield Group("Open-or-shut valves", 10, [(catende.unthrottled_drought(), None)], seeds=(1, 2, 3, 4, 5))
     for zones, size in ((200, 0.3), (1000, 0.4)):
         city = _city(reference, zones, 7, 1, 0.55, 1)
         for reservoir in city["network"]["reservoirs"]:
             reservoir |= {key: size * reservoir[key] for key in ("capacity_m3", "initial_m3")}
-        yield Group(f"Tight city, {zones:,} zones, reservoirs {size:.0%}", 30, [(city, None)])
+        yield Group(f"Tight city, {zones:,} zones, reservoirs {size:.0%}", 30, [(city, None)], seeds=(1, 2, 3))
 
 
 def _city(reference: Path | None, zones: int, days: int, seed: int, share: float, draws: int) -> Document:

@@ -1,6 +1,7 @@
 """The `tandeo` command. Commands that need no database never load Django."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -40,6 +41,7 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def _run_django(arguments: list[str]) -> None:
+    gc.set_threshold(20_000)  # Starting and migrating make many objects, and sweeping them takes a sixth of the time.
     from django.core.management import execute_from_command_line
 
     os.environ["DJANGO_SETTINGS_MODULE"] = "planner.config.settings"

@@ -48,13 +48,10 @@ def test_a_wait_that_is_longer_by_the_clock_is_admitted():
 
 
 def test_the_drought_can_be_run_with_no_zone_valve_throttled():
-    problem = catende.drought()
-    for valve in problem["network"]["valves"][6:]:
-        valve["throttle"] = False
-    result = solved(problem)
+    result = solved(catende.unthrottled_drought())
     assert result.clock_faults == ()
     assert all(valve.times_h for valve in result.valves[6:])
-    assert result.operations <= 200  # A turn in every shift would make 252.
+    assert result.operations <= 168  # A turn in every shift would make 252.
 
 
 @pytest.mark.parametrize(

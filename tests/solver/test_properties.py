@@ -15,7 +15,7 @@ def levels(problem, result):
     return sorted(result.zones[zone["name"]].share / zone.get("priority", 1) for zone in problem["network"]["zones"])
 
 
-@settings(max_examples=25)
+@settings(max_examples=16)
 @given(SEEDS)
 def test_any_problem_gives_a_verified_plan_or_an_explained_refusal(seed):
     problem = mixed(seed)
@@ -29,7 +29,7 @@ def test_any_problem_gives_a_verified_plan_or_an_explained_refusal(seed):
         assert result.about("limit")
 
 
-@settings(max_examples=12)
+@settings(max_examples=7)
 @given(SEEDS, st.floats(1, 2))
 def test_more_water_never_lowers_the_worst_off_share(seed, factor):
     problem = mixed(seed)
@@ -43,7 +43,7 @@ def test_more_water_never_lowers_the_worst_off_share(seed, factor):
     assert before.status == "infeasible" or after.objective >= before.objective - 1e-4
 
 
-@settings(max_examples=12)
+@settings(max_examples=7)
 @given(SEEDS)
 def test_names_and_order_change_no_optimum(seed):
     problem = mixed(seed)

@@ -98,17 +98,10 @@ def test_small_mixed_case_agrees_with_scip(case):
         assert result.bound >= expected["objective"] - 0.01
 
 
-def unthrottled_drought():
-    problem = catende.drought()
-    for valve in problem["network"]["valves"][6:]:
-        valve["throttle"] = False
-    return problem
-
-
 FOR_THE_OUTSIDE_CHECK = {
     "catende": lambda: [catende.case(number) for number in range(1, 37)],
     "small cases": lambda: [case["problem"] for case in SMALL],
-    "droughts": lambda: [catende.drought(), catende.drought(reservoir_size=0.1), unthrottled_drought()],
+    "droughts": lambda: [catende.drought(), catende.drought(reservoir_size=0.1), catende.unthrottled_drought()],
     "cities": lambda: [invented.city(60, 7, seed=4, share=0.45, looped=looped) for looped in (False, True)],
     "pauses and crews": lambda: [village(shift_hours=6), village(to_hill={"min_m3h": 10}, max_operations_per_shift=1)],
 }

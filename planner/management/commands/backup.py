@@ -13,6 +13,7 @@ from planner.storage.database import explained
 
 class Command(BaseCommand):
     help = "Write everything that is stored to one file. Tandeo may go on running."
+    requires_system_checks = []  # They load every page, which takes a second.
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE")

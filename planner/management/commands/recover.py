@@ -13,6 +13,7 @@ from planner.storage.database import prepare_database
 
 class Command(BaseCommand):
     help = "Make USER an active admin, creating the account if need be, and print a one-time link to set its password."
+    requires_system_checks = []  # They load every page, which takes a second.
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("user", metavar="USER")

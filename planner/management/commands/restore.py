@@ -11,6 +11,7 @@ from planner.storage.database import explained, keep_backup, lock_data_folder, p
 
 class Command(BaseCommand):
     help = "Replace everything that is stored with a backup. What was there is first backed up in the data folder."
+    requires_system_checks = []  # They load every page, which takes a second.
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE")

@@ -12,6 +12,7 @@ from planner.storage.database import prepare_database
 
 class Command(BaseCommand):
     help = "Print a new API token for USER, creating the account if need be."
+    requires_system_checks = []  # They load every page, which takes a second.
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("user", metavar="USER")

@@ -77,13 +77,13 @@ class FairProof:
         if self.settled or self._gave_up or not (plan is not None and self.bound > 1.02 * plan.levels.min()):
             return plan is None
         level = max(self.bound * (1 - self._stride), float(plan.levels.min()))
-        if self._rules_out(level, self.best.bounds, deadline):
+        if self.rules_out(level, self.best.bounds, deadline):
             self.bound = level
         else:
             self._stride /= 2
         return self._stride > LEAST_STRIDE
 
-    def _rules_out(self, level: float, bounds: SearchBounds, deadline: Deadline) -> bool:
+    def rules_out(self, level: float, bounds: SearchBounds, deadline: Deadline) -> bool:
         """By the totals alone, splitting on the largest valves' numbers of turns, which all but fix their rates."""
         totals = TotalsModel(self.arrays, bounds)
         if (narrowed := totals.narrowed(self.goal.aim_above(totals, level), deadline)) is None:
@@ -92,7 +92,7 @@ class FairProof:
         if deadline.passed:
             return False
         if (most - fewest).sum() < (bounds.most_turns - bounds.fewest_turns).sum():
-            return self._rules_out(level, narrowed, deadline)
+            return self.rules_out(level, narrowed, deadline)
         largest = np.argsort(-narrowed.least_carried, kind="stable")[:SPLIT_VALVES]
         if (valve := next((valve for valve in largest if fewest[valve] < most[valve]), None)) is None:
             return False
@@ -101,7 +101,7 @@ class FairProof:
             replace(narrowed, fewest_turns=np.where(is_valve, middle + 1, fewest)),
             replace(narrowed, most_turns=np.where(is_valve, middle, most)),
         )
-        return all(self._rules_out(level, half, deadline) for half in halves)
+        return all(self.rules_out(level, half, deadline) for half in halves)
 
     def break_ties(self, deadline: Deadline) -> None:
         bounds, plan = self.promising(deadline), self.best.plan
