@@ -35,8 +35,9 @@ def smallest_share(improver):
         (catende.drought(max_operations_per_shift=4), 0.528),
         (catende.drought(0.1, 0.25), 0.39),
         (catende.drought(max_operations_per_shift=5, margin=0.01, waited_hours={"Oxifan": 40}), 0.48),
+        (catende.drought(max_operations_per_shift=4, repeat_days=3), 0.4),
     ],
-    ids=["small crew", "narrow rates and small reservoirs", "a margin and a zone that has waited"],
+    ids=["small crew", "narrow rates and small reservoirs", "a margin and a zone that has waited", "days that repeat"],
 )
 def test_the_beam_alone_finds_a_good_plan(problem, share):
     rounds, deadline = WholeTown(started(problem)), work(10)
@@ -91,3 +92,10 @@ def test_no_relaxation_rules_out_what_a_plan_reaches(seed):
     assert not improver.proof.rules_out(reached - 1e-5, improver.best.bounds, work(20))
     assert improver.proof.rules_out(0.5001, improver.best.bounds, work(20))
     assert not cannot_be_run(improver.arrays, improver.best.bounds, 0, work(20))
+
+
+def test_a_small_crew_cannot_keep_every_day_alike():
+    """Five zones must be cut each day, and two of their inlets with them: 14 operations, where the crew has 12."""
+    search = Search(arrays_of(read_problem(catende.drought(max_operations_per_shift=4, repeat_days=1))))
+    search.run(work(20))
+    assert search.is_impossible

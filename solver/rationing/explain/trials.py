@@ -5,13 +5,14 @@ from solver.milp import Program
 from solver.monitor import Deadline
 from solver.rationing.formulation.bounds import SearchBounds
 from solver.rationing.formulation.model import Model
+from solver.rationing.formulation.part_model import StatesAlone
 from solver.rationing.formulation.shift_model import ShiftModel
 from solver.rationing.formulation.totals_model import TotalsModel
 from solver.rationing.problem import Problem, Source
 from solver.rationing.rules import arrays_of
 from solver.rationing.rules.base import with_scenario
 from solver.rationing.search.parts import cannot_be_run
-from solver.rationing.search.search import FEW_CHOICES, Search
+from solver.rationing.search.search import Search
 
 TRIAL_SECONDS = 1.0
 NOTHING = gettext_noop("But the %(people)s people of %(zones)s would then get 0 litres from the pipes.")
@@ -30,9 +31,13 @@ def is_impossible(problem: Problem, deadline: Deadline, by_shift: bool) -> bool:
     if not (by_shift and bounds.is_tractable):
         return False
     alone = deadline.within(TRIAL_SECONDS / 2)
-    return any(cannot_be_run(arrays, bounds, place, alone) for place in range(arrays.reservoir_count)) or fails(
-        ShiftModel(arrays, bounds)
-    )
+    if any(cannot_be_run(arrays, bounds, place, alone) for place in range(arrays.reservoir_count)):
+        return True
+    if arrays.shift_rules and (totals := TotalsModel(arrays, bounds)).is_small:
+        narrowed = totals.narrowed(Program(totals.pyomo), deadline.within(TRIAL_SECONDS))
+        if narrowed is None or fails(StatesAlone(arrays, narrowed)):
+            return True
+    return fails(ShiftModel(arrays, bounds))
 
 
 def has_plan(problem: Problem, deadline: Deadline, patience: float = 1) -> bool:
@@ -40,7 +45,7 @@ def has_plan(problem: Problem, deadline: Deadline, patience: float = 1) -> bool:
         return False
     search = Search(arrays_of(problem))
     best, trial = search.best, deadline.within(max(patience * TRIAL_SECONDS, 4 * search.step_s))
-    if best.bounds.choices > FEW_CHOICES or search.needs_times:
+    if not search.is_tiny or search.needs_times:
         search.run(trial.or_when(lambda: best.plan is not None))
         return best.plan is not None
     model = ShiftModel(best.arrays, best.bounds)

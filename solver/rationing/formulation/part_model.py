@@ -53,3 +53,10 @@ class ReservoirAlone(ShiftModel):
         for before, now in pairwise(zip(*self.is_open.values(), strict=True)):
             for state in now:
                 self.add(state <= quicksum(before))
+
+
+class StatesAlone(ShiftModel):
+    """Whether the crew could give each valve its number of turns at all, with no water to balance."""
+
+    def _place(self, place: int) -> None:
+        pass

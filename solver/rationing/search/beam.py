@@ -32,8 +32,7 @@ class Partial:
 
     draw: Ints
     cost: Floats
-    first: Ints  # The states in the first shift, and in the latest.
-    last: Ints
+    states: Ints  # By shift.
     turns: Floats  # By valve.
     level: Floats  # By place. A source's is what is left of the day's yield.
     unmet: Floats  # By place, like the next two. They matter for zones alone.
@@ -58,6 +57,7 @@ class Beam:
         self.pipes = (places[:, None] == arrays.downstream[valves]) * arrays.arriving[valves]
         self.pipes -= places[:, None] == arrays.upstream[valves]
         self.held = np.diff(base.gain[places], prepend=0) - self.pipes @ base.flows[valves]
+        self.leaders = arrays.leaders(arrays.period or arrays.shift_count)[valves]
         self.bits = 1 << np.arange(len(valves))
         self.masks = (self.pipes != 0) @ self.bits  # By place, its valves.
         last_valve = len(valves) - 1 - (self.pipes[:, ::-1] != 0).argmax(axis=1)
@@ -92,11 +92,11 @@ class Beam:
         self.draws, self.target = draws, target
         to_zones = (self.pipes < 0) & self.is_to_zone
         self.in_hand = arrays.margin * (to_zones @ (draws.turns * draws.volume))  # By place, at the end.
-        none, by_place = np.zeros(count, dtype=int), np.zeros((len(self.places), count))
+        by_place = np.zeros((len(self.places), count))
         initial = np.append(arrays.initial, np.zeros(len(arrays.stock)))[self.places, None]
         turns, dry = np.zeros(draws.turns.shape), by_place.astype(int)
-        now = Partial(np.arange(count), np.zeros(count), none, none, turns, initial + by_place, by_place, dry, dry)
-        steps, survived = [], none.copy()
+        now = Partial(np.arange(count), np.zeros(count), dry[:0], turns, initial + by_place, by_place, dry, dry)
+        survived = np.zeros(count, dtype=int)
         for shift in range(arrays.shift_count):
             deadline.spend(len(self.valves) * (VALVE_S + TIMETABLE_S * width))
             if deadline.passed:
@@ -106,22 +106,22 @@ class Beam:
                 now.level[self.sources] = arrays.daily[self.places[self.sources] - arrays.first_source, day, None]
             parent, bits, cost = self._extended(now, shift, width)
             now = self._moved_on(now, shift, parent, bits, cost)
-            steps.append((parent, bits))
             survived[now.draw] += 1
         cost = now.cost + TURN_COST * np.maximum(draws.turns[:, now.draw] - now.turns, 0)[self.is_to_zone].sum(axis=0)
         order = np.argsort(cost, kind="stable")
-        best, is_open = order[0], np.zeros(self.states.shape, dtype=bool)
-        for shift, (parent, bits) in reversed(list(enumerate(steps))):
-            is_open[:, shift], best = (bits[best] & self.bits) > 0, parent[best]
+        is_open = (now.states[:, order[0]] & self.bits[:, None]) > 0
         return Found(now.draw[order], cost[order], is_open, survived)
 
     def _extended(self, now: Partial, shift: int, width: int) -> tuple[Ints, Ints, Floats]:
         """The best ways on by one shift: for each, its timetable so far, its states and its cost."""
         volume, outlook, opening = self.draws.volume[:, now.draw], *self._pace(now, shift)
-        parent, bits, cost = np.arange(len(now.cost)), np.zeros_like(now.last), now.cost
+        parent, bits, cost = np.arange(len(now.cost)), np.zeros_like(now.draw), now.cost
         for index, bit in enumerate(self.bits.tolist()):
             state = self.states[index, shift]
-            if state == FREE:
+            if state == FREE and (leader := self.leaders[index, shift]) < shift:
+                bits = bits | (now.states[leader, parent] & bit)
+                outlook = outlook + opening[index, bits >> index & 1, parent]
+            elif state == FREE:
                 outlook = np.append(outlook + opening[index, 0, parent], outlook + opening[index, 1, parent])
                 parent, bits, cost = np.append(parent, parent), np.append(bits, bits | bit), np.append(cost, cost)
             elif state:
@@ -137,6 +137,8 @@ class Beam:
         order = np.argsort(cost + outlook)
         # Timetables with the same draw, turns and states have the same future.
         marks = (self.rng.random(len(self.bits)) @ now.turns + now.draw * np.pi)[parent] + np.sqrt(bits)
+        if self.arrays.period:  # Unless they have different pasts to repeat.
+            marks += (self.rng.random(shift) @ np.sqrt(now.states))[parent]
         kept = order[np.sort(np.unique(marks[order].round(9), return_index=True)[1])[:width]]
         return parent[kept], bits[kept], cost[kept]
 
@@ -177,10 +179,10 @@ class Beam:
         return outside / self.scale[index] + LATE_COST * (is_due[parent] & (bits & self.masks[index] == 0))
 
     def _crew_cost(self, now: Partial, shift: int, parent: Ints, bits: Ints, decided: int) -> Floats:
-        changes = np.bitwise_count((bits ^ now.last[parent]) & decided)
+        changes = np.bitwise_count((bits ^ now.states[-1, parent]) & decided)
         cost = CREW_COST * np.maximum(changes - self.spare_changes[shift], 0) + CHANGE_COST * changes * (decided > 0)
         if self.arrays.repeatable and shift == self.arrays.shift_count - 1:
-            changes = np.bitwise_count((bits ^ now.first[parent]) & decided)
+            changes = np.bitwise_count((bits ^ now.states[0, parent]) & decided)
             cost += CREW_COST * np.maximum(changes - self.spare_changes[0], 0)
         return cost
 
@@ -193,5 +195,5 @@ class Beam:
         unmet[self.zones] += np.maximum(-spare, 0)
         dry = (now.dry[:, parent] + 1) * (bits & self.masks[:, None] == 0)
         first_dry = np.where(dry > shift, dry, now.first_dry[:, parent])
-        first = now.first[parent] if shift else bits
-        return Partial(draw, cost, first, bits, now.turns[:, parent] + is_open, level, unmet, dry, first_dry)
+        states = np.vstack([now.states[:, parent], bits])
+        return Partial(draw, cost, states, now.turns[:, parent] + is_open, level, unmet, dry, first_dry)

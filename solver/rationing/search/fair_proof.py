@@ -6,10 +6,12 @@ from math import inf
 import numpy as np
 
 from solver.array_types import Bools
+from solver.milp import Program
 from solver.monitor import Deadline
 from solver.rationing.formulation.bounds import SearchBounds
 from solver.rationing.formulation.fair_goal import SAME_LEVEL, FairGoal
 from solver.rationing.formulation.model import Model
+from solver.rationing.formulation.part_model import StatesAlone
 from solver.rationing.formulation.shift_model import ShiftModel
 from solver.rationing.formulation.totals_model import Totals, TotalsModel
 from solver.rationing.search.incumbent import Incumbent
@@ -63,7 +65,7 @@ class FairProof:
     def promising(self, deadline: Deadline) -> SearchBounds:
         """Bounds that hold every plan as fair as the best one."""
         model = TotalsModel(self.arrays, self.best.bounds)
-        if self.best.plan is None or not model.is_small:
+        if not model.is_small:
             return self.best.bounds
         return model.narrowed(self.goal.aim(model, self.best.plan, self.settled), deadline) or self.best.bounds
 
@@ -128,6 +130,11 @@ class FairProof:
         bounds = self.promising(deadline)
         if not bounds.is_tractable:
             return False
+        if plan is None and self.arrays.shift_rules:
+            states = Program(StatesAlone(self.arrays, bounds).pyomo)
+            if states.solve_whole(deadline.part(0.3), gap=1.0).infeasible:
+                self.bound = -inf
+                return True
         return self._attempt(ShiftModel(self.arrays, bounds), settled, upto, deadline)
 
     def _attempt(self, model: Model, settled: int, upto: int, deadline: Deadline) -> bool:

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.array_types import Bools, Floats, Ints
+from solver.rationing.formulation.arrays import FREE
 from solver.rationing.formulation.bounds import SearchBounds, highest_draws
 from solver.rationing.formulation.plan import Plan
 from solver.rationing.search.neighbourhoods import with_supply
@@ -67,7 +68,7 @@ class RateDraws:
                 is_shared = place >= arrays.first_zone and len(arrays.outlets[arrays.upstream[valve]]) > 1
                 rest = arrays.shift_count - (0 if leads_to_first[valve] else turns[first])
                 chosen = np.where((manner < FILLING) & (step < (0.3 if is_shared else 0.85)), rest, chosen)
-            turns[valve] = self._within_yield(valve, total, chosen.clip(fewest, most).astype(int), most)
+            turns[valve] = self._within_yield(valve, total, self._repeatable(valve, chosen.clip(fewest, most)), most)
             volume[valve] = (total / np.maximum(turns[valve], 1)).clip(low, high)
             carried[valve] = turns[valve] * volume[valve]
         return Draws(turns[self.valves], volume[self.valves])
@@ -112,6 +113,17 @@ class RateDraws:
         fewest = np.ceil(total / max(bounds.max_volume[valve], 1e-9) - 1e-6)
         fewest = np.maximum(fewest, max(bounds.fewest_turns[valve], (states == 1).sum())).clip(0, (states != 0).sum())
         return fewest, np.round(total / max(bounds.min_volume[valve], 1e-9)).clip(fewest, (states != 0).sum())
+
+    def _repeatable(self, valve: int, turns: Floats) -> Ints:
+        """Where states repeat, each turn comes several times, and only some numbers of them are possible."""
+        arrays, states = self.arrays, self.bounds.states[valve]
+        if not arrays.period:
+            return turns.astype(int)
+        possible = {int((states == 1).sum())}
+        for times in np.bincount(arrays.leaders(arrays.period)[valve][states == FREE]).tolist():
+            possible |= {count + times for count in possible}
+        counts = np.array(sorted(possible))
+        return counts[np.searchsorted(counts, turns).clip(0, len(counts) - 1)]
 
     def _within_yield(self, valve: int, total: Floats, turns: Ints, most: Floats) -> Ints:
         """More and smaller turns may fit a source's days where these do not."""

@@ -7,7 +7,7 @@ from math import inf
 
 from solver.messages import Message, say
 from solver.monitor import Deadline
-from solver.rationing.formulation.arrays import ProblemArrays
+from solver.rationing.formulation.arrays import FREE, ProblemArrays
 from solver.rationing.formulation.fair_goal import FairGoal
 from solver.rationing.formulation.plan import Plan
 from solver.rationing.formulation.totals_model import Totals
@@ -48,7 +48,8 @@ class Search:
         self._phase: Message | None = say("Working out what is possible")
         self.best = Incumbent(goal := goal_of(arrays, seed), changed)
         self._is_city = arrays.valve_count > CITY_VALVES
-        self._is_tiny = self.best.bounds.choices <= FEW_CHOICES
+        # States that repeat are few, but their model is as long as any.
+        self.is_tiny = (self.best.bounds.states == FREE).sum() <= FEW_CHOICES
         self.proof = FairProof(goal, self.best) if isinstance(goal, FairGoal) else WeightedProof(goal, self.best)
         self._clock = ByTheClock(self.best, Deadline(0))
         if self._clock.binds:
@@ -81,7 +82,7 @@ class Search:
         self._clock.deadline = deadline
         improver.keep_all_open(unproven.part(0.5))
         first_plans = unproven.within((4 if self._is_city else 1.5 if self.arrays.shift_rules else 4) * self.step_s)
-        wants_fresh_starts = isinstance(self.proof, FairProof) and not self._is_tiny and not self._is_city
+        wants_fresh_starts = isinstance(self.proof, FairProof) and not self.is_tiny and not self._is_city
         for _ in range(
             0 if self._clock.binds else FRESH_STARTS if wants_fresh_starts and not self.arrays.shift_rules else 1
         ):
@@ -107,10 +108,13 @@ class Search:
                 due.seconds *= 2.5  # HiGHS cannot resume a search tree, so each try has to be longer.
 
     def _proving(self, deadline: Deadline) -> TimedMethod:
-        if self._is_tiny:
+        if self.is_tiny:
             return TimedMethod(self._prove, share=30, seconds=20 * self.step_s)
         if not isinstance(self.proof, WeightedProof):
-            return TimedMethod(self._prove, share=0.7, seconds=self.step_s)
+            has_few_choices = self.best.bounds.choices <= FEW_CHOICES
+            return TimedMethod(
+                self._prove, share=6 if has_few_choices else 0.7, seconds=self.step_s * (1 + 3 * has_few_choices)
+            )
         # With a first plan that came easily, one long try usually ends the search.
         is_easy = self.best.plan is not None and self.best.bounds.choices <= EASY_CHOICES
         return TimedMethod(self._prove, share=3, seconds=max(self.step_s, is_easy * min(deadline.left_s / 3, 10)))
@@ -133,16 +137,13 @@ class Search:
             quick.append(TimedMethod(improver.tidy, share=0.2, seconds=step_s))
         elif not self._is_city:
             slow.append(TimedMethod(improver.fit_at_bound, share=0.5, seconds=2 * step_s))
-        slow.insert(0 if self._is_tiny or is_weighted else 3, proving)
+        slow.insert(0 if self.is_tiny or is_weighted else 3, proving)
         leading = self._for_hard_towns(improver)
         if self._clock.binds or (self._is_city and self.best.plan is None and improver.attempt is not None):
             # Their plans seldom fit the crew's day, and in a city each would start afresh. So they wait their turn.
             for method in quick + slow:
                 method.spent = (
-                    step_s
-                    / (6 if self._is_city else 3)
-                    * (not self._is_tiny)
-                    * (method is not proving or self._is_city)
+                    step_s / (6 if self._is_city else 3) * (not self.is_tiny) * (method is not proving or self._is_city)
                 )
         return leading + quick + slow
 
@@ -150,17 +151,15 @@ class Search:
         step_s, methods = self.step_s, []
         if self._clock.binds:
             methods.append(TimedMethod(partial(self._clock.fit_afresh, improver.ideal), share=40, seconds=6 * step_s))
-        elif not self._is_tiny:
+        elif not self.is_tiny:
             is_small = self.arrays.valve_count <= VALVES_AT_ONCE
-            if not self.arrays.period:
-                rounds = WholeTown(improver) if is_small else Districts(improver)
-                methods.append(TimedMethod(rounds.step, share=BEAM_SHARE, seconds=inf if is_small else step_s / 2))
+            rounds = WholeTown(improver) if is_small else Districts(improver)
+            methods.append(TimedMethod(rounds.step, share=BEAM_SHARE, seconds=inf if is_small else step_s / 2))
             if not self._is_city and self.best.plan is None:
                 cycles = ShortCycles(self.best, self._plan_for).try_next
                 # The beam usually has a plan sooner.
-                waiting = step_s * (is_small and not self.arrays.period) / 2
-                methods.append(TimedMethod(cycles, share=1, seconds=4 * step_s, spent=waiting))
-        if isinstance(self.proof, FairProof) and not self._is_tiny:
+                methods.append(TimedMethod(cycles, share=1, seconds=4 * step_s, spent=is_small * step_s / 2))
+        if isinstance(self.proof, FairProof) and not self.is_tiny:
             if self.arrays.valve_count <= VALVES_AT_ONCE and self.best.bounds.is_tractable:
                 methods.append(TimedMethod(self.proof.lower_the_bound, share=1.5, seconds=3 * step_s, spent=0.15))
             parts = Parts(self.proof, improver).examine

@@ -42,7 +42,7 @@ class ShortCycles:
 
     def try_next(self, deadline: Deadline) -> bool:
         arrays = self.best.arrays
-        if self.best.plan is not None and not arrays.period:
+        if self.best.plan is not None:
             return False
         if self._lengths and (
             cycle := self.plan_for(arrays.of(one_cycle_of(arrays.problem, self._lengths.pop(0))), deadline)
