@@ -70,6 +70,7 @@ class Reservoir(models.Model):
     capacity_m3 = models.FloatField()
     initial_m3 = models.FloatField(default=0)
     reserve_m3 = models.FloatField(default=0)
+    depth_m = models.FloatField(null=True)
     relevance = models.FloatField(default=1)
 
     class Meta:

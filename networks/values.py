@@ -166,6 +166,12 @@ VALUES = (
         headings="reserve,reserva,reserve volume,volume reserva,volumen reserva",
     ),
     Value(
+        "depth_m",
+        gettext_noop("Depth when full, in metres"),
+        help=gettext_noop("For readings in metres. The walls are taken to be straight."),
+        headings="depth when full in metres,depth metres,profundidade cheio metros,profundidad lleno metros",
+    ),
+    Value(
         "priority",
         gettext_noop("Priority"),
         help=gettext_noop("A zone at 2, such as a hospital's, gets twice the share of one at 1."),

@@ -4,13 +4,13 @@ A moment from here has its time zone's offset fixed to it. So it prints as the w
 subtracts rightly across a change of the clocks, which two times with one ZoneInfo do not.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta, timezone
-from math import ceil, floor
+from math import ceil, floor, inf
 from zoneinfo import ZoneInfo
 
-from solver.supply.intervals import Interval, longest_gap_h, merged
+from solver.supply.intervals import Interval, longest_gap_h, merged, without
 
 Span = tuple[datetime, datetime]
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
@@ -70,6 +70,21 @@ def joined(spans: Iterable[Span]) -> list[Span]:
 
 
 @dataclass(frozen=True)
+class Instead:
+    """Turns that replace all others for a stretch of hours."""
+
+    during_h: Interval
+    turns_h: Sequence[Interval]
+
+
+def amended(turns_h: Iterable[Interval], changes: Iterable[Instead]) -> list[Interval]:
+    found = merged(turns_h)
+    for change in changes:
+        found = merged([*without(found, [change.during_h]), *change.turns_h])
+    return found
+
+
+@dataclass(frozen=True)
 class Course:
     """How a timetable's hours lie on the calendar. All that is told to residents or the crew comes through here."""
 
@@ -78,6 +93,7 @@ class Course:
     time_zone: str
     starts_at: datetime
     until: datetime
+    amendments: Mapping[str, Sequence[Instead]] = field(default_factory=dict)  # By zone, the oldest first.
 
     def at(self, hours: float) -> datetime:
         return hours_after(self.hour_zero, hours, self.time_zone)
@@ -85,12 +101,19 @@ class Course:
     def hours_to(self, moment: datetime) -> float:
         return (wall_clock(moment, self.time_zone) - self.hour_zero) / HOUR
 
-    def spans(self, each_cycle_h: Sequence[Interval], once_h: Sequence[Interval], window: Span) -> list[Span]:
+    def spans(
+        self,
+        each_cycle_h: Sequence[Interval],
+        once_h: Sequence[Interval],
+        window: Span,
+        changes: Sequence[Instead] = (),
+    ) -> list[Span]:
         """Those that reach into the window. Only the course's own two ends cut a span short."""
         if each_cycle_h and not longest_gap_h(each_cycle_h, self.cycle_h, repeats=True):
-            whole = [(self.starts_at, self.until)]
+            edges = [self.at(hour) for turn_h in amended([(-inf, inf)], changes) for hour in turn_h if abs(hour) < inf]
+            whole = list(zip([self.starts_at, *edges[1::2]], [*edges[::2], self.until], strict=True))
         else:
-            turns_h = self.turns_h(each_cycle_h, once_h, window)
+            turns_h = amended(self.turns_h(each_cycle_h, once_h, window), changes)
             whole = joined(turn_after(self.hour_zero, turn_h, self.time_zone) for turn_h in turns_h)
         inside = joined((max(start, self.starts_at), min(end, self.until)) for start, end in whole)
         return [(start, end) for start, end in inside if start < window[1] and end > window[0]]

@@ -10,19 +10,18 @@ from planner.publishing.crew_page import crew_page
 from planner.publishing.versions import all_terms
 from planner.runs.models import Run
 from planner.scenarios.views import scenario_overview
+from planner.today.in_force import terms_in_force
+from planner.today.page import today_page
 
 
 def home(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
+    if in_force := terms_in_force():
+        return today_page(request, in_force[0].publication.network_id)
     if user.is_operator:
         return crew_page(request)
     if not user.can_plan:
-        plans = Run.listed().filter(has_plan=True, stages=None).select_related("network")[:20]
-        return render(
-            request,
-            "plans/latest.html",
-            {"plans": plans, "terms": [term for term in all_terms() if term.is_current_or_coming]},
-        )
+        return latest_plans(request)
     context = scenario_overview()
     if user.is_admin:
         context["kept"] = {
@@ -30,3 +29,9 @@ def home(request: HttpRequest) -> HttpResponse:
             "accounts": User.objects.filter(is_active=True).count(),
         }
     return render(request, "scenarios/scenarios.html", context)
+
+
+def latest_plans(request: HttpRequest) -> HttpResponse:
+    plans = Run.listed().filter(has_plan=True, stages=None).select_related("network")[:20]
+    terms = [term for term in all_terms() if term.is_current_or_coming]
+    return render(request, "plans/latest.html", {"plans": plans, "terms": terms})

@@ -59,6 +59,7 @@ MIDDLEWARE = [
 RUN_KINDS = [
     "planner.scenarios.kind.SHIFT_PLAN",
     "planner.scenarios.rota.kind.ROTA",
+    "planner.today.kind.REPLAN",
     "planner.studies.simulation.study.SIMULATION",
     "planner.studies.timetable_check.study.TIMETABLE_CHECK",
     "planner.studies.upgrade.study.UPGRADE",

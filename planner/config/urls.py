@@ -14,7 +14,7 @@ from planner import pages
 from planner.accounts import views as accounts
 from planner.accounts.access import ADMINS, ANYONE, PLANNERS, PUBLISHERS, READERS, STAFF, routes
 from planner.api import urls as api
-from planner.home import home
+from planner.home import home, latest_plans
 from planner.plans.comparison import compare
 from planner.publishing import views as publishing
 from planner.publishing.crew_page import crew_page
@@ -24,6 +24,7 @@ from planner.runs.kinds import run_kinds
 from planner.scenarios.drafts import add_scenario
 from planner.settings_page import settings_page
 from planner.studies import views as studies
+from planner.today.starting import StartingLevels
 from planner.welcome import welcome
 
 handler500 = pages.server_fault
@@ -55,6 +56,7 @@ urlpatterns = [
         READERS,
         [
             ("account/tokens/", accounts.own_tokens, "own_tokens"),
+            ("plans/", latest_plans, "plans"),
             ("networks/", networks.network_list, "networks"),
             ("networks/template.<str:ending>", networks.export, "network_template"),
             ("networks/<id:network_id>/", editor.show, "network"),
@@ -86,7 +88,7 @@ urlpatterns = [
     *routes(
         PUBLISHERS,
         [
-            ("runs/<id:run_id>/publish/", publishing.publish, "run_publish"),
+            ("runs/<id:run_id>/publish/", partial(publishing.publish, addition=StartingLevels), "run_publish"),
             ("published/<id:publication_id>/withdraw/", publishing.withdraw, "publication_withdraw"),
         ],
     ),

@@ -23,7 +23,7 @@ from planner.publishing.models import Publication, PublishedZone
 from planner.publishing.pattern import Pattern
 from planner.publishing.reach import Reach
 from planner.publishing.versions import Term, all_terms, term_of, town_names
-from solver.messages import say
+from solver.messages import Value, say
 from solver.supply.intervals import merged, without
 
 MAX_DAYS = 370
@@ -142,6 +142,7 @@ class Edition:
         """What residents of these zones are told besides their usual times."""
         publication, phone = self.publication, Utility.current().phone
         lines = [
+            *self._amendment_notes(since, zones),
             *self._holiday_notes(since, zones),
             *self._clock_notes(since, zones),
             publication.note,
@@ -149,6 +150,13 @@ class Edition:
             _("Phone: %(phone)s") % {"phone": phone} if phone else "",
         ]
         return list(filter(None, lines))
+
+    def _amendment_notes(self, since: date, zones: list[PublishedZone]) -> Iterator[str]:
+        for amendment in self.publication.amendment_list:
+            start, end = amendment.span
+            if end > self.window(since, 1)[0] and (names := [z.name for z in zones if z.name in amendment.supply_h]):
+                words: dict[str, Value] = {"zones": names, "times": span_text(start, end), "reason": amendment.reason}
+                yield sentence(say("Some turns differ from the usual in %(zones)s, %(times)s: %(reason)s", **words))
 
     def _holiday_notes(self, since: date, zones: list[PublishedZone]) -> Iterator[str]:
         dates = [midnight(day) for day in self.publication.holiday_dates if since <= day <= self.last_date]

@@ -1,16 +1,18 @@
 """The staff's side of publishing."""
 
+from collections.abc import Callable
 from hashlib import sha256
+from typing import Protocol
 
 from django.contrib import messages
 from django.core.exceptions import BadRequest
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from planner.accounts.access import user_of
-from planner.plans.schedule import schedule_or_404
+from planner.plans.schedule import Schedule, schedule_or_404
 from planner.publishing import versions
 from planner.publishing.edition import Edition
 from planner.publishing.files import Files
@@ -26,19 +28,30 @@ def publication_list(request: HttpRequest) -> HttpResponse:
     return render(request, "publishing/list.html", {"terms": versions.all_terms()})
 
 
-def publish(request: HttpRequest, run_id: int) -> HttpResponse:
+class Addition(Protocol):
+    """More fields for the page, and what follows from them once the version is published."""
+
+    def is_valid(self) -> bool: ...
+
+    def next_page(self, request: HttpRequest, publication: Publication) -> str: ...
+
+
+def publish(
+    request: HttpRequest, run_id: int, addition: Callable[[Schedule, QueryDict | None], Addition]
+) -> HttpResponse:
     schedule = schedule_or_404(run_id, request.GET.get("days", ""))
-    form = PublishForm(schedule, request.POST if request.method == "POST" else None)
+    data = request.POST if request.method == "POST" else None
+    form, more = PublishForm(schedule, data), addition(schedule, data)
     cautions = form.cautions if form.is_valid() else []
     # Cautions count as read only for the very values that they were shown for.
     asked = sorted((key, str(value)) for key, value in form.cleaned_data.items()) if cautions else []
     seen = sha256(repr([pair for pair in asked if pair[0] != "time_zone"]).encode()).hexdigest()
-    if not form.is_valid() or (cautions and request.POST.get("seen") != seen):
+    if not (form.is_valid() and more.is_valid()) or (cautions and request.POST.get("seen") != seen):
         context = {"schedule": schedule, "form": form, "cautions": cautions, "seen": seen, "reach": Reach.current()}
-        return render(request, "publishing/publish.html", context)
+        return render(request, "publishing/publish.html", context | {"more": more})
     publication = form.publish(user_of(request).username)
     messages.success(request, _("Version %(version)s is published.") % {"version": publication.version})
-    return redirect(publication)
+    return redirect(more.next_page(request, publication))
 
 
 def show(request: HttpRequest, publication_id: int) -> HttpResponse:

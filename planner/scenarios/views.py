@@ -90,7 +90,7 @@ def delete(request: HttpRequest, scenario_id: int) -> HttpResponse:
         return render(request, "scenarios/delete.html", {"scenario": scenario})
     scenario.delete()
     messages.success(request, _("“%(name)s” is deleted. Its runs are kept.") % {"name": scenario.name})
-    return redirect("home")
+    return redirect("scenarios")
 
 
 @require_POST

@@ -60,6 +60,12 @@ class Lock(Link):
     open: StrictBool
 
 
+class Promise(Link):
+    open: Annotated[
+        tuple[Annotated[Count, Field(ge=0, le=1)], ...], Field(max_length=MAX_SHIFTS)
+    ]  # From the first shift.
+
+
 class Factors(Part):
     volume: Amount
     fairness: Amount
@@ -85,6 +91,7 @@ class Scenario(Part):
     max_operations_per_hour: Annotated[Count, Field(ge=0, le=10**6)] | None = None
     margin: Annotated[Number, Field(ge=0, le=1)] = 0
     waited_hours: dict[Name, Annotated[Number, Field(ge=0, le=1e5)]] = {}  # By zone, before the plan starts.
+    promised: Annotated[tuple[Promise, ...], Field(max_length=MAX_VALVES)] = ()  # To be kept as far as it can be.
     basic_litres_per_person_day: Annotated[Number, Field(ge=0, le=1e6)] = 110
     tanker_m3: Annotated[Number, Field(ge=0.1, le=1000)] = 10
 

@@ -104,10 +104,26 @@ def _scenario_findings(network: RawInput, scenario: RawInput) -> Iterator[Findin
                 ),
             )
     yield from _lock_findings(network, scenario)
+    yield from _promise_findings(network, scenario)
     zones = {zone.get("name") for zone in network.rows("zones")}
     for name in waited if isinstance(waited := scenario.get("waited_hours"), dict) else ():
         if name not in zones:
             yield (*scenario.at("waited_hours"), name), say("No zone has this name. Correct it, or remove it.")
+
+
+def _promise_findings(network: RawInput, scenario: RawInput) -> Iterator[Finding]:
+    valves, promises = (
+        {(valve.get("from"), valve.get("to")) for valve in network.rows("valves")},
+        scenario.rows("promised"),
+    )
+    shifts = (scenario.get("days") or MAX_SHIFTS) * (scenario.get("shifts_per_day") or MAX_SHIFTS)
+    if promises and scenario.get("goal") == "weighted":
+        yield scenario.at("promised"), say("Promises are kept only under the fair goal. Use that, or remove them.")
+    for promise in promises:
+        if None not in (ends := (promise.get("from"), promise.get("to"))) and ends not in valves:
+            yield promise.path, say("No valve joins these two places. Correct the names, or remove this entry.")
+        if len(promise.items("open")) > shifts:
+            yield promise.at("open"), say("The limit is %(limit)s entries. Use fewer.", limit=shifts)
 
 
 def _lock_findings(network: RawInput, scenario: RawInput) -> Iterator[Finding]:

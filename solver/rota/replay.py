@@ -98,13 +98,14 @@ class Replay:
         draw_factor: float = 1.0,
         yield_factor: float | None = None,
         after_each_step: Callable[[int], None] = lambda step: None,
+        steps: range | None = None,
     ) -> bool:
-        """One cycle. Says whether some zone was short; the rest is left in the places."""
+        """One cycle, or these steps of it. Says whether some zone was short; the rest is left in the places."""
         for place in self.places.values():
             place.level_m3 = place.lowest_m3 = start_m3.get(place.name, 0.0)
             place.total_m3, place.short_steps = 0.0, 0
         suppliers = [place for place in self._downhill if place.has_outlet]
-        for step in range(self.step_count):
+        for step in range(self.step_count) if steps is None else steps:
             part_of_day = self._by_hour[int(step * self.step_h) % 24] * self.step_h
             for source in self.sources:
                 source.offer_m3, source.asked_m3 = source.rate_m3, 0.0

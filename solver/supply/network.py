@@ -49,6 +49,7 @@ class Reservoir(Place):
     capacity_m3: Amount
     initial_m3: Amount = 0
     reserve_m3: Amount = 0
+    depth_m: Annotated[Number, Field(ge=0.01, le=1000)] | None = None
     relevance: Relevance = 1
 
 

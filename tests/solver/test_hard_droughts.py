@@ -35,7 +35,7 @@ def smallest_share(improver):
         (catende.drought(max_operations_per_shift=4), 0.528),
         (catende.drought(0.1, 0.25), 0.39),
         (catende.drought(max_operations_per_shift=5, margin=0.01, waited_hours={"Oxifan": 40}), 0.48),
-        (catende.drought(max_operations_per_shift=4, repeat_days=3), 0.4),
+        (catende.drought(max_operations_per_shift=5, repeat_days=2), 0.45),
     ],
     ids=["small crew", "narrow rates and small reservoirs", "a margin and a zone that has waited", "days that repeat"],
 )

@@ -1,27 +1,30 @@
 """What the crew does, and when."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from enum import IntEnum
 from functools import cached_property
+from math import ceil, floor
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from display.dates import ending, span_parts
 from display.numbers import number
 from networks.models import Valve
-from planner.clock import HOUR, Span, duration, wall_clock
+from planner.clock import HOUR, Instead, Span, amended, duration, wall_clock
 from planner.plans.schedule import Schedule
 from planner.plans.turn_words import clock_text
 from planner.publishing import holidays
 from planner.publishing.edition import Edition
 from planner.publishing.flows import flow_text
+from planner.publishing.models import Amendment
 from planner.publishing.pattern import Pattern
 from planner.publishing.repairs import repairs
 from solver.supply.departures import opened_during
-from solver.supply.intervals import longest_gap_h
+from solver.supply.intervals import Interval, common, longest_gap_h
 from solver.supply.timetable import ValveTimes
 
 
@@ -32,16 +35,18 @@ class Verb(IntEnum):
     REPAIR = 1
     KEEP_SHUT = 2
     OPEN = 3
+    SET = 4
 
     @property
     def text(self) -> str:
-        return [_("CLOSE"), _("REPAIR"), _("KEEP SHUT"), _("OPEN")][self]
+        return [_("CLOSE"), _("REPAIR"), _("KEEP SHUT"), _("OPEN"), _("SET")][self]
 
 
 @dataclass(frozen=True)
 class Site:
     """A valve as a person finds it."""
 
+    valve: int  # Its index in the plan's network.
     tag: str
     location: str
     serves: str
@@ -71,8 +76,66 @@ def in_order(actions: Iterable[Action]) -> list[Action]:
 
 
 class Work:
-    def __init__(self, edition: Edition) -> None:
+    def __init__(self, edition: Edition, amendments: Sequence[Amendment] | None = None) -> None:
+        """With all the version's amendments, unless it is given others."""
         self.edition, self.course, self.timetable = edition, edition.course, edition.schedule.timetable
+        self.amendments = edition.publication.amendment_list if amendments is None else amendments
+
+    @cached_property
+    def _on_holidays(self) -> dict[int, list[Interval]]:
+        return opened_during(self.timetable, holidays.no_cuts_h(self.timetable, self.edition.publication))
+
+    def _changes(self, valve: int) -> list[Instead]:
+        return [own.instead(own.openings_h[str(valve)]) for own in self.amendments if str(valve) in own.openings_h]
+
+    def open_spans(self, valve: int, window: Span) -> list[Span]:
+        openings = self.timetable.valves[valve].openings
+        return self.course.spans(openings, self._on_holidays.get(valve, []), window, self._changes(valve))
+
+    def openings_h(self, valve: int, from_h: float, until_h: float) -> list[Interval]:
+        """As if the version had always applied, and always would."""
+        cycle_h, openings = self.timetable.hours, self.timetable.valves[valve].openings
+        laps = range(floor(from_h / cycle_h), ceil(until_h / cycle_h))
+        usual = [(opens_h + lap * cycle_h, closes_h + lap * cycle_h) for lap in laps for opens_h, closes_h in openings]
+        return common([(from_h, until_h)], amended([*usual, *self._on_holidays.get(valve, [])], self._changes(valve)))
+
+    @cached_property
+    def limit_changes(self) -> list[tuple[float, int, float | None]]:
+        """When an inlet is set to another flow, in time order. A later amendment takes over from an earlier one."""
+        usual = {index: times.limit_m3h for index, times in enumerate(self.timetable.valves)}
+        settings: list[tuple[float, dict[int, float | None]]] = []
+        for own in self.amendments:
+            settings = [setting for setting in settings if setting[0] < own.from_h]
+            limits_m3h = {int(index): limit_m3h for index, limit_m3h in own.limits_m3h.items()}
+            settings += [(own.from_h, usual | limits_m3h), (own.limits_until_h, usual)]
+        found, before = [], usual
+        for at_h, limits_m3h in settings:
+            found += [(at_h, index, limit) for index, limit in limits_m3h.items() if limit != before[index]]
+            before = limits_m3h
+        return found
+
+    def limit_m3h(self, valve: int, at_h: float) -> float | None:
+        own = [limit_m3h for hour, index, limit_m3h in self.limit_changes if index == valve and hour <= at_h]
+        return own[-1] if own else self.timetable.valves[valve].limit_m3h
+
+    def _set_at(self, valve: int, moment: datetime) -> ValveTimes:
+        times = self.timetable.valves[valve]
+        return (
+            replace(times, limit_m3h=self.limit_m3h(valve, self.course.hours_to(moment))) if self.amendments else times
+        )
+
+    def _amended_actions(self) -> Iterator[Action]:
+        course, sites = self.course, self.sites
+        for at_h, valve, _limit in self.limit_changes:
+            at = course.at(at_h)
+            if any(opens < at < closes for opens, closes in self.open_spans(valve, (at - HOUR, at + HOUR))):
+                yield Action(at, Verb.SET, sites[valve], self._flow_setting(self._set_at(valve, at)))
+        repairs_h: dict[tuple[int, float], float] = {}
+        for own in self.amendments:
+            repairs_h |= {(valve, from_h): until_h for valve, from_h, until_h in own.closures}
+        for (valve, from_h), until_h in repairs_h.items():
+            span = course.at(from_h), course.at(until_h)
+            yield Action(span[0], Verb.REPAIR, sites[valve], _("keep it shut") + " " + _until(span))
 
     @cached_property
     def sites(self) -> list[Site]:
@@ -80,14 +143,14 @@ class Work:
         run = self.edition.publication.run
         ids, rows = run.origin.get("places", {}), Valve.objects.filter(network_id=run.network_id or 0, is_removed=False)
         today = {(row.upstream_id, row.downstream_id): row for row in rows}
-        sites = []
+        sites: list[Site] = []
         for valve in self.timetable.network.valves:
             now = today.get((ids.get(valve.upstream), ids.get(valve.downstream)), valve)
             tag, location = now.tag or valve.tag, now.location or valve.location
             where = location or _("on the pipe from %(name)s") % {"name": valve.upstream}
             if valve.remote:
                 where += f" ({_('by remote control')})"
-            sites.append(Site(tag, where, valve.downstream, bool(tag or location)))
+            sites.append(Site(len(sites), tag, where, valve.downstream, bool(tag or location)))
         return sites
 
     @property
@@ -97,21 +160,21 @@ class Work:
     def actions(self, window: Span) -> list[Action]:
         """Both ends are included. The start sets every valve, since its state before is unknown."""
         timetable, course = self.timetable, self.course
-        on_holidays = opened_during(timetable, holidays.no_cuts_h(timetable, self.edition.publication))
         around = window[0] - HOUR, window[1] + HOUR
         mended = repairs(Schedule(self.edition.publication.run, None, 1, course.time_zone, timetable=timetable))
-        found = []
+        found = list(self._amended_actions())
         for index, (start, end) in mended:
             if (begins := max(start, course.starts_at)) < end:
                 detail = _("keep it shut") + " " + _until((begins, end))
                 found.append(Action(begins, Verb.REPAIR, self.sites[index], detail, begins == course.starts_at))
         for index, (times, site) in enumerate(zip(timetable.valves, self.sites, strict=True)):
-            spans = course.spans(times.openings, on_holidays.get(index, []), around)
+            spans = self.open_spans(index, around)
             if not spans or spans[0][0] > course.starts_at:
                 stays = "" if times.openings else _("and leave it so")
                 found.append(Action(course.starts_at, Verb.CLOSE, site, stays, is_first=True))
             for start, end in spans:
-                found.append(Action(start, Verb.OPEN, site, self._setting(times), start == course.starts_at))
+                setting = self._setting(self._set_at(index, start))
+                found.append(Action(start, Verb.OPEN, site, setting, start == course.starts_at))
                 found.append(Action(end, Verb.CLOSE, site))
             own_repairs = [span for valve, span in mended if valve == index]
             for start, end in course.spans(timetable.held_shut(times), [], around):
@@ -126,9 +189,12 @@ class Work:
             return flow_text(times.limit_m3h, upwards=True)
         return flow_text(times.rate_m3h) if times.valve.throttle and not self.timetable.is_rota else ""
 
-    def _setting(self, times: ValveTimes) -> str:
+    def _flow_setting(self, times: ValveTimes) -> str:
         flow = self._flow(times)
-        text = pgettext("open a valve", "to %(flow)s") % {"flow": flow} if flow else pgettext("open a valve", "fully")
+        return pgettext("open a valve", "to %(flow)s") % {"flow": flow} if flow else pgettext("open a valve", "fully")
+
+    def _setting(self, times: ValveTimes) -> str:
+        text = self._flow_setting(times)
         return f"{text}, {_('and leave it so')}" if self._stays_open(times) else text
 
     def _stays_open(self, times: ValveTimes) -> bool:
@@ -136,10 +202,12 @@ class Work:
 
     def set_flows(self) -> list[str]:
         """Of the valves that are set once, and so are on no later day's list."""
+        now_h = self.course.hours_to(timezone.now())
+        changing = {valve for at_h, valve, _limit in self.limit_changes if at_h > now_h}
         return [
             _("%(valve)s stays at %(flow)s.") % {"valve": _name(times, site), "flow": self._flow(times)}
             for times, site in zip(self.timetable.valves, self.sites, strict=True)
-            if self._flow(times) and self._stays_open(times)
+            if self._flow(times) and self._stays_open(times) and site.valve not in changing
         ]
 
     def off_hours(self) -> list[str]:

@@ -55,7 +55,8 @@ def tomorrow_message(edition: Edition, place_id: int | None = None) -> str:
 def _days_blocks(edition: Edition, day: date, zones: list[PublishedZone]) -> Iterator[str]:
     course, window = edition.course, edition.window(day, 1)
     by_times: dict[str, list[PublishedZone]] = {}
-    for group in groups(zones):
+    changed = [[zone] for zone in zones if zone.name in course.amendments]
+    for group in groups([zone for zone in zones if zone.name not in course.amendments]) + changed:
         if spans := group[0].spans(course, window):
             times = _("Water %(times)s") % {"times": listed([_on_the_day(span, window) for span in spans])}
         elif later := group[0].spans(course, edition.window(day, round(course.cycle_h / 24) + 2)):

@@ -4,13 +4,15 @@ from collections import defaultdict
 from datetime import date
 from typing import Any
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from display.dates import day_text, end_text, long_day_text
+from display.dates import day_text, end_text, long_day_text, span_text
 from planner.clock import DAY, midnight
 from planner.printing import pdf
 from planner.publishing.edition import Edition
-from planner.publishing.pieces.actions import Action, Verb, Work
+from planner.publishing.models import Amendment
+from planner.publishing.pieces.actions import Action, Verb, Work, in_order
 
 MOST_DAYS = 93  # The longest plan, with the date on which its last shift ends.
 USUAL_DAYS = 14  # Of a version that runs for longer than that.
@@ -54,8 +56,7 @@ def _sheet(edition: Edition, work: Work, dates: list[date], by_date: dict[date, 
         notes = [*work.set_flows(), *work.off_hours()]
     days = []
     for day in dates:
-        name = long_day_text(midnight(day))
-        name = name[0].upper() + name[1:]
+        name = capfirst(long_day_text(midnight(day)))
         name += f" · {_('Holiday: no cuts')}" if day in publication.holiday_dates else ""
         days.append({"name": name, "lines": list(map(_line, by_date[day]))})
     title = " – ".join(day_text(midnight(day)) for day in dict.fromkeys([dates[0], dates[-1]]))
@@ -79,9 +80,32 @@ def standing_sheet_pdf(edition: Edition) -> bytes:
         closing = _("On the first day, follow the dated work orders instead: they set every valve.")
     else:
         closing += " " + _("No cuts on %(days)s.") % {"days": ", ".join(map(day_text, special))}
+    if any(own.span[1].date() >= since for own in edition.publication.amendment_list):
+        closing += " " + _("A change is published. Until it ends, follow the dated work orders.")
     sheet = {"title": "", "notes": [*work.set_flows(), *work.off_hours()], "days": days}
     calendar = pattern.calendar(since, edition.publication.holiday_dates)
     return _pdf(edition, _("Standing sheet"), [sheet], {"closing": closing, "has_ticks": False, "calendar": calendar})
+
+
+def amendment_pdf(edition: Edition, amendment: Amendment) -> bytes:
+    """Only what differs from the orders that the crew had before it."""
+    earlier = [own for own in edition.publication.amendment_list if own.number < amendment.number]
+    start, end = amendment.span
+    window = start, max(end, edition.course.at(amendment.limits_until_h))
+    before, after = (Work(edition, own).actions(window) for own in (earlier, [*earlier, amendment]))
+    kept = {(action.at, action.verb, action.site) for action in after}
+    by_date: dict[date, list[dict[str, Any]]] = defaultdict(list)
+    dropped = [action for action in before if (action.at, action.verb, action.site) not in kept]
+    for action in in_order([*dropped, *(action for action in after if action not in before)]):
+        line = _line(action)
+        if action in dropped:
+            line |= {"verb": _("DO NOT %(verb)s") % {"verb": action.verb.text}, "opens": False, "detail": ""}
+        by_date[action.day].append(line)
+    days = [{"name": capfirst(long_day_text(midnight(day))), "lines": lines} for day, lines in by_date.items()]
+    notes = [amendment.reason, _("Only what differs is listed. Everything else on your sheets still holds.")]
+    sheet = {"title": span_text(start, end), "notes": notes, "days": days}
+    closing = _("After this, the usual timetable goes on.")
+    return _pdf(edition, _("Change to the work orders"), [sheet], {"closing": closing, "has_ticks": True})
 
 
 def _line(action: Action) -> dict[str, Any]:

@@ -25,6 +25,7 @@ def calendar_file(
     title = _("Water in %(zone)s") % {"zone": ", ".join(filter(None, [zone.latest.name, zone.town]))}
     own = [term.publication for term in zone.board.terms if term.publication.network_id == zone.network_id]
     changes = [moment for version in own for moment in (version.published_at, version.withdrawn_at) if moment]
+    changes += [amendment.published_at for version in own for amendment in version.amendment_list]
 
     def event(summary: str, lines: list[str]) -> Event:
         made = Event()
@@ -51,11 +52,9 @@ def calendar_file(
             made.add_component(alarm)
         return made.to_ical().removeprefix(b"BEGIN:VEVENT\r\n")
 
-    events, seen = [], Counter[date]()
+    events, names = [], _event_names(zone)
     for turn in zone.turns:
-        seen[day := turn.start.date()] += 1
-        # Named by its day and not its version, so that a new time moves the event instead of adding one.
-        uid = f"{day:%Y%m%d}-{seen[day]}-{zone.place_id}-{utility.key}@tandeo"
+        uid = f"{names[turn.start]}-{zone.place_id}-{utility.key}@tandeo"
         times = f"BEGIN:VEVENT\r\nUID:{uid}\r\nDTSTART:{_utc(turn.start)}\r\nDTEND:{_utc(turn.end)}\r\n"
         events.append(times.encode() + shared_lines(turn.versions, last_words if turn is zone.turns[-1] else ""))
     for name, day, summary, text in _notices(zone):
@@ -69,6 +68,23 @@ def calendar_file(
     calendar.add("x-published-ttl", "PT1H")
     end = b"END:VCALENDAR\r\n"
     return calendar.to_ical().removesuffix(end) + b"".join(events) + end
+
+
+def _event_names(zone: ZoneTimes) -> dict[datetime, str]:
+    """By a turn's start. It is named by its usual day, not its version, so that a new time moves the event."""
+    by_start = {turn.start: turn.usual_start if turn.is_changed else turn.start for turn in zone.turns}
+    cancelled = [
+        span[0]
+        for term, row in zone.recent
+        for amendment in term.publication.amendment_list
+        if row.name in amendment.supply_h
+        for span in row.usual_spans(term.course, amendment.span)
+    ]
+    seen, names = Counter[date](), {}
+    for start in sorted({*filter(None, by_start.values()), *cancelled}):
+        seen[day := start.date()] += 1
+        names[start] = f"{day:%Y%m%d}-{seen[day]}"
+    return {start: names[usual] if usual else f"extra-{start:%Y%m%d%H%M}" for start, usual in by_start.items()}
 
 
 def _utc(moment: datetime) -> str:

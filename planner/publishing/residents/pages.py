@@ -20,7 +20,7 @@ from planner.accounts.models import Utility
 from planner.addresses import site_url
 from planner.clock import local
 from planner.publishing.edition import pressure_text
-from planner.publishing.models import Publication
+from planner.publishing.models import Amendment, Publication
 from planner.publishing.residents.board import Board
 from planner.publishing.residents.calendars import REMINDER_MINUTES, calendar_file
 from planner.publishing.residents.search import Listing, search
@@ -67,7 +67,10 @@ def _listings(board: Board, utility: Utility) -> list[Listing]:
 def zone_page(request: HttpRequest, place_id: int) -> HttpResponse:
     """A whole town may ask at once. The key holds all that the page depends on, so it is never stale."""
     with connection.cursor() as cursor:  # Building this query through the ORM is a third of the page's cost.
-        cursor.execute(f"SELECT MAX(published_at), COUNT(*), COUNT(withdrawn_at) FROM {Publication._meta.db_table}")
+        cursor.execute(
+            "SELECT MAX(published_at), COUNT(*), COUNT(withdrawn_at), "
+            f"(SELECT COUNT(*) FROM {Amendment._meta.db_table}) FROM {Publication._meta.db_table}"
+        )
         published = cursor.fetchone()
     utility = model_to_dict(request.utility)  # type: ignore[attr-defined]
     depends_on = request.build_absolute_uri(), get_language(), f"{timezone.now():%F %R}", utility, published

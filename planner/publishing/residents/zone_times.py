@@ -1,6 +1,6 @@
 """One zone's turns, through every version that applies to it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
 from functools import cached_property
 
@@ -10,8 +10,9 @@ from django.utils.translation import gettext as _
 
 from display.dates import ending, long_day_text, moment_text, span_text
 from display.names import spelling
-from planner.clock import DAY, FOREVER, instant, local, midnight, wall_clock
-from planner.publishing.models import Publication, PublishedZone
+from planner.clock import DAY, FOREVER, Span, instant, local, midnight, wall_clock
+from planner.publishing.differences import Difference, differences
+from planner.publishing.models import Amendment, Publication, PublishedZone
 from planner.publishing.pattern import Pattern
 from planner.publishing.residents.board import REMEMBERED, Board, Move
 from planner.publishing.versions import Term
@@ -25,12 +26,14 @@ class Turn:
     end: datetime
     versions: tuple[Publication, ...]  # More than one if it runs on into the next.
     has_no_end: bool = False  # Then `end` is only as far as it is written out.
+    is_changed: bool = False  # By an amendment.
+    usual_start: datetime | None = None  # Of the turn that it stands for, if it is changed.
 
     @property
     def text(self) -> str:
         if self.has_no_end:
             return _("From %(start)s until further notice") % {"start": moment_text(wall_clock(self.start))}
-        return span_text(self.start, self.end)
+        return span_text(self.start, self.end) + (f" · {_('Changed')}" if self.is_changed else "")
 
 
 class ZoneTimes:
@@ -60,15 +63,34 @@ class ZoneTimes:
             window = course.starts_at, course.until
             if publication.is_open_ended:
                 window = self.now - REMEMBERED - 3 * DAY, self._written_until(term)
-            for start, end in row.spans(course, window):
+            spans = row.spans(course, window)
+            stood_for = _stood_for(spans, row.usual_spans(course, window)) if row.name in course.amendments else {}
+            for start, end in spans:
                 turn = Turn(
-                    start, local(window[1], course.time_zone) if end == FOREVER else end, (publication,), end == FOREVER
+                    start,
+                    local(window[1], course.time_zone) if end == FOREVER else end,
+                    (publication,),
+                    end == FOREVER,
+                    start in stood_for,
+                    stood_for.get(start),
                 )
                 if found and start <= found[-1].end:
                     before = found.pop()
-                    turn = Turn(before.start, turn.end, (*before.versions, publication), turn.has_no_end)
+                    turn = replace(
+                        before, end=turn.end, versions=(*before.versions, publication), has_no_end=turn.has_no_end
+                    )
                 found.append(turn)
         return found
+
+    @property
+    def changes(self) -> list[tuple[Amendment, list[Difference]]]:
+        """What is still to come of each amendment."""
+        found = []
+        for term, row in self.live:
+            for amendment in term.publication.amendment_list:
+                if coming := [own for own in differences(amendment, term.course, row.name) if own.ends > self.now]:
+                    found.append((amendment, coming))
+        return found[::-1]
 
     def _written_until(self, term: Term) -> datetime:
         """It moves on once a day, so that a calendar is the same all day."""
@@ -163,6 +185,17 @@ class ZoneTimes:
             return _("Water now, until %(time)s.") % {"time": f"{turn.end:%H:%M}"}
         day, clock = ending(turn.end)
         return _("Water now, until %(day)s at %(time)s.") % {"day": _day(day, now), "time": clock}
+
+
+def _stood_for(spans: list[Span], usual: list[Span]) -> dict[datetime, datetime | None]:
+    """By the start of each turn that is not a usual one, the start of the nearest usual one that is gone."""
+    gone, found = sorted(set(usual) - set(spans)), dict[datetime, datetime | None]()
+    changed = sorted(set(spans) - set(usual))
+    pairs = sorted((max(new[0], old[0]) - min(new[1], old[1]), new[0], old[0]) for new in changed for old in gone)
+    for apart, start, usual_start in pairs:
+        if apart < 3 * DAY and start not in found and usual_start not in found.values():
+            found[start] = usual_start
+    return {start: found.get(start) for start, _end in changed}
 
 
 def wet_text(turn: Turn) -> str:

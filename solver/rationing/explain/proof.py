@@ -18,10 +18,29 @@ def what_is_proven(proof: FairProof | WeightedProof, plan: Plan, operations: int
     """`operations` are by the clock. The first sentence goes into the headline."""
     if isinstance(proof, WeightedProof):
         return [_about_the_score(proof, plan)]
+    if plan.arrays.problem.scenario.promised:
+        return [_promises_kept(plan), say("A plan that keeps more of them, or a fairer one, may exist.")]
     if not proof.is_optimal:
         return [_about_the_worst_off(proof, plan)]
     is_fewest = operations <= _fewest_operations(proof, plan)
     return [say("No plan is fairer."), FEWEST_OPERATIONS if is_fewest else FEWER_OPERATIONS_MAY_EXIST]
+
+
+def _promises_kept(plan: Plan) -> Message:
+    problem = plan.arrays.problem
+    index, zones = (
+        {valve.ends: i for i, valve in enumerate(problem.network.valves)},
+        {z.name for z in problem.network.zones},
+    )
+    kept = [
+        bool(plan.flows[index[promise.ends], shift] > plan.arrays.trickle / 2)
+        for promise in problem.scenario.promised
+        for shift, is_open in enumerate(promise.open)
+        if is_open and promise.downstream in zones
+    ]
+    return say(
+        "It keeps %(kept)s of the %(promised)s shifts that zones were promised.", kept=sum(kept), promised=len(kept)
+    )
 
 
 def _fewest_operations(proof: FairProof, plan: Plan) -> int:

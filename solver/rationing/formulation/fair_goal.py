@@ -101,6 +101,13 @@ class FairGoal:
             self._hold(program, model, zone, level)
         return program
 
+    def aim_with(self, model: Model, weight: float, others: list[tuple[Variable, float]]) -> Program:
+        """A program that raises the lowest level, in per cent and so weighted, together with other terms."""
+        water_line, _, below = self._levels(model)
+        program = Program(model.pyomo, self.seed)
+        program.maximise([(water_line, weight), *((shortfall, -2 * weight) for shortfall in below), *others])
+        return program
+
     def _levels(self, model: Model) -> tuple[Variable, list[Variable], list[Variable]]:
         water_line = model.amount(0, 100 / self.arrays.priority.min())
         above, below = [model.amount() for _ in model.used], [model.amount() for _ in model.used]

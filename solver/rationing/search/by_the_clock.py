@@ -13,6 +13,7 @@ from solver.rationing.search.clock_fit import ClockFit, Fit
 from solver.rationing.search.incumbent import Incumbent
 
 ADMITTING_S = 0.4
+FRESH_FITS = 12  # At most. Five that end with the same fewest operations are enough.
 
 
 class ByTheClock:
@@ -84,14 +85,18 @@ class ByTheClock:
         """Give the best plan the times with the fewest operations. Under the fair goal its shifts may change too."""
         plan, fits = self.best.plan, []
         assert plan is not None
-        if isinstance(self.best.goal, FairGoal) and (cycle := self._cycle(1)) <= self.scenario.shifts_per_day:
-            reopening = deadline.part(0.7)
-            for _ in range(3):
+        may_reopen = isinstance(self.best.goal, FairGoal) and not self.scenario.promised
+        if may_reopen and (cycle := self._cycle(1)) <= self.scenario.shifts_per_day:
+            reopening = deadline.part(0.85)
+            for _ in range(FRESH_FITS):
                 fit = ClockFit(plan, cycle, True, self.rng).fit(
-                    reopening, patience=5 * cycle * min(4, self.arrays.zone_count)
+                    reopening, patience=3 * cycle * min(4, self.arrays.zone_count)
                 )
                 if fit.holds and lead(fit.plan.levels, plan.levels) >= 0:
                     fits.append(fit)
+                counts = [fit.operations for fit in fits]
+                if reopening.passed or counts.count(min(counts, default=-1)) == 5:
+                    break
         fits.append(self._keeping_states(plan, deadline, patience=12))
         fit = min(fits, key=lambda fit: (not fit.holds, fit.plan.cycle_days, fit.operations))
         if fit.holds or not self.binds:

@@ -16,6 +16,7 @@ from solver.rationing.search.by_the_clock import ByTheClock
 from solver.rationing.search.fair_proof import FairProof
 from solver.rationing.search.improve import CITY_VALVES, Improver, Method
 from solver.rationing.search.incumbent import Incumbent, goal_of
+from solver.rationing.search.keeping import Keeping
 from solver.rationing.search.parts import Parts
 from solver.rationing.search.short_cycles import ShortCycles
 from solver.rationing.search.tie_breaks import TieBreaks
@@ -26,7 +27,7 @@ EASY_CHOICES = 300
 FRESH_STARTS = 3
 BEAM_SHARE = 10
 TIE_BREAK_SECONDS = 2.5
-CLOCK_SECONDS = 4.0
+CLOCK_SECONDS = 6.0
 
 
 @dataclass(eq=False)
@@ -80,6 +81,21 @@ class Search:
         unproven = deadline.or_when(lambda: self.proof.is_optimal or self.is_impossible)
         self._enter(None)
         self._clock.deadline = deadline
+        if self.arrays.problem.scenario.promised and isinstance(self.proof, FairProof):
+            self._keep_promises(improver, Keeping(self.best, self.proof.goal, self.proof.bound), deadline)
+        else:
+            self._seek_the_best(improver, unproven)
+
+    def _keep_promises(self, improver: Improver, keeping: Keeping, deadline: Deadline) -> None:
+        keeping.from_the_promise(deadline.part(0.5))
+        if keeping.plan is None:
+            self._seek_the_best(improver, deadline.or_when(lambda: self.best.plan is not None or self.is_impossible))
+            keeping.plan = self.best.plan
+        self.best.plan = keeping.plan
+        keeping.improve(deadline)
+        self.best.plan = keeping.plan
+
+    def _seek_the_best(self, improver: Improver, unproven: Deadline) -> None:
         improver.keep_all_open(unproven.part(0.5))
         first_plans = unproven.within((4 if self._is_city else 1.5 if self.arrays.shift_rules else 4) * self.step_s)
         wants_fresh_starts = isinstance(self.proof, FairProof) and not self.is_tiny and not self._is_city
@@ -188,7 +204,7 @@ class Search:
             return
         self._enter(say("Saving valve operations"))
         is_timed = bool(self.arrays.is_timed.any())
-        if isinstance(self.proof, FairProof) and not self._clock.binds:
+        if isinstance(self.proof, FairProof) and not (self._clock.binds or self.arrays.problem.scenario.promised):
             TieBreaks(self.proof).run(deadline.part(0.3 if is_timed else 1).within(TIE_BREAK_SECONDS))
         if is_timed:
             self._clock.finish(deadline.within(CLOCK_SECONDS + 3 * self.step_s))

@@ -24,6 +24,7 @@ class Cycle:
     is_short: Bools  # By step and zone.
     is_spent: Bools  # By step and place: a source gave all that it could, or a reservoir ended at its reserve.
     drawn_m3: Floats  # By source.
+    lacking_m3: Floats  # To all the zones that were short.
 
     def only(self, rota: int) -> "Cycle":
         return Cycle(*(array[..., rota : rota + 1].copy() for array in vars(self).values()))
@@ -83,7 +84,7 @@ class Simulator:
     def cycle(
         self, passes: Floats, start_m3: Floats, draw_factor: Floats | float = 1.0, yield_factor: Floats | None = None
     ) -> Cycle:
-        """`passes` may hold one rota for all the columns of `start_m3`.
+        """`passes` may hold one rota for all the columns of `start_m3`, and only the cycle's last steps.
 
         With a `yield_factor`, above 0, each source gives that part of its rate, and stops at that part of its yield.
         """
@@ -92,16 +93,17 @@ class Simulator:
         sources, zones = slice(arrays.first_reservoir), slice(arrays.first_zone, None)
         reservoirs = slice(arrays.first_reservoir, arrays.first_zone)
         capacity, leak, draw = arrays.capacity_m3[:, None], arrays.leak[:, None], arrays.draw[:, None] * draw_factor
-        demands = arrays.part_of_day[:, None, None] * arrays.daily_demand_m3[:, None]
+        demands = arrays.part_of_day[-len(passes) :, None, None] * arrays.daily_demand_m3[:, None]
         stock = np.zeros_like(level)  # What each place can give without its feeds.
         stock[sources] = arrays.source_step_m3[:, None]
 
         lowest, highest = level.copy(), level.copy()
         used, drawn = np.zeros_like(level[zones]), np.zeros_like(level[sources])
-        is_short = np.zeros((arrays.step_count, *used.shape), dtype=bool)
-        is_spent = np.zeros((arrays.step_count, *level.shape), dtype=bool)
+        lacking = np.zeros_like(used)
+        is_short = np.zeros((len(passes), *used.shape), dtype=bool)
+        is_spent = np.zeros((len(passes), *level.shape), dtype=bool)
         most = [passes[:, feeds.valves] for feeds in self._downhill]
-        piped = np.zeros((arrays.step_count, len(level), passes.shape[-1]))
+        piped = np.zeros((len(passes), len(level), passes.shape[-1]))
         for feeds, through in zip(self._downhill, most, strict=True):
             piped[:, feeds.downstream] += through * feeds.kept
 
@@ -117,6 +119,8 @@ class Simulator:
 
             due = np.minimum(asked[zones], piped[step, zones])
             is_short[step] = got[zones] < due * (1 - SHORT_FRACTION) - SHORT_M3
+            if is_short[step].any():
+                lacking += (due - got[zones]) * is_short[step]
             given = asked * part
             drawn += given[sources]
             level[reservoirs] += got[reservoirs] - given[reservoirs]
@@ -129,7 +133,7 @@ class Simulator:
             np.minimum(lowest, level, out=lowest)
             np.maximum(highest, level, out=highest)
         shares = used / (arrays.daily_demand_m3[:, None] * arrays.days)
-        return Cycle(start_m3, level, lowest, highest, shares, is_short, is_spent, drawn)
+        return Cycle(start_m3, level, lowest, highest, shares, is_short, is_spent, drawn, lacking.sum(axis=0))
 
     def _step(self, most: list[Floats], stock: Floats, own: Floats) -> tuple[Floats, Floats, Floats]:
         """By place: what is asked of it, what it gets, and the part of what is asked that it gives."""

@@ -1,0 +1,127 @@
+"""Today: who has water, what the crew does next, and whether the town is on plan."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+from display.dates import day_time_text, span_text
+from display.numbers import number
+from display.scripts import plotly_url
+from planner.clock import DAY
+from planner.publishing.crew_page import UNDER_WAY
+from planner.publishing.pieces.actions import Action, Verb
+from planner.publishing.versions import all_terms
+from planner.today.estimates import drift_lines, estimated_drifts
+from planner.today.in_force import InForce, terms_in_force
+from planner.today.level_charts import level_figure
+from planner.today.look_ahead import LookAhead
+from planner.today.models import Reading, Tick
+
+LOOKED_BACK = timedelta(hours=24)
+NEXT_SHOWN, MOST_CHARTS = 6, 24
+TICKED = (Verb.OPEN, Verb.CLOSE, Verb.SET)
+
+
+@dataclass(frozen=True)
+class Job:
+    action: Action
+    tick: Tick | None
+    may_tick: bool
+
+    @property
+    def when(self) -> str:
+        return day_time_text(self.action.at)
+
+
+def any_today(request: HttpRequest) -> HttpResponse:
+    if terms := terms_in_force() or [term for term in all_terms() if term.is_current_or_coming]:
+        return today_page(request, terms[0].publication.network_id)
+    return render(request, "today/none.html")
+
+
+def today_page(request: HttpRequest, network_id: int) -> HttpResponse:
+    today = InForce.of(network_id)
+    ahead = LookAhead(today)
+    reservoirs = today.network.reservoirs
+    charted = sorted(reservoirs, key=lambda place: not today.readings[place.name])[:MOST_CHARTS]
+    context = {
+        "today": today,
+        "towns": [term.publication for term in terms_in_force()],
+        "verdict": ahead.verdict,
+        "drifts": [" ".join(drift_lines(ahead, drift)) for drift in estimated_drifts(ahead)],
+        "breakages": [
+            (own, span_text(today.local(own.at), today.local(own.until)))
+            for _v, own in today.breakages
+            if own.until > today.now
+        ],
+        "amendments": [
+            (own, span_text(*own.span)) for own in today.publication.amendment_list if own.span[1] > today.now
+        ],
+        "levels": [_level_row(ahead, place.name, place.capacity_m3) for place in reservoirs],
+        "flows": [
+            (source.name, _reading_text(today, own))
+            for source in today.network.sources
+            for own in today.readings[source.name][-1:]
+        ],
+        "charted": charted,
+        "figures": [level_figure(ahead, place) for place in charted],
+        "plotly_url": plotly_url(),
+    }
+    return render(request, "today/today.html", context | _zones(today) | _jobs(today))
+
+
+def _zones(today: InForce) -> dict[str, Any]:
+    wet, dry, window = [], [], (today.now, max(today.now, today.course.starts_at) + (today.timetable.days + 7) * DAY)
+    for zone in today.edition.zones:
+        spans = zone.spans(today.course, window)
+        if spans and spans[0][0] <= today.now:
+            wet.append((spans[0][1], zone.name, day_time_text(spans[0][1]) if spans[0][1] < window[1] else ""))
+        else:
+            dry.append((spans[0][0] if spans else window[1], zone.name, day_time_text(spans[0][0]) if spans else ""))
+    return {"wet": [row[1:] for row in sorted(wet)], "dry": [row[1:] for row in sorted(dry)]}
+
+
+def _jobs(today: InForce) -> dict[str, Any]:
+    now, first = today.now, today.now - LOOKED_BACK
+    ticks = {
+        (own.valve, own.verb, own.planned_at): own
+        for own in Tick.current(publication=today.publication, planned_at__gte=first)
+    }
+    jobs = [
+        Job(
+            action,
+            ticks.get((action.site.valve, action.verb.name, action.at)),
+            action.verb in TICKED and action.at < now + DAY / 4,
+        )
+        for action in today.work.actions((first, max(now, today.course.starts_at) + (today.timetable.days + 1) * DAY))
+    ]
+    waiting = [job for job in jobs if job.tick is None]
+    coming = [job for job in waiting if job.action.at >= now - UNDER_WAY]
+    last_shown = coming[:NEXT_SHOWN][-1].action.at if coming else now  # A round is never cut in two.
+    return {
+        "overdue": [job for job in waiting if job.action.at < now - UNDER_WAY and job.may_tick],
+        "coming": [job for job in coming if job.action.at <= last_shown],
+        "done": [job for job in reversed(jobs) if job.tick],
+    }
+
+
+def _reading_text(today: InForce, reading: Reading) -> str:
+    space = "" if reading.unit == Reading.Unit.PERCENT else " "
+    return f"{number(reading.typed)}{space}{reading.get_unit_display()}, {day_time_text(today.local(reading.at))}"
+
+
+def _level_row(ahead: LookAhead, name: str, capacity_m3: float) -> dict[str, str]:
+    def percent(volume_m3: float) -> str:
+        return f"{number(100 * volume_m3 / (capacity_m3 or 1), 0)}%"
+
+    today = ahead.today
+    row = {"name": name, "now": percent(ahead.expected.level_m3(name, today.now_h)), "read": _("not read"), "then": "–"}
+    for reading in today.readings[name][-1:]:
+        is_percent = reading.unit == Reading.Unit.PERCENT
+        row["read"] = ("" if is_percent else f"{percent(reading.value)} · ") + _reading_text(today, reading)
+        row["then"] = percent(ahead.expected.level_m3(name, max(today.start_h, today.course.hours_to(reading.at))))
+    return row

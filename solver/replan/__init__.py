@@ -1,0 +1,1 @@
+"""The smallest change to a rota in force that gets through an upset, and lets the rota resume."""
