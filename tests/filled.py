@@ -6,9 +6,11 @@ See docs/contributing.md.
 import json
 import re
 from datetime import time, timedelta
+from zoneinfo import ZoneInfo
 
 from django.conf import settings
 from django.test import Client
+from django.utils import timezone
 
 from networks.models import PipeNetwork
 from planner.accounts import links, tokens
@@ -19,6 +21,7 @@ from planner.scenarios.draft import Draft
 from planner.scenarios.models import Repair, Scenario
 from planner.storage.database import prepare_database
 from solver.messages import say
+from tests.publishing import published, renamed, running_rota
 from tests.rotas import hamlet
 from tests.towns import village
 from tests.web import bearer, finish, finish_latest, stored_rota, submit
@@ -63,6 +66,7 @@ def fill():
         ),
     )
     _fill_rotas(client)
+    _fill_days(client)
 
 
 def _fill_rotas(client):
@@ -85,6 +89,20 @@ def _fill_rotas(client):
     hill, vale = json.loads(re.search(r'id="state"[^>]*>(.*?)</script>', client.get(turns).text)[1])["zones"]
     client.post(turns, {"zones": json.dumps([hill | {"is_pinned": True}, vale]), "action": "plan"})
     assert finish_latest().problem["scenario"]["timetable"]
+
+
+def _fill_days(client):
+    """A rota that has been in force for two days, with a corrected reading, a turn done, a breakage and its change."""
+    now = timezone.localtime(timezone=ZoneInfo("America/Recife")).replace(tzinfo=None)
+    town = renamed(running_rota(tank={"depth_m": 4}), Hill="Serra", Vale="Várzea") | {"name": "Vila Inventada"}
+    url = f"/today/{published(town, start=f'{now - timedelta(days=2):%F}T00:00-03:00')['network_id']}/"
+    for metres in ("3", "1.5"):
+        client.post(f"{url}readings/", {"read-value0": metres, "read-unit0": "m", "read-at": f"{now:%FT%H:%M}"})
+    line = dict(re.findall(r'name="(valve|verb|planned)" value="(\w+)"', client.get(url).text)[:3])
+    client.post(f"{url}done/", line)
+    submit(client, f"{url}broken/", valve="0", until=f"{now + timedelta(hours=20):%FT%H:%M}", note="Adutora rompida")
+    submit(client, f"{url}change/")
+    assert client.post(f"/runs/{finish_latest().pk}/amend/").url.startswith("/amendments/")
 
 
 def _fill_studies(client, plan):

@@ -38,6 +38,11 @@ def fixed_rota(hill_h=((6, 12),), vale_h=((12, 18),), days=1, **parts):
     return hamlet(**{"source": {"daily_m3": 2000}, "cycle_days": [days], "timetable": timetable} | parts)
 
 
+def running_rota(**parts):
+    """The well's 240 m³ a day all go. The tank is full at 06:00, and down from 200 m³ to 80 by 18:00."""
+    return fixed_rota(**{"source": {"daily_m3": 240}, "crew_hours": [6, 18], "min_turn_hours": 2} | parts)
+
+
 def renamed(document, **names):
     text = json.dumps(document)
     for old, new in names.items():

@@ -2,12 +2,13 @@
 
 from datetime import timedelta
 from functools import cached_property
+from typing import Any
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from networks.models import Network
-from planner.clock import wall_clock
+from planner.clock import DAY, HOUR, wall_clock
 from planner.publishing.models import Amendment, Publication
 from planner.publishing.pieces.actions import Work
 from planner.publishing.versions import term_of
@@ -16,7 +17,7 @@ from planner.today.in_force import InForce
 from planner.today.look_ahead import LookAhead
 from solver.replan.course import water_by_zone
 from solver.replan.problem import Problem
-from solver.replan.result import Result
+from solver.replan.result import Result, ZoneChange
 from solver.supply.intervals import Interval, common
 
 GRACE = timedelta(minutes=30)  # How long after its start a change may still be published.
@@ -36,14 +37,23 @@ class Proposal:
     def _placed(self, turns_h: list[Interval] | tuple[Interval, ...] | None) -> list[list[float]]:
         return [[opens_h + self.zero_h, closes_h + self.zero_h] for opens_h, closes_h in turns_h or ()]
 
-    def _whole(self, zone: str, turns_h: tuple[Interval, ...]) -> list[list[float]]:
-        """A turn that runs on into the rota is told with its real end."""
-        [supply] = (own for own in self.today.timetable.zones if own.zone.name == zone)
-        on_h = next(
-            (closes_h for opens_h, closes_h in supply.turns if opens_h == 0 and closes_h < self.today.timetable.hours),
-            0,
+    def _told(self, change: ZoneChange) -> dict[str, Any]:
+        """A turn that is under way, or that runs on into the rota, is told with its real ends."""
+        today, now_h, end_h = self.today, self.change.now_h, self.change.end_h
+        [zone] = (own for own in today.edition.zones if own.name == change.zone)
+        after_h = next(
+            (closes_h for opens_h, closes_h in zone.supply_h if opens_h == 0 and closes_h < today.timetable.hours), 0
         )
-        return self._placed([(a, b + on_h * (b == self.change.end_h)) for a, b in turns_h])
+        start, before_h = today.course.at(self.zero_h + now_h), 0.0
+        if all(own and own[0][0] == now_h for own in (change.promised_h, change.planned_h)):
+            for opens, _closes in zone.spans(today.course, (start - timedelta(minutes=1), start)):
+                before_h = (start - opens) / HOUR if start - opens < 2 * DAY else 0.0
+        return {"zone": change.zone} | {
+            key: self._placed(
+                [(a - before_h * (a == now_h), b + after_h * (b == end_h)) for a, b in getattr(change, key)]
+            )
+            for key in ("promised_h", "planned_h")
+        }
 
     @cached_property
     def amendment(self) -> Amendment:
@@ -58,14 +68,7 @@ class Proposal:
             from_h=self.zero_h + change.now_h,
             until_h=self.zero_h + change.end_h,
             supply_h={own.zone: self._placed(water_h[own.zone]) for own in result.changes},
-            changes=[
-                {
-                    "zone": own.zone,
-                    "promised_h": self._whole(own.zone, own.promised_h),
-                    "planned_h": self._whole(own.zone, own.planned_h),
-                }
-                for own in result.changes
-            ],
+            changes=list(map(self._told, result.changes)),
             openings_h={
                 str(index): self._placed(new.turns_h)
                 for index, (new, promised, _usual) in rows
@@ -81,7 +84,7 @@ class Proposal:
         )
         end = wall_clock(today.course.at(amendment.until_h))
         for direction in (1, -1):
-            reset_h = amendment.until_h + (today.timetable.crew.nearest(end, direction) - end) / timedelta(hours=1)
+            reset_h = amendment.until_h + (today.timetable.crew.nearest(end, direction) - end) / HOUR
             amendment.limits_until_h = max(reset_h, amendment.from_h + 1)
             if not amendment.limits_m3h or not self._look_ahead(amendment).expected.first_shortage(amendment.from_h):
                 break

@@ -32,7 +32,8 @@ def estimated_drifts(ahead: LookAhead) -> list[Drift]:
         return ahead.follow(starts, factors, until_h=today.now_h + 1)
 
     recorded = [own.pk for rows in today.readings.values() for own in rows], [own.pk for _valve, own in today.breakages]
-    key = f"drift-{hash(repr((today.publication.published_at, len(ahead.work.amendments), recorded, readings)))}"
+    counts = len(ahead.work.amendments), today.publication.ticks.count()
+    key = f"drift-{hash(repr((today.publication.published_at, counts, recorded, readings)))}"
     found: list[Drift] = (
         cache.get_or_set(key, lambda: drifts(today.network, readings, ahead.expected, follow), KEPT_S) or []
     )
@@ -69,7 +70,7 @@ def drift_lines(ahead: LookAhead, drift: Drift) -> Iterator[str]:
     yield sentence(
         say(
             "From %(count)s readings, it is most likely between %(low)s%% and %(high)s%%, if the valves were turned "
-            "on time and the sources gave what was planned.",
+            "as recorded or planned, and the sources gave what was planned.",
             count=drift.readings,
             low=round(more - 200 * drift.error),
             high=round(more + 200 * drift.error),

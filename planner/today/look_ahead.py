@@ -1,7 +1,7 @@
 """The coming days as planned, and as the latest readings and breakages make them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
 from math import ceil, floor
@@ -10,9 +10,10 @@ from django.utils.translation import gettext as _
 
 from display.dates import long_day_text
 from display.sentences import sentence
-from planner.clock import FOREVER
+from planner.clock import FOREVER, HOUR
 from planner.publishing.pieces.actions import Work
 from planner.today.in_force import REMEMBERED, InForce
+from planner.today.models import Tick
 from solver.messages import Value, say
 from solver.replan.outlook import Happening, Stretch, Trace, follow_rota, follow_set_rates
 from solver.rota.problem import Problem as RotaProblem
@@ -38,7 +39,7 @@ class LookAhead:
         self.today, self.work, self.course, timetable = today, work or today.work, today.course, today.timetable
         self.problem = RotaProblem.model_validate(today.publication.run.problem) if timetable.is_rota else None
         self.step_h = self.problem.scenario.step_h if self.problem else 0.25
-        back_h = max(today.start_h, today.now_h - REMEMBERED / timedelta(hours=1))
+        back_h = max(today.start_h, today.now_h - REMEMBERED / HOUR)
         back_h = min([back_h, *(own.from_h for own in self.work.amendments if own.until_h > back_h - AHEAD_H)])
         self.first_h = timetable.hours * floor(back_h / timetable.hours)
         ends_h = [today.now_h + max(AHEAD_H, timetable.hours), *(own.until_h + 72 for own in self.work.amendments)]
@@ -60,16 +61,36 @@ class LookAhead:
             for valve, own in self.today.breakages
         ]
 
+    @cached_property
+    def _recorded_h(self) -> list[list[Interval]]:
+        """The openings at the crew's real times, where those are known, and without the breakages."""
+        hours_to, found = self.course.hours_to, []
+        ticks = Tick.current(publication=self.today.publication, planned_at__gte=self.course.at(self.first_h))
+        real_h = {
+            (own.valve, own.verb, round(60 * hours_to(own.planned_at))): self.step_h
+            * round(hours_to(own.at) / self.step_h)
+            for own in ticks
+        }
+        for valve, turns_h in enumerate(self._openings_h):
+            done_h = [
+                (
+                    real_h.get((valve, "OPEN", round(60 * opens_h)), opens_h),
+                    real_h.get((valve, "CLOSE", round(60 * closes_h)), closes_h),
+                )
+                for opens_h, closes_h in turns_h
+            ]
+            closed_h = [span_h for index, span_h in self.closures_h if index == valve]
+            found.append(without([(opens_h, closes_h) for opens_h, closes_h in done_h if opens_h < closes_h], closed_h))
+        return found
+
     def follow(
         self,
         happenings: Sequence[Happening],
         factors: Mapping[str, float] = {},
-        is_broken: bool = True,
+        as_recorded: bool = True,
         until_h: float = 0,
     ) -> Trace:
-        turns_h = list(self._openings_h)
-        for valve, closure_h in self.closures_h if is_broken else ():
-            turns_h[valve] = without(turns_h[valve], [closure_h])
+        turns_h = self._recorded_h if as_recorded else self._openings_h
         settings = [Happening(at_h, limits_m3h={valve: limit}) for at_h, valve, limit in self.work.limit_changes]
         for own in self.work.amendments:
             sources = [source for source in self.today.network.sources if source.name in own.daily_m3]
@@ -90,7 +111,7 @@ class LookAhead:
     @cached_property
     def expected(self) -> Trace:
         """An amendment is expected to start from the levels that it was planned for."""
-        return self.follow(self._fresh_starts, is_broken=False)
+        return self.follow(self._fresh_starts, as_recorded=False)
 
     def levels_read(self, name: str) -> list[tuple[float, float]]:
         """Hours and volumes. The last one from before the version began stands for its start."""
@@ -115,7 +136,8 @@ class LookAhead:
         return found
 
     def _observed(self, spare: float = 0) -> list[Happening]:
-        found = self._fresh_starts
+        # An amendment's levels came from readings. They are needed only once those are forgotten.
+        found = [own for own in self._fresh_starts if own.at_h < self.today.now_h - REMEMBERED / HOUR]
         for place in self.today.network.reservoirs:
             more_m3 = spare * place.capacity_m3
             found += [Happening(at_h, {place.name: m3 + more_m3}) for at_h, m3 in self.levels_read(place.name)]
@@ -137,16 +159,8 @@ class LookAhead:
         """Whether it comes even if every gauge was read a little low."""
         if self.shortage is None:
             return False
-        hoped = [
-            replace(own, levels_m3=self._topped_up(own.levels_m3)) if own in self._fresh_starts else own
-            for own in self._observed(GAUGE_ERROR)
-        ]
-        found = self.follow(hoped).first_shortage(self.today.now_h - self.step_h + 1e-6)
+        found = self.follow(self._observed(GAUGE_ERROR)).first_shortage(self.today.now_h - self.step_h + 1e-6)
         return found is not None and found.at_h < self.last_h
-
-    def _topped_up(self, levels_m3: Mapping[str, float]) -> dict[str, float]:
-        more_m3 = {place.name: GAUGE_ERROR * place.capacity_m3 for place in self.today.network.reservoirs}
-        return {name: volume_m3 + more_m3.get(name, 0) for name, volume_m3 in levels_m3.items()}
 
     @property
     def cut_off(self) -> list[str]:

@@ -21,7 +21,7 @@ from planner.today.level_charts import level_figure
 from planner.today.look_ahead import LookAhead
 from planner.today.models import Reading, Tick
 
-LOOKED_BACK = timedelta(hours=24)
+LOOKED_BACK, TICKED_EARLY = timedelta(hours=24), timedelta(hours=3)
 NEXT_SHOWN, MOST_CHARTS = 6, 24
 TICKED = (Verb.OPEN, Verb.CLOSE, Verb.SET)
 
@@ -95,7 +95,7 @@ def _jobs(today: InForce) -> dict[str, Any]:
         Job(
             action,
             ticks.get((action.site.valve, action.verb.name, action.at)),
-            action.verb in TICKED and action.at < now + DAY / 4,
+            action.verb in TICKED and action.at < now + TICKED_EARLY,
         )
         for action in today.work.actions((first, max(now, today.course.starts_at) + (today.timetable.days + 1) * DAY))
     ]
@@ -119,7 +119,7 @@ def _level_row(ahead: LookAhead, name: str, capacity_m3: float) -> dict[str, str
         return f"{number(100 * volume_m3 / (capacity_m3 or 1), 0)}%"
 
     today = ahead.today
-    row = {"name": name, "now": percent(ahead.expected.level_m3(name, today.now_h)), "read": _("not read"), "then": "–"}
+    row = {"name": name, "now": percent(ahead.expected.level_m3(name, today.now_h)), "read": _("not read"), "then": ""}
     for reading in today.readings[name][-1:]:
         is_percent = reading.unit == Reading.Unit.PERCENT
         row["read"] = ("" if is_percent else f"{percent(reading.value)} · ") + _reading_text(today, reading)

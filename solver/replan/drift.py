@@ -50,12 +50,10 @@ def drifts(network: Network, readings: Mapping[str, Series], expected: Trace, fo
             for name, error in zip(read, guess[len(served) :], strict=True)
         ]
         trace = follow(factors, starts)
-        # A level that is set between two steps shows only from the second.
         later = [
             (trace.level_m3(name, at_h) - volume_m3) / capacities_m3[name]
             for name in read
-            for at_h, volume_m3 in readings[name]
-            if at_h > readings[name][0][0] + 1
+            for at_h, volume_m3 in readings[name][1:]
         ]
         return np.array([*later, *guess[len(served) :]])
 

@@ -1,6 +1,7 @@
 """Follow a published timetable through the days, with what has happened to it on the way."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import ceil, inf
@@ -42,13 +43,16 @@ class Trace:
         self.levels_m3 = {name: [volume_m3] for name, volume_m3 in start_m3.items()}
         self.flows_m3h: dict[str, list[float]] = {name: [] for name in sources}  # From each hour to the next.
         self.shortages: list[tuple[float, str, str]] = []  # When, the place that ran out, and the zone.
+        self._jumps: dict[tuple[str, int], list[tuple[float, float]]] = defaultdict(list)  # By place and step's end.
         self._waiting = sorted(stretch.happenings, key=lambda happening: happening.at_h)
 
     def level_m3(self, name: str, at_h: float) -> float:
         hours, levels = self.hours, self.levels_m3[name]
         after = min(max(bisect_right(hours, at_h), 1), len(hours) - 1)
         part = (at_h - hours[after - 1]) / (hours[after] - hours[after - 1]) if after else 0
-        return levels[after - 1] + (levels[after] - levels[after - 1]) * min(max(part, 0), 1)
+        jumps = self._jumps.get((name, after), ()) if after else ()
+        flowed_m3 = levels[after] - levels[after - 1] - sum(by_m3 for _h, by_m3 in jumps)
+        return levels[after - 1] + flowed_m3 * min(max(part, 0), 1) + sum(m3 for when_h, m3 in jumps if when_h <= at_h)
 
     def flow_m3h(self, source: str, at_h: float) -> float:
         flows = self.flows_m3h[source]
@@ -69,8 +73,10 @@ class Trace:
         while self._waiting and self._waiting[0].at_h <= self.hours[-1] + 1e-9:
             found.append(happening := self._waiting.pop(0))
             for name, volume_m3 in happening.levels_m3.items():
-                moved_m3 = self.levels_m3[name][-1] + volume_m3 - self.level_m3(name, happening.at_h)
-                self.levels_m3[name][-1] = min(max(moved_m3, 0.0), capacities_m3[name])
+                was_m3 = self.levels_m3[name][-1]
+                moved_m3 = min(max(was_m3 + volume_m3 - self.level_m3(name, happening.at_h), 0.0), capacities_m3[name])
+                self.levels_m3[name][-1] = moved_m3
+                self._jumps[name, len(self.hours) - 1].append((happening.at_h, moved_m3 - was_m3))
         return found
 
 

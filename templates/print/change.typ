@@ -6,6 +6,7 @@
 
 #text(size: 17pt, data.reason)
 
+#v(10pt)
 #set text(size: size)
 #for zone in data.zones {
   block(width: 100%, breakable: false, inset: (y: 8pt), above: 4pt, below: 4pt, stroke: (top: 0.8pt), {

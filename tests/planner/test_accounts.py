@@ -5,27 +5,50 @@ import pytest
 from django.core.management import call_command
 from django.test import Client
 from django.urls import get_resolver, reverse
+from django.utils import timezone
 
 from planner.accounts import access, links
 from planner.accounts.models import OneTimeLink, User, Utility
 from planner.scenarios.models import RotaRules
+from planner.today.models import Breakage, Reading
 from tests.rotas import hamlet
 from tests.web import finish_latest, stored_rota
 
 PASSWORD = "an-invented-password"
 WHO_MAY = {
     "stranger operator manager planner admin": "health plotly sign_in sign_out welcome find_zone zone zone_calendar",
-    "operator manager planner admin": "home own_account crew",
+    "operator manager planner admin": "home own_account crew any_today today readings tick breakage_new breakage "
+    "reading_take_back",
     "manager planner admin": "publication_file own_tokens networks network network_template network_history network_export "
     "scenarios scenario_view runs run run_progress run_file publications publication publication_pdf draft_pdf "
-    "compare sweep pipe_network pipe_file studies run_today run_today_pdf",
-    "manager admin": "run_publish publication_withdraw",
+    "compare sweep pipe_network pipe_file studies run_today run_today_pdf plans change account account_file "
+    "amendment amendment_file",
+    "manager admin": "run_publish publication_withdraw run_amend",
     "planner admin": "scenario_new scenario scenario_solve scenario_copy scenario_delete run_adjust run_cancel run_use_best sweep_new run_next study_new run_check run_saved_water run_trade_off "
-    "rota_new start_crew scenario_today run_turns run_turn_effects",
+    "rota_new start_crew scenario_today run_turns run_turn_effects use_estimates",
     "admin": "accounts account_change settings network_new network_check network_import network_edit network_update "
     "network_copy network_archive network_restore pipe_import pipe_archive network_pipes start start_water",
 }
 ROTAS_ONLY = {"start_crew", "scenario_today", "run_turns", "run_turn_effects", "run_today", "run_today_pdf"}
+
+
+def recorded_rows(run):
+    now, by = timezone.now(), {"author": "ana", "network": run.network}
+    blank = {
+        "supply_h": {},
+        "changes": [],
+        "openings_h": {},
+        "limits_m3h": {},
+        "closures": [],
+        "levels_m3": {},
+        "daily_m3": {},
+    }
+    hours = {"from_h": 0, "until_h": 1, "limits_until_h": 1}
+    return {
+        "reading_id": Reading.objects.create(place="Weirs", at=now, typed=1, value=1, unit="m3/h", **by).pk,
+        "breakage_id": Breakage.objects.create(upstream="A", downstream="B", at=now, until=now, **by).pk,
+        "amendment_id": run.publications.get().amendments.create(number=1, run=run, **blank, **hours).pk,
+    }
 
 
 @pytest.mark.parametrize("role", ["stranger", "operator", "manager", "planner", "admin"])
@@ -56,12 +79,14 @@ def test_every_route_lets_in_exactly_the_stated_roles(role, signed_in, scenarios
     of_a_rota = {"scenario_id": rota.pk, "run_id": finish_latest().pk}
     daily = {str(zone): "6-9" for zone in rota.network.places.values_list("pk", flat=True)}
     RotaRules.objects.filter(scenario=rota).update(today=daily)
+    values |= recorded_rows(run)
     stated = {name: roles.split() for roles, names in WHO_MAY.items() for name in names.split()}
     patterns = [pattern for pattern in get_resolver().url_patterns if not hasattr(pattern, "namespace")]
     assert {pattern.name for pattern in patterns} == set(stated)
     for pattern in patterns:
         own = values | of_a_rota if pattern.name in ROTAS_ONLY else values
-        own = own | {"filename": "message.txt"} if pattern.name == "publication_file" else own
+        own = own | {"filename": "message.txt"} if pattern.name in ("publication_file", "amendment_file") else own
+        own = own | {"ending": "xlsx"} if pattern.name == "account_file" else own
         url = reverse(pattern.name, kwargs={key: own[key] for key in pattern.pattern.converters})
         client = Client() if role == "stranger" else signed_in(role)
         if role in stated[pattern.name]:

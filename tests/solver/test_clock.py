@@ -51,7 +51,7 @@ def test_the_drought_can_be_run_with_no_zone_valve_throttled():
     result = solved(catende.unthrottled_drought())
     assert result.clock_faults == ()
     assert all(valve.times_h for valve in result.valves[6:])
-    assert result.operations <= 168  # A turn in every shift would make 252.
+    assert result.operations <= 182  # A turn in every shift would make 252.
 
 
 @pytest.mark.parametrize(

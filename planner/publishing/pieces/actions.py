@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from enum import IntEnum
 from functools import cached_property
+from itertools import zip_longest
 from math import ceil, floor
 
 from django.utils import timezone
@@ -130,12 +131,11 @@ class Work:
             at = course.at(at_h)
             if any(opens < at < closes for opens, closes in self.open_spans(valve, (at - HOUR, at + HOUR))):
                 yield Action(at, Verb.SET, sites[valve], self._flow_setting(self._set_at(valve, at)))
-        repairs_h: dict[tuple[int, float], float] = {}
-        for own in self.amendments:
-            repairs_h |= {(valve, from_h): until_h for valve, from_h, until_h in own.closures}
-        for (valve, from_h), until_h in repairs_h.items():
-            span = course.at(from_h), course.at(until_h)
-            yield Action(span[0], Verb.REPAIR, sites[valve], _("keep it shut") + " " + _until(span))
+        for own, later in zip_longest(self.amendments, self.amendments[1:]):
+            for valve, from_h, until_h in own.closures:
+                span = course.at(max(from_h, own.from_h)), course.at(until_h)
+                if later is None or max(from_h, own.from_h) < later.from_h:
+                    yield Action(span[0], Verb.REPAIR, sites[valve], _("keep it shut") + " " + _until(span))
 
     @cached_property
     def sites(self) -> list[Site]:

@@ -99,10 +99,13 @@ def amendment_pdf(edition: Edition, amendment: Amendment) -> bytes:
     for action in in_order([*dropped, *(action for action in after if action not in before)]):
         line = _line(action)
         if action in dropped:
-            line |= {"verb": _("DO NOT %(verb)s") % {"verb": action.verb.text}, "opens": False, "detail": ""}
+            line |= {"verb": _("CANCELLED"), "opens": False, "detail": _("was: %(verb)s") % {"verb": action.verb.text}}
         by_date[action.day].append(line)
     days = [{"name": capfirst(long_day_text(midnight(day))), "lines": lines} for day, lines in by_date.items()]
-    notes = [amendment.reason, _("Only what differs is listed. Everything else on your sheets still holds.")]
+    notes = [
+        f"{amendment.reason.rstrip('.')}.",
+        _("Only what differs is listed. Everything else on your sheets still holds."),
+    ]
     sheet = {"title": span_text(start, end), "notes": notes, "days": days}
     closing = _("After this, the usual timetable goes on.")
     return _pdf(edition, _("Change to the work orders"), [sheet], {"closing": closing, "has_ticks": True})
