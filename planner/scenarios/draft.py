@@ -25,7 +25,7 @@ from solver.supply.timetable import Shifts
 FACTORS = tuple(Factors.model_fields)
 # The keys of a problem's scenario that are stored as they are. The others have columns or rows of their own.
 SCENARIO_KEYS = tuple(
-    key for key in ScenarioSchema.model_fields if key not in ("start", "factors", "locks", "waited_hours")
+    key for key in ScenarioSchema.model_fields if key not in ("start", "factors", "locks", "waited_hours", "promised")
 )
 # What a scenario that is made by hand starts with. One that comes from a file has just what the file says.
 SAFE_DEFAULTS = {"crew_hours": [6, 22], "margin": 0.02, "are_sources_even": True}

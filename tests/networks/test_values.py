@@ -18,7 +18,7 @@ from tests.web import submit, typed
 
 EVERY_VALUE = village(
     source={"max_m3h": 20, "stock_m3": 9000, "notes": "Invented"},
-    tank={"initial_m3": 50, "reserve_m3": 10, "relevance": 1.5, "notes": "Concrete"},
+    tank={"initial_m3": 50, "reserve_m3": 10, "depth_m": 3.5, "relevance": 1.5, "notes": "Concrete"},
     hill={
         "initial_m3": 20,
         "relevance": 1.25,

@@ -85,6 +85,7 @@ def test_bad_requests_are_refused_in_json(path, body, status):
 
 def test_every_operation_needs_a_token_and_the_pages_role(signed_in):
     may_post = {"runs": "planner admin", "cancel": "planner admin", "publish": "manager admin"}
+    may_post["readings"] = "manager planner admin"
     clients = {role: bearer(role) for role in ("manager", "planner", "admin")}
     strangers = [Client(), signed_in("admin"), Client(headers={"Authorization": "Bearer tandeo_é"})]
     paths = Client().get("/api/v1/openapi.json").json()["paths"]

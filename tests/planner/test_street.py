@@ -279,7 +279,7 @@ def test_the_crew_sees_the_next_action_first_and_nothing_else(signed_in, clock):
         ("2027-01-03T04:00", "Next: 07:00, Sunday 3 January OPEN V-1"),
     ):
         clock(utc)
-        assert first in " ".join(re.sub("<[^>]*>", " ", crew.get("/").text).split())
+        assert first in " ".join(re.sub("<[^>]*>", " ", crew.get("/work/").text).split())
     assert bearer("operator").get("/api/v1/runs").status_code == 403
 
 
