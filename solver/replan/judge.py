@@ -13,9 +13,9 @@ from solver.rota.water.arrays import CycleArrays, Settings
 from solver.rota.water.simulator import Simulator
 
 # Against the part of the promised hours that is kept. A loss is the part of a zone's water that it does not get.
-WORST_LOSS, EVEN_LOSS = 0.5, 0.6
+WORST_LOSS, EVEN_LOSS = 0.5, 0.35
 CHANGED_TIME, CHANGED_ZONE, CHANGED_LIMIT = 6e-4, 1.5e-3, 3e-4  # Each has to be told to somebody.
-HOUR_LATE, HOUR_NEVER_CUT = 2e-3, 0.05
+HOUR_LATE, HOUR_NEVER_CUT = 1e-3, 0.05
 STEP_S, CELL_S = 3e-4, 9e-8  # On the clock of work.
 
 

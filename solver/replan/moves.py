@@ -117,15 +117,19 @@ class Moves:
         for unit, (opens, closes) in turns:
             is_under_way = opens == 0 and judge.before[0, unit.valves[0], 0]
             times = np.flatnonzero(judge.is_at_work & (spare[judge.hour_of] >= len(unit.closing)))
-            times = times[(times >= opens + shortest * (not is_under_way)) & (times < closes)]
-            if closes == self.step_count and not judge.is_at_work[-1]:
-                continue  # It runs on into the rota.
-            if part == 1 and not is_under_way:
+            if runs_on := closes == self.step_count and not judge.is_at_work[-1]:
+                # It runs on into the rota, so it can only begin later.
+                times, aim = times[(times > opens) & (times < closes)], opens + part * (closes - opens)
+            elif part == 1 and not is_under_way:
                 edits.append(Edit(unit.closing, (opens, closes)))
-            elif len(times):
-                time = int(times[np.abs(times - (closes - part * (closes - opens))).argmin()])
+                continue
+            else:
+                times = times[(times >= opens + shortest * (not is_under_way)) & (times < closes)]
+                aim = closes - part * (closes - opens)
+            if len(times):
+                time = int(times[np.abs(times - aim).argmin()])
                 spare[judge.hour_of[time]] -= len(unit.closing)
-                edits.append(Edit(unit.closing, (time, closes)))
+                edits.append(Edit(unit.closing, (opens, time) if runs_on else (time, closes)))
         return tuple(edits)
 
     def turns(self, unit: Unit) -> list[Turn]:

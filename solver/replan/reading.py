@@ -62,19 +62,30 @@ def _place_findings(change: Problem) -> Iterator[Finding]:
             ("rota", "start_m3"),
             say("Give the starting volume of %(names)s, as in the rota's result.", names=missing),
         )
-    for name in change.daily_m3.keys() - {source.name for source in network.sources}:
+    for name in sorted(change.daily_m3.keys() - {source.name for source in network.sources}):
         yield ("daily_m3", name), say("No source has this name. Correct it, or remove it.")
 
 
-def _unknown_valve(change: Problem, path: Path, ends: tuple[str, str]) -> Iterator[Finding]:
-    if all(valve.ends != ends for valve in change.problem.network.valves):
+def _unknown_valve(known: set[tuple[str, str]], path: Path, ends: tuple[str, str]) -> Iterator[Finding]:
+    if ends not in known:
         yield path, say("No valve joins these two places. Correct the names, or remove this entry.")
 
 
 def _valve_findings(change: Problem, path: Path, valves: tuple[Promise, ...], cycle_h: float) -> Iterator[Finding]:
+    network = change.problem.network
+    zones, known = {zone.name for zone in network.zones}, {valve.ends for valve in network.valves}
+    fully_open = {valve.ends for valve in network.valves if valve.downstream in zones or not valve.throttle}
     yield from repeats(((*path, index), valve.ends) for index, valve in enumerate(valves))
     for index, valve in enumerate(valves):
-        yield from _unknown_valve(change, (*path, index), valve.ends)
+        yield from _unknown_valve(known, (*path, index), valve.ends)
+        if valve.limit_m3h is not None and valve.ends in fully_open:
+            yield (
+                (*path, index, "limit_m3h"),
+                say(
+                    "Only a reservoir's inlet that can be throttled is set to a flow. Remove this, or give the "
+                    "valve a maximum rate."
+                ),
+            )
         for number, (opens_h, closes_h) in enumerate(valve.turns_h or ()):
             here = (*path, index, "turns_h", number)
             if not (opens_h < closes_h <= opens_h + cycle_h and opens_h < cycle_h):
@@ -84,9 +95,10 @@ def _valve_findings(change: Problem, path: Path, valves: tuple[Promise, ...], cy
 
 
 def _closure_findings(change: Problem) -> Iterator[Finding]:
+    known = {valve.ends for valve in change.problem.network.valves}
     for index, closure in enumerate(change.closures):
         path = ("closures", index)
-        yield from _unknown_valve(change, path, closure.ends)
+        yield from _unknown_valve(known, path, closure.ends)
         if closure.until_h <= closure.from_h:
             yield (*path, "until_h"), say("A closure ends after it begins. Correct one of its hours.")
         elif closure.until_h > change.end_h:

@@ -32,7 +32,7 @@ def solve(change: Problem, monitor: Monitor = Monitor()) -> Result:  # noqa: B00
     judge = Judge(change)
     search = Search(judge, monitor.seed, report)
     report()
-    search.run(Deadline(WORK_PER_SECOND * limit_s, monitor.wants_stop, work, started + 0.92 * limit_s))
+    search.run(Deadline(WORK_PER_SECOND * limit_s, monitor.wants_stop, work, started + 0.86 * limit_s))
     if search.best is None:
         advice = say(
             "No change was found after which the rota can resume, but none was ruled out. Allow more days or more "
