@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from display.sentences import sentence
 from planner.scenarios.models import Scenario
 from planner.scenarios.rota.draft import RotaDraft
-from planner.today.look_ahead import LookAhead
+from planner.today.look_ahead import LookAhead, Verdict
 from solver.messages import Value, say
 from solver.replan.drift import Drift, drifts
 from solver.replan.outlook import Happening, Trace
@@ -38,6 +38,21 @@ def estimated_drifts(ahead: LookAhead) -> list[Drift]:
         cache.get_or_set(key, lambda: drifts(today.network, readings, ahead.expected, follow), KEPT_S) or []
     )
     return found
+
+
+def verdict_with_drifts(ahead: LookAhead) -> Verdict:
+    """A town whose levels would last at the planned draws is not on plan if it plainly draws more."""
+    verdict = ahead.verdict
+    factors = {zone: drift.factor for drift in estimated_drifts(ahead) if drift.factor > 1 for zone in drift.zones}
+    if not factors or not (shortage := ahead.shortage_in(ahead.follow(ahead.observed(), factors))):
+        return verdict
+    warning = _("The readings keep drifting. If that goes on: %(shortage)s") % {
+        "shortage": ahead.shortage_text(shortage)
+    }
+    advice = _("Catching up will not cure that. Look for leaks, or plan a new timetable with the estimated draws.")
+    if verdict.is_alarm:
+        return Verdict(verdict.headline, [warning, advice, *verdict.details], is_alarm=True)
+    return Verdict(warning, [advice], is_alarm=True)
 
 
 def _draws_m3h(ahead: LookAhead) -> dict[str, float]:

@@ -135,7 +135,7 @@ class LookAhead:
                     found[source.name] = reading.value
         return found
 
-    def _observed(self, spare: float = 0) -> list[Happening]:
+    def observed(self, spare: float = 0) -> list[Happening]:
         # An amendment's levels came from readings. They are needed only once those are forgotten.
         found = [own for own in self._fresh_starts if own.at_h < self.today.now_h - REMEMBERED / HOUR]
         for place in self.today.network.reservoirs:
@@ -147,20 +147,21 @@ class LookAhead:
 
     @cached_property
     def likely(self) -> Trace:
-        return self.follow(self._observed())
+        return self.follow(self.observed())
+
+    def shortage_in(self, trace: Trace) -> Shortage | None:
+        """The first from the step under way on."""
+        found = trace.first_shortage(self.today.now_h - self.step_h + 1e-6)
+        return found if found and found.at_h < self.last_h else None
 
     @cached_property
     def shortage(self) -> Shortage | None:
-        found = self.likely.first_shortage(self.today.now_h - self.step_h + 1e-6)
-        return found if found and found.at_h < self.last_h else None
+        return self.shortage_in(self.likely)
 
     @cached_property
     def is_shortage_sure(self) -> bool:
         """Whether it comes even if every gauge was read a little low."""
-        if self.shortage is None:
-            return False
-        found = self.follow(self._observed(GAUGE_ERROR)).first_shortage(self.today.now_h - self.step_h + 1e-6)
-        return found is not None and found.at_h < self.last_h
+        return bool(self.shortage and self.shortage_in(self.follow(self.observed(GAUGE_ERROR))))
 
     @property
     def cut_off(self) -> list[str]:

@@ -15,7 +15,7 @@ from planner.clock import DAY
 from planner.publishing.crew_page import UNDER_WAY
 from planner.publishing.pieces.actions import Action, Verb
 from planner.publishing.versions import all_terms
-from planner.today.estimates import drift_lines, estimated_drifts
+from planner.today.estimates import drift_lines, estimated_drifts, verdict_with_drifts
 from planner.today.in_force import InForce, terms_in_force
 from planner.today.level_charts import level_figure
 from planner.today.look_ahead import LookAhead
@@ -51,7 +51,7 @@ def today_page(request: HttpRequest, network_id: int) -> HttpResponse:
     context = {
         "today": today,
         "towns": [term.publication for term in terms_in_force()],
-        "verdict": ahead.verdict,
+        "verdict": verdict_with_drifts(ahead),
         "drifts": [" ".join(drift_lines(ahead, drift)) for drift in estimated_drifts(ahead)],
         "breakages": [
             (own, span_text(today.local(own.at), today.local(own.until)))

@@ -195,6 +195,11 @@ def test_drifting_readings_give_the_true_draw_within_the_stated_range(town, cloc
     assert all(own.error < 0.03 and own.zones == ["Hill", "Vale"] for own in found)
 
 
+def test_a_drift_that_will_empty_the_tank_is_not_called_on_plan(town, clock):
+    assert not noisy_days(town, clock, 1, 20.7).verdict.is_alarm
+    assert town.verdict.startswith("The readings keep drifting. If that goes on: Tank will be empty on")
+
+
 def test_the_estimated_draws_are_offered_for_the_next_rota(admin, manager, clock):
     admin.post(f"/scenarios/{stored_rota(running_rota()).pk}/solve/")
     town = Town(published(finish_latest()), admin)
