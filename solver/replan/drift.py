@@ -13,6 +13,7 @@ FEWEST_READINGS, SHORTEST_SPAN_H = 6, 40
 MOST_RESERVOIRS = 6  # Each costs a dozen replays.
 NOTICEABLE = 0.03  # Of a reservoir's capacity, and of a draw.
 LEAST_NOISE = 0.01  # No gauge is read better, as a part of the capacity.
+LEAST_ERROR = 0.01  # Of a factor. The fit's own is too hopeful where a reservoir fills or empties.
 SURE = 3.0  # Standard errors.
 ROUNDS, NUDGE, DOUBT = 5, 0.01, 0.5  # The last is how far a draw may be off before any reading is seen.
 
@@ -40,7 +41,8 @@ def drifts(network: Network, readings: Mapping[str, Series], expected: Trace, fo
     if max(leans.values(), default=0) < 1:
         return []
     read = sorted(leans, key=lambda name: -leans[name])[:MOST_RESERVOIRS]
-    served = {name: zones for name in read if (zones := _zones_of(network, name, read))}
+    # A reservoir that keeps to its plan, as one does that is always full, says nothing about its own zones.
+    served = {name: zones for name in read if leans[name] >= 0.5 and (zones := _zones_of(network, name, read))}
 
     def misfit(guess: Floats) -> Floats:
         """The guess has a change of draw for each reservoir that serves zones, then an error of each first reading."""
@@ -59,7 +61,7 @@ def drifts(network: Network, readings: Mapping[str, Series], expected: Trace, fo
 
     guess, errors = _least_squares(misfit, len(served) + len(read))
     return [
-        Drift(name, zones, 1 + float(more), float(error), len(readings[name]))
+        Drift(name, zones, 1 + float(more), max(float(error), LEAST_ERROR), len(readings[name]))
         for (name, zones), more, error in zip(served.items(), guess, errors, strict=False)
         if abs(more) > max(SURE * error, NOTICEABLE)
     ]
