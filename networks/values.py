@@ -169,7 +169,7 @@ VALUES = (
         "depth_m",
         gettext_noop("Depth when full, in metres"),
         help=gettext_noop("For readings in metres. The walls are taken to be straight."),
-        headings="depth when full in metres,depth metres,profundidade cheio metros,profundidad lleno metros",
+        headings="depth m,depth when full in metres,profundidade cheio metros,profundidad lleno metros",
     ),
     Value(
         "priority",

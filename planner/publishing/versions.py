@@ -106,8 +106,12 @@ def terms(publications: Iterable[Publication]) -> list[Term]:
 
 def all_terms() -> list[Term]:
     """The newest first."""
-    publications = Publication.objects.select_related("network").order_by("network_id", "version")
-    found = [term for _network, own in groupby(publications, lambda p: p.network_id) for term in terms(own)]
+    publications = Publication.objects.select_related("network").prefetch_related("amendments")
+    found = [
+        term
+        for _network, own in groupby(publications.order_by("network_id", "version"), lambda p: p.network_id)
+        for term in terms(own)
+    ]
     return sorted(found, key=lambda term: -term.publication.pk)
 
 

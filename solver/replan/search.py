@@ -17,7 +17,7 @@ from solver.replan.moves import Move, Moves, applied
 MOST_TRIED, CELLS_TRIED = 260, 1_500_000  # In a round: timetables, and their steps times valves.
 FIRST_PRICE, RISE = 3.0, 1.5  # Of water that lacks, against the promised hours.
 RULE_PRICE = 0.05
-IDLE_ROUNDS = 12
+IDLE_ROUNDS, BOLDEST = 12, 6
 MOVE_S, CELL_S = 6e-5, 1.5e-8  # On the clock of work.
 
 
@@ -64,11 +64,18 @@ class Search:
             good = [move for gain, move in gains[:40] if gain > 1e-9]
             rivals = [now, *(found for _move, found in tried)]
             now = max(rivals[::-1], key=lambda found: found.merit(price))
-            if not now.holds:
+            if now.holds and not good:
+                # No move pays by itself. One that gives too much may, once others have made up for it.
+                now, price = (
+                    moves.random.choice(sorted(rivals, key=lambda found: -found.worth)[:BOLDEST]),
+                    FIRST_PRICE / RISE,
+                )
+                idle_rounds += 1
+            elif not now.holds:
                 price *= RISE
                 if self.best and (price > 300 or self.best.worth > now.worth):
                     now, good = self.best, []
-            idle_rounds = (idle_rounds + 1) * (self.best is before and (now.holds or price > 1e4))
+            idle_rounds = (idle_rounds + (now.holds or price > 1e4)) * (self.best is before)
 
     def _round(self, now: Candidate, good: list[Move], deadline: Deadline) -> list[tuple[Move, Candidate]]:
         judge, moves, random = self.judge, self.moves, self.moves.random

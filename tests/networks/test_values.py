@@ -121,7 +121,7 @@ def test_a_copy_and_a_restored_version_have_every_value(admin, scenario):
     network = scenario.network
     layout.save(network, read_problem(village()).network.model_dump(mode="json"), "ana")
     told = {(change["label"], change["key"]) for change in network.revisions.first().changes}
-    assert len(told) == 26  # One line for each value that `EVERY_VALUE` adds to the plain village.
+    assert len(told) == 27  # One line for each value that `EVERY_VALUE` adds to the plain village.
     admin.post(f"/networks/{network.pk}/history/1/restore/", {"seen": 2})
     assert stored() == expected()
     admin.post(f"/networks/{network.pk}/copy/")

@@ -69,7 +69,7 @@ class ProblemArrays:
         self.repeatable = False  # If so, the last shift leads into the first.
         self.period = 0  # If set, the states that are not fixed repeat after so many shifts.
         self.margin = 0.0
-        # These two only guide the beam search. The rules that set them have rows and tests of their own.
+        # These three only guide the beam search. The rules that set them have rows and tests of their own.
         self.dry_window = np.full(self.place_count, self.shift_count + 1)  # So many shifts in a row include a wet one.
         self.first_dry_window = self.dry_window.copy()  # The same, from the plan's start.
         self.most_changes = np.full(self.shift_count, self.valve_count)  # At each shift's start.

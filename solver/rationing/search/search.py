@@ -155,12 +155,12 @@ class Search:
             slow.append(TimedMethod(improver.fit_at_bound, share=0.5, seconds=2 * step_s))
         slow.insert(0 if self.is_tiny or is_weighted else 3, proving)
         leading = self._for_hard_towns(improver)
-        if self._clock.binds or (self._is_city and self.best.plan is None and improver.attempt is not None):
-            # Their plans seldom fit the crew's day, and in a city each would start afresh. So they wait their turn.
-            for method in quick + slow:
-                method.spent = (
-                    step_s / (6 if self._is_city else 3) * (not self.is_tiny) * (method is not proving or self._is_city)
-                )
+        if self._is_city and (self._clock.binds or (self.best.plan is None and improver.attempt is not None)):
+            for method in quick + slow:  # Each would start afresh, and take seconds. So they wait their turn.
+                method.spent = step_s / 6
+        elif self._clock.binds and not self.is_tiny:
+            for method in quick + slow:  # Their plans seldom fit the crew's day.
+                method.spent = 0 if method is proving else step_s / 3
         return leading + quick + slow
 
     def _for_hard_towns(self, improver: Improver) -> list[TimedMethod]:
