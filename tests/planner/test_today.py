@@ -200,7 +200,7 @@ def test_a_drift_that_will_empty_the_tank_is_not_called_on_plan(town, clock):
     assert town.verdict.startswith("The readings keep drifting. If that goes on: Tank will be empty on")
 
 
-def test_the_estimated_draws_are_offered_for_the_next_rota(admin, manager, clock):
+def test_the_estimated_draws_are_offered_for_the_next_rota(manager, admin, clock):
     admin.post(f"/scenarios/{stored_rota(running_rota()).pk}/solve/")
     town = Town(published(finish_latest()), admin)
     noisy_days(town, clock, 1, 17)
