@@ -13,7 +13,7 @@ from solver.rota.water.arrays import CycleArrays, Settings
 from solver.rota.water.simulator import Simulator
 
 # Against the part of the promised hours that is kept. A loss is the part of a zone's water that it does not get.
-WORST_LOSS, EVEN_LOSS = 0.5, 0.35
+WORST_LOSS, EVEN_LOSS, ANY_LOSS = 0.5, 0.35, 0.03
 CHANGED_TIME, CHANGED_ZONE, CHANGED_LIMIT = 6e-4, 1.5e-3, 3e-4  # Each has to be told to somebody.
 HOUR_LATE, HOUR_NEVER_CUT = 1e-3, 0.05
 STEP_S, CELL_S = 3e-4, 9e-8  # On the clock of work.
@@ -175,7 +175,7 @@ class Judge:
         # A zone that was to get more than the others can spare more.
         levels = self.promised_shares / self.arrays.priority + 1e-6
         worst = np.maximum(1 - (shares / self.arrays.priority[:, None] + 1e-6) / levels.min(), 0).max(axis=0)
-        worth = kept - WORST_LOSS * worst - EVEN_LOSS * (losses**2).mean(axis=0)
+        worth = kept - WORST_LOSS * worst - (EVEN_LOSS * losses**2 + ANY_LOSS * losses).mean(axis=0)
         worth -= CHANGED_TIME * _count(self.edges(is_open) & ~self.promised_edges)
         worth -= CHANGED_ZONE * (wet != self.promised_wet).any(axis=0).sum(axis=0)
         worth -= CHANGED_LIMIT * (limit_m3h != self.promised_limit_m3h[:, None]).sum(axis=0)
