@@ -26,6 +26,11 @@ class Network(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    @classmethod
+    def lock(cls, network_id: int) -> None:
+        """Until the transaction ends, so that what is recorded or published for one town is done in turn."""
+        list(cls.objects.select_for_update().filter(pk=network_id))
+
 
 class Place(models.Model):
     """A removed place keeps its row, so that scenarios can say what they have lost."""

@@ -12,7 +12,7 @@ from networks.models import Network
 from planner.accounts.access import STAFF, user_of
 from planner.api.base import Bearer, Id, or_refusal
 from planner.today import records
-from planner.today.estimates import verdict_with_drifts
+from planner.today.estimates import estimated_drifts, verdict_with_drifts
 from planner.today.in_force import InForce
 from planner.today.look_ahead import LookAhead
 from planner.today.models import Reading
@@ -77,7 +77,8 @@ def record_readings(request: HttpRequest, id: Id, sent: ReadingsIn) -> dict[str,
     if faults:
         raise InputError(faults)
     count = records.save_readings(id, readings, user_of(request).username, may_restore=False)
-    verdict = verdict_with_drifts(LookAhead(InForce.of(id)))
+    ahead = LookAhead(InForce.of(id))
+    verdict = verdict_with_drifts(ahead, estimated_drifts(ahead))
     return {
         "recorded": count,
         "already_known": len(readings) - count,

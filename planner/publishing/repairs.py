@@ -20,6 +20,8 @@ def repairs(planned: Schedule) -> list[tuple[int, Span]]:
     for pk, start, hours in origin.get("repair_times", ()):
         if pk in index_of:
             add(index_of[pk], datetime.fromisoformat(start), 0, hours)
+    for valve, start, hours in origin.get("shut_times", ()):  # Of a plan that takes over from a published one.
+        add(valve, datetime.fromisoformat(start), 0, hours)
     if not spans:  # Some runs know only the shifts that a repair touches.
         for valve, shift in planned.repairs:
             add(valve, planned.start, *planned.timetable.shifts.spans[shift])

@@ -6,12 +6,14 @@ from typing import Any
 from django.http import QueryDict
 from django.utils.translation import gettext as _
 
+from planner.plans.differences import turn_differences
 from planner.plans.page import page_context
 from planner.plans.schedule import Schedule, default_start, period_text
 from planner.runs.models import Run
 from planner.scenarios.fields import RepairFields
 from solver.rationing.problem import Problem
 from solver.rationing.result import Result
+from solver.supply.intervals import common
 
 
 def result_page(run: Run, choices: QueryDict) -> tuple[str, dict[str, Any]]:
@@ -24,7 +26,19 @@ def result_page(run: Run, choices: QueryDict) -> tuple[str, dict[str, Any]]:
         "repair": _repair_form(schedule),
         "terms": _terms(result),
         "places": 2 if result.terms else 4,
+        "changed": _changed_promises(schedule),
     }
+
+
+def _changed_promises(schedule: Schedule) -> list[dict[str, Any]]:
+    """For a plan that was made to take over from a published one."""
+    promised_h, found = schedule.run.origin.get("promised_h", {}), []
+    for supply in schedule.timetable.zones:
+        if (name := supply.zone.name) in promised_h:
+            planned_h = common([(0, schedule.run.origin["promised_until_h"])], supply.turns)
+            if lines := [own.text for own in turn_differences(promised_h[name], planned_h, schedule.at)]:
+                found.append({"name": name, "lines": lines})
+    return found
 
 
 def _no_plan_context(run: Run, result: Result) -> dict[str, Any]:

@@ -53,7 +53,7 @@ class Account:
         self.amendments += [
             (edition, own) for own in publication.amendment_list if own.span[0] < window[1] and own.span[1] > window[0]
         ]
-        ticks = {(own.valve, own.verb, own.planned_at): own.at for own in Tick.current(publication=publication)}
+        ticks = {job: tick.at for job, tick in Tick.by_job(publication).items()}
         feeds: dict[str, list[int]] = {}
         for index, valve in enumerate(work.timetable.network.valves):
             feeds.setdefault(valve.downstream, []).append(index)

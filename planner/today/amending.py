@@ -125,7 +125,7 @@ class Proposal:
 @transaction.atomic
 def publish_amendment(run: Run, author: str) -> Amendment:
     """Sent twice, it is still one amendment. Raises ValueError, with the reason, for a change that is out of date."""
-    list(Network.objects.select_for_update().filter(pk=run.network_id or 0))
+    Network.lock(run.network_id or 0)
     if published := run.amendments.first():
         return published
     proposal = Proposal(run)

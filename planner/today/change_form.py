@@ -36,7 +36,7 @@ class ChangeForm(forms.Form):
 
     def __init__(self, ahead: LookAhead, data: Any) -> None:
         today = ahead.today
-        notes = [own.note for _valve, own in today.breakages if own.until > today.now]
+        notes = [own.note for own, _times in today.still_broken]
         soonest_h = max(today.start_h, ahead.course.hours_to(today.now) + NOTICE_H)
         start = wall_clock(ahead.course.at(first_possible_h(ahead, soonest_h)))
         super().__init__(

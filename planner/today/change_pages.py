@@ -26,7 +26,7 @@ from planner.runs.models import Run
 from planner.today.amending import Proposal, publish_amendment
 from planner.today.change_form import ChangeForm
 from planner.today.changes import change_run
-from planner.today.estimates import scenario_with_drifts, verdict_with_drifts
+from planner.today.estimates import estimated_drifts, scenario_with_drifts, verdict_with_drifts
 from planner.today.in_force import InForce
 from planner.today.look_ahead import LookAhead
 from solver.faults import InputError
@@ -46,17 +46,11 @@ def change(request: HttpRequest, network_id: int) -> HttpResponse:
         (place.name, number(100 * ahead.likely.level_m3(place.name, today.now_h) / (place.capacity_m3 or 1), 0))
         for place in today.network.reservoirs
     ]
-    broken = [
-        (own, span_text(today.local(own.at), today.local(own.until)))
-        for _v, own in today.breakages
-        if own.until > today.now
-    ]
     context = {
         "today": today,
         "form": form,
-        "verdict": verdict_with_drifts(ahead),
+        "verdict": verdict_with_drifts(ahead, estimated_drifts(ahead)),
         "levels": levels,
-        "breakages": broken,
     }
     return render(request, "today/change.html", context)
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from display.dates import day_time_text
 from planner.accounts.models import User
-from planner.clock import FOREVER, wall_clock
+from planner.clock import FOREVER, HOUR, wall_clock
 from planner.runs.kinds import Document, run_kinds
 from planner.runs.models import Run
 from planner.today.look_ahead import LookAhead
@@ -57,10 +57,8 @@ def change_run(ahead: LookAhead, wishes: Wishes, author: User) -> Run:
     if today.timetable.is_rota:
         document, origin = _rota_change(ahead, wishes)
     else:
-        document, origin = (
-            _shift_plan(ahead, wishes),
-            {key: planned.origin[key] for key in ("places", "valves") if key in planned.origin},
-        )
+        document = _shift_plan(ahead, wishes)
+        origin = _shift_plan_origin(ahead, wishes.from_h, wishes.from_h + 24 * document["scenario"]["days"])
     kind = run_kinds()[document["format"]]
     run = kind.new_run(kind.read(document | {"name": name[:NAME_CHARACTERS]}), author)
     run.network_id, run.network_version, run.time_limit_s = planned.network_id, planned.network_version, LIMIT_S
@@ -180,6 +178,28 @@ def _shift_plan(ahead: LookAhead, wishes: Wishes) -> Document:
                 scenario["locks"].append(ends | {"day": day + 1, "shift": in_day + 1, "open": is_open})
     document["scenario"] = {key: value for key, value in scenario.items() if value is not None}
     return document
+
+
+def _shift_plan_origin(ahead: LookAhead, from_h: float, until_h: float) -> dict[str, Any]:
+    """What its page and its work orders need to know of the version that it takes over from."""
+    today, course, planned = ahead.today, ahead.course, ahead.today.publication.run
+    window = course.at(from_h), min(course.at(until_h), course.until)
+    shut = [*ahead.work.planned_repairs, *((valve, (own.at, own.until)) for valve, own in today.breakages)]
+    return {key: planned.origin[key] for key in ("places", "valves") if key in planned.origin} | {
+        "shut_times": [
+            [valve, wall_clock(start, course.time_zone).isoformat(), (end - start) / HOUR]
+            for valve, (start, end) in shut
+            if end > window[0]
+        ],
+        "promised_until_h": course.hours_to(window[1]) - from_h,
+        "promised_h": {
+            zone.name: [
+                [course.hours_to(max(opens, window[0])) - from_h, course.hours_to(min(closes, window[1])) - from_h]
+                for opens, closes in zone.spans(course, window)
+            ]
+            for zone in today.edition.zones
+        },
+    }
 
 
 def _waited_h(ahead: LookAhead, at_h: float) -> dict[str, float]:

@@ -40,10 +40,10 @@ def estimated_drifts(ahead: LookAhead) -> list[Drift]:
     return found
 
 
-def verdict_with_drifts(ahead: LookAhead) -> Verdict:
+def verdict_with_drifts(ahead: LookAhead, found: list[Drift]) -> Verdict:
     """A town whose levels would last at the planned draws is not on plan if it plainly draws more."""
     verdict = ahead.verdict
-    factors = {zone: drift.factor for drift in estimated_drifts(ahead) if drift.factor > 1 for zone in drift.zones}
+    factors = {zone: drift.factor for drift in found if drift.factor > 1 for zone in drift.zones}
     if not factors or not (shortage := ahead.shortage_in(ahead.follow(ahead.observed(), factors))):
         return verdict
     warning = _("The readings keep drifting. If that goes on: %(shortage)s") % {

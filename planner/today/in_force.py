@@ -6,6 +6,7 @@ from functools import cached_property
 from django.http import Http404
 from django.utils import timezone
 
+from display.dates import span_text
 from networks.models import Reservoir
 from planner.clock import local
 from planner.publishing.edition import Edition
@@ -39,6 +40,12 @@ class InForce:
             raise Http404
         return cls(term)
 
+    @cached_property
+    def later(self) -> list["InForce"]:
+        """The versions that are to take over from this one, in their order."""
+        terms = [term for term in network_terms(self.network_id) if term.is_current_or_coming]
+        return [InForce(term) for term in terms if term.publication.starts_at >= self.term.until]
+
     @property
     def town(self) -> str:
         return self.publication.town or self.publication.network.name
@@ -64,6 +71,15 @@ class InForce:
         for reading in Reading.current(network_id=self.network_id, at__gte=self.now - REMEMBERED):
             found.get(reading.place, []).append(reading)
         return found
+
+    @property
+    def still_broken(self) -> list[tuple[Breakage, str]]:
+        """Each with its times in words."""
+        return [
+            (own, span_text(self.local(own.at), self.local(own.until)))
+            for _valve, own in self.breakages
+            if own.until > self.now
+        ]
 
     @cached_property
     def breakages(self) -> list[tuple[int, Breakage]]:

@@ -3,6 +3,7 @@
 Places and valves go by their names in the plan, since a plan that came as a file may have no others.
 """
 
+from datetime import datetime
 from typing import Any, Self
 
 from django.db import models
@@ -64,6 +65,12 @@ class Tick(Record):
 
     def __str__(self) -> str:
         return f"{self.verb} {self.valve} {self.at}"
+
+    @classmethod
+    def by_job(cls, publication: Publication, **conditions: Any) -> dict[tuple[int, str, datetime], Self]:
+        """By valve, verb and planned time."""
+        ticks = cls.current(publication=publication, **conditions)
+        return {(own.valve, own.verb, own.planned_at): own for own in ticks}
 
 
 class Breakage(Record):

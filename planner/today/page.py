@@ -1,7 +1,8 @@
 """Today: who has water, what the crew does next, and whether the town is on plan."""
 
+from collections import defaultdict
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -11,7 +12,7 @@ from django.utils.translation import gettext as _
 from display.dates import day_time_text, span_text
 from display.numbers import number
 from display.scripts import plotly_url
-from planner.clock import DAY
+from planner.clock import DAY, Span, joined
 from planner.publishing.crew_page import UNDER_WAY
 from planner.publishing.pieces.actions import Action, Verb
 from planner.publishing.versions import all_terms
@@ -48,16 +49,12 @@ def today_page(request: HttpRequest, network_id: int) -> HttpResponse:
     ahead = LookAhead(today)
     reservoirs = today.network.reservoirs
     charted = sorted(reservoirs, key=lambda place: not today.readings[place.name])[:MOST_CHARTS]
+    drifts = estimated_drifts(ahead)
     context = {
         "today": today,
         "towns": [term.publication for term in terms_in_force()],
-        "verdict": verdict_with_drifts(ahead),
-        "drifts": [" ".join(drift_lines(ahead, drift)) for drift in estimated_drifts(ahead)],
-        "breakages": [
-            (own, span_text(today.local(own.at), today.local(own.until)))
-            for _v, own in today.breakages
-            if own.until > today.now
-        ],
+        "verdict": verdict_with_drifts(ahead, drifts),
+        "drifts": [" ".join(drift_lines(ahead, drift)) for drift in drifts],
         "amendments": [
             (own, span_text(*own.span)) for own in today.publication.amendment_list if own.span[1] > today.now
         ],
@@ -74,31 +71,40 @@ def today_page(request: HttpRequest, network_id: int) -> HttpResponse:
     return render(request, "today/today.html", context | _zones(today) | _jobs(today))
 
 
+def _days_ahead(version: InForce, more_days: int) -> datetime:
+    return max(version.now, version.course.starts_at) + (version.timetable.days + more_days) * DAY
+
+
 def _zones(today: InForce) -> dict[str, Any]:
-    wet, dry, window = [], [], (today.now, max(today.now, today.course.starts_at) + (today.timetable.days + 7) * DAY)
+    """A zone's next water may come under the next version."""
+    versions, turns = [today, *today.later], defaultdict[int, list[Span]](list)
+    horizon = _days_ahead(versions[-1], 7)
+    for version in versions:
+        for zone in version.edition.zones:
+            turns[zone.place_id] += zone.spans(version.course, (today.now, horizon))
+    wet, dry = [], []
     for zone in today.edition.zones:
-        spans = zone.spans(today.course, window)
+        spans = joined(turns[zone.place_id])
         if spans and spans[0][0] <= today.now:
-            wet.append((spans[0][1], zone.name, day_time_text(spans[0][1]) if spans[0][1] < window[1] else ""))
+            wet.append((spans[0][1], zone.name, day_time_text(spans[0][1]) if spans[0][1] < horizon else ""))
         else:
-            dry.append((spans[0][0] if spans else window[1], zone.name, day_time_text(spans[0][0]) if spans else ""))
+            dry.append((spans[0][0] if spans else horizon, zone.name, day_time_text(spans[0][0]) if spans else ""))
     return {"wet": [row[1:] for row in sorted(wet)], "dry": [row[1:] for row in sorted(dry)]}
 
 
 def _jobs(today: InForce) -> dict[str, Any]:
     now, first = today.now, today.now - LOOKED_BACK
-    ticks = {
-        (own.valve, own.verb, own.planned_at): own
-        for own in Tick.current(publication=today.publication, planned_at__gte=first)
-    }
+    ticks = Tick.by_job(today.publication, planned_at__gte=first)
     jobs = [
         Job(
             action,
             ticks.get((action.site.valve, action.verb.name, action.at)),
             action.verb in TICKED and action.at < now + TICKED_EARLY,
         )
-        for action in today.work.actions((first, max(now, today.course.starts_at) + (today.timetable.days + 1) * DAY))
+        for action in today.work.actions((first, _days_ahead(today, 1)))
     ]
+    for version in today.later:  # Its lines are ticked off once it is in force.
+        jobs += [Job(action, None, False) for action in version.work.actions((now, _days_ahead(version, 1)))]
     waiting = [job for job in jobs if job.tick is None]
     coming = [job for job in waiting if job.action.at >= now - UNDER_WAY]
     last_shown = coming[:NEXT_SHOWN][-1].action.at if coming else now  # A round is never cut in two.

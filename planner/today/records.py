@@ -11,10 +11,6 @@ from planner.today.models import Breakage, Reading, Record, Tick
 Kept = TypeVar("Kept", bound=Record)
 
 
-def _alone(network_id: int) -> None:
-    list(Network.objects.select_for_update().filter(pk=network_id))
-
-
 def _stored(new: Kept, earlier: Kept | None, *told: str) -> bool:
     """As a correction of the earlier one, unless it says the same."""
     if earlier is not None and all(getattr(earlier, key) == getattr(new, key) for key in told):
@@ -32,7 +28,7 @@ def save_readings(network_id: int, readings: Sequence[Reading], author: str, may
     Unless `may_restore`, one that was stored before is left alone even if it has since been corrected or taken
     back, so that a log which is sent again undoes nobody's correction.
     """
-    _alone(network_id)
+    Network.lock(network_id)
     if not readings:
         return 0
     times = [reading.at for reading in readings]
@@ -52,7 +48,7 @@ def save_readings(network_id: int, readings: Sequence[Reading], author: str, may
 @transaction.atomic
 def save_tick(tick: Tick, corrects: bool) -> None:
     """A second press of “Done”, by anyone, leaves the first time standing."""
-    _alone(tick.publication.network_id)
+    Network.lock(tick.publication.network_id)
     keys = {key: getattr(tick, key) for key in ("publication", "valve", "verb", "planned_at")}
     if (earlier := Tick.current(**keys).first()) is None or corrects:
         _stored(tick, earlier, "at")
@@ -61,7 +57,7 @@ def save_tick(tick: Tick, corrects: bool) -> None:
 @transaction.atomic
 def save_breakage(breakage: Breakage) -> None:
     """One that overlaps another of the same valve is the same breakage, better known."""
-    _alone(breakage.network_id)
+    Network.lock(breakage.network_id)
     keys = {key: getattr(breakage, key) for key in ("network_id", "upstream", "downstream")}
     _stored(
         breakage, Breakage.current(**keys, at__lt=breakage.until, until__gt=breakage.at).first(), "at", "until", "note"
@@ -71,7 +67,7 @@ def save_breakage(breakage: Breakage) -> None:
 @transaction.atomic
 def correct(model: type[Kept], network_id: int, pk: int, author: str, **changes: Any) -> None:
     """Nothing happens to one that is no longer current. `is_void` takes it back."""
-    _alone(network_id)
+    Network.lock(network_id)
     if (record := model.current(pk=pk).first()) is not None:
         for key, value in (changes | {"pk": None, "corrects_id": pk, "author": author}).items():
             setattr(record, key, value)

@@ -347,6 +347,25 @@ def test_a_shift_plan_is_planned_again_from_the_readings_and_keeps_its_shifts(ma
     assert (InForce.of(town.id).publication.run, "will be" in town.verdict) == (again, False)
 
 
+def test_a_shift_plan_planned_again_names_its_lost_shifts_and_its_repair_and_today_sees_past_the_handover(
+    manager, clock
+):
+    flows = {"min_m3h": 6, "max_m3h": 10}
+    plan = solved(village(to_hill=flows, to_vale=flows, days=4, tank={"initial_m3": 120}, start="2026-12-30T00:00"))
+    town = Town(published(plan), manager)
+    clock("2026-12-31T02:00")
+    submit(manager, f"{town.url}broken/", valve="1", until="2027-01-02T00:00", note="Burst")
+    again = town.planned_change()
+    changes = unescape(manager.get(again.get_absolute_url()).text).split("The promises that change")[1]
+    assert re.search(r"Hill.*(No water|instead of)", changes.split("</section>")[0])
+    orders = " ".join(pdf_text(file_of(published(again, start="2026-12-31T00:00-03:00"), "work-orders.pdf")))
+    assert ("REPAIR" in orders, "KEEP SHUT" in orders) == (True, False)
+    page = town.page()
+    assert "Version 2 takes over on Thu 31 Dec 2026, 00:00" in page
+    assert "REPAIR" in page
+    assert "No water is planned" not in page
+
+
 def test_the_account_counts_only_what_was_recorded(burst, clock):
     town = burst
     for day in ("2027-01-01", "2026-12-31"):

@@ -157,11 +157,15 @@ class Work:
     def unnamed_valves(self) -> int:
         return sum(not site.is_named for site in self.sites)
 
+    @cached_property
+    def planned_repairs(self) -> list[tuple[int, Span]]:
+        return repairs(Schedule(self.edition.publication.run, None, 1, self.course.time_zone, timetable=self.timetable))
+
     def actions(self, window: Span) -> list[Action]:
         """Both ends are included. The start sets every valve, since its state before is unknown."""
         timetable, course = self.timetable, self.course
         around = window[0] - HOUR, window[1] + HOUR
-        mended = repairs(Schedule(self.edition.publication.run, None, 1, course.time_zone, timetable=timetable))
+        mended = self.planned_repairs
         found = list(self._amended_actions())
         for index, (start, end) in mended:
             if (begins := max(start, course.starts_at)) < end:

@@ -11,7 +11,8 @@ from django.utils.translation import gettext as _
 from display.dates import ending, long_day_text, moment_text, span_text
 from display.names import spelling
 from planner.clock import DAY, FOREVER, Span, instant, local, midnight, wall_clock
-from planner.publishing.differences import Difference, differences
+from planner.plans.differences import Difference
+from planner.publishing.differences import differences
 from planner.publishing.models import Amendment, Publication, PublishedZone
 from planner.publishing.pattern import Pattern
 from planner.publishing.residents.board import REMEMBERED, Board, Move

@@ -35,7 +35,9 @@ class Keeping:
         self.plan: Plan | None = None
 
     def worth(self, plan: Plan) -> float:
-        return float((self.worths * plan.is_open).sum() + self.per_level * plan.levels.min())
+        """An open valve that passes nothing keeps no promise."""
+        has_water = plan.flows > self.arrays.trickle / 2
+        return float((self.worths * has_water).sum() + self.per_level * plan.levels.min())
 
     def from_the_promise(self, deadline: Deadline) -> None:
         """Ever more of the first shifts are set free, with those around the locks, until there is a plan."""
