@@ -101,6 +101,40 @@ def pipe_rows(inp: Path) -> Iterator[tuple[str, str, str]]:
         yield f"{inp.stem}: {label}", f"{seconds:.1f} s", f"{seconds / baseline_s:.0f} × the sign-in page"
 
 
+def rota_from_pipes_rows(inp: Path) -> Iterator[tuple[str, str, str]]:
+    """Every source gives 60% of its part of the demand. The baseline is a week's simulation of the file as it is."""
+    from benchmarks import live
+
+    with tempfile.TemporaryDirectory() as name, live.serving(Path(name)) as server, live.chromium() as browser:
+        page = browser.new_page()
+        page.set_default_timeout(600_000)
+        live.create_first_admin(page, server)
+        page.goto(f"{server.url}/start/")
+        page.locator("#file").set_input_files(inp)
+        started = monotonic()
+        for button in ("Read it", "Save the pipe network"):
+            page.get_by_role("button", name=button).click()
+        page.get_by_role("link", name="Plan a rota from these pipes").wait_for()
+        pipes_url = page.url
+        page.get_by_role("link", name="Plan a rota from these pipes").click()
+        page.get_by_role("button", name="Save and continue").click()
+        page.wait_for_url("**/water/")
+        for field in page.locator("input[name$='-yield']").all():
+            if text := field.input_value():
+                field.fill(f"{0.6 * float(text):.0f}")
+        for button in ("Save and continue", "Plan the rota", "Check against the pipes"):
+            page.get_by_role("button", name=button).click()
+        page.locator(".pipe-map[data-ready]").wait_for()
+        seconds, verdict = monotonic() - started, page.locator(".answer").inner_text().split(". ")[0]
+        page.goto(pipes_url)
+        page.get_by_role("link", name="Simulation").click()
+        started = monotonic()
+        page.get_by_role("button", name="Run").click()
+        page.locator(".pipe-map[data-ready]").wait_for()
+        ratio = f"{seconds / (monotonic() - started):.1f} × a week's simulation"
+    yield f"{inp.stem}: from the upload to a checked rota", f"{seconds:.0f} s. {verdict}", ratio
+
+
 def _timed(action: Callable[[], object], before: Callable[[], None] = lambda: None) -> float:
     seconds = []
     for _ in range(3):

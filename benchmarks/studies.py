@@ -122,6 +122,11 @@ def map_rows(reference: Path | None) -> Iterator[Row]:
         yield from pages.pipe_rows(reference / "networks" / "epanet" / "BIWS.inp")
 
 
+def rota_rows(reference: Path | None) -> Iterator[Row]:
+    for name in ("BIWS", "L-TOWN") if reference else ():
+        yield from pages.rota_from_pipes_rows(Path(reference or "", "networks", "epanet", f"{name}.inp"))
+
+
 GROUPS: dict[str, Callable[[Path | None], Iterator[Row]]] = {
     "hanoi": hanoi_rows,
     "levels": level_rows,
@@ -129,6 +134,7 @@ GROUPS: dict[str, Callable[[Path | None], Iterator[Row]]] = {
     "leakage": leakage_rows,
     "equalising": equalising_rows,
     "map": map_rows,
+    "rota": rota_rows,
 }
 
 

@@ -19,6 +19,8 @@ class Network(models.Model):
     version = models.PositiveIntegerField(default=0)
     is_archived = models.BooleanField(default=False)
     pipe_network = models.ForeignKey("PipeNetwork", models.PROTECT, null=True, related_name="networks")
+    shut_links = models.JSONField(default=list)  # Of the pipe network, that have to stay closed.
+    fill_hours = models.FloatField(null=True)  # Of an empty household tank, for checks against the pipes.
 
     class Meta:
         ordering = ["name", "id"]
@@ -216,17 +218,17 @@ class PipeNetwork(models.Model):
 
 
 class ValveLink(models.Model):
-    """The pipe, pump or valve that stands for a valve in its network's pipe network."""
+    """The pipes, pumps or valves that stand for a valve in its network's pipe network."""
 
     valve = models.OneToOneField(Valve, models.CASCADE, primary_key=True)
-    link = models.CharField(max_length=NAME_CHARACTERS)
+    links = models.JSONField(default=list)
 
     def __str__(self) -> str:
-        return self.link
+        return ", ".join(self.links)
 
 
 class PlaceLink(models.Model):
-    """A reservoir's tank, or a zone's junctions."""
+    """A source's node, a reservoir's tanks, or a zone's junctions."""
 
     place = models.OneToOneField(Place, models.CASCADE, primary_key=True)
     nodes = models.JSONField()

@@ -10,7 +10,7 @@ for (const root of document.querySelectorAll(".pipe-map")) {
     return { id, kind, path, length, diameter, x: (a[0] + b[0]) / 2, y: (a[1] + b[1]) / 2, group: "links" };
   });
   const junctions = nodes.filter((node) => node.kind === "junction");
-  junctions.forEach((junction, index) => (junction.index = index));
+  for (const items of [junctions, links]) items.forEach((item, index) => (item.index = index));
   const byId = { nodes: new Map(nodes.map((n) => [n.id, n])), links: new Map(links.map((l) => [l.id, l])) };
   const size = junctions.length > 1500 ? 4 : junctions.length > 300 ? 6 : 10;
   const [INK, GREY] = ["#17242e", "#9aa5ad"];
@@ -19,8 +19,10 @@ for (const root of document.querySelectorAll(".pipe-map")) {
   let chosen = null;
 
   const layer = () => map.layers[part("layer")?.value ?? 0];
-  const valueOf = (shown, junction) => shown.frames[shown.frames.length > 1 ? slider.value : 0][junction.index];
-  const bandOf = (shown, value) => (value === null ? null : shown.bands.find((band) => band.below === null || value < band.below));
+  const valueOf = (shown, item) => shown.frames[shown.frames.length > 1 ? slider.value : 0][item.index];
+  const bandOf = (shown, value) => (value === null ? null : shown.bands.find((band) => band.below === null || (shown.group === "links" ? Math.abs(value) : value) < band.below));
+  const layersOf = (item) => (item.index === undefined ? [] : map.layers.filter((shown) => shown.group === item.group && shown.label !== words.elevation));
+  const asText = (text) => text.replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`); // Plotly reads tags.
   const amount = (value, unit) => `${value.toLocaleString(document.documentElement.lang)} ${unit}`;
   const element = (tag, ...children) => {
     const made = document.createElement(tag);
@@ -54,15 +56,20 @@ for (const root of document.querySelectorAll(".pipe-map")) {
 
   function draw() {
     const shown = layer();
-    const groups = new Map([null, ...[...shown.bands].reverse()].map((band) => [band, []]));
-    for (const junction of junctions) groups.get(bandOf(shown, valueOf(shown, junction)) ?? null).push(junction);
-    const coloured = [...groups].filter(([, items]) => items.length).map(([band, items]) =>
-      dots(items, band ? { color: band.colour, size: size + 3 * band.is_alarming, line: { color: INK, width: +band.is_alarming } } : { color: "#fff", size: size - 1, line: { color: "#6b7780", width: 1 } }));
+    const isOfLinks = shown.group === "links";
+    const groups = new Map([null, ...(isOfLinks ? shown.bands : [...shown.bands].reverse())].map((band) => [band, []]));
+    for (const item of isOfLinks ? links : junctions) groups.get(bandOf(shown, valueOf(shown, item)) ?? null).push(item);
+    const linksIn = (band, items) => (band ? lines(items, band.colour, size / 4 + 0.6 * shown.bands.indexOf(band)) : lines([], GREY, 1));
+    const junctionsIn = (band, items) =>
+      dots(items, band ? { color: band.colour, size: size + 3 * band.is_alarming, line: { color: INK, width: +band.is_alarming } } : { color: "#fff", size: size - 1, line: { color: "#6b7780", width: 1 } });
+    const coloured = [...groups].filter(([, items]) => items.length).map(([band, items]) => (isOfLinks ? linksIn : junctionsIn)(band, items));
+    if (isOfLinks && junctions.length <= 300) coloured.push(dots(junctions, { color: GREY, size: 4 }));
     const thick = map.marks.filter((m) => !m.symbol).map((m) => lines(marked(m), m.colour, size / 2 + 1));
     const signs = map.marks.filter((m) => m.symbol).map((m) => dots(marked(m), { symbol: m.symbol, color: m.colour, size: m.symbol === "x" ? 10 : 16, line: { color: "#fff", width: 1 } }));
     const ring = dots(chosen ? [chosen] : [], { symbol: "circle-open", size: 24, color: INK, line: { width: 2 } });
     const axis = { visible: false };
     const layout = { xaxis: { ...axis }, yaxis: { ...axis, scaleanchor: "x" }, margin: { l: 4, r: 4, t: 4, b: 4 }, showlegend: false, dragmode: "pan", hovermode: "closest", uirevision: 1 };
+    layout.annotations = map.labels.map(([id, text]) => ({ x: byId.nodes.get(id).x, y: byId.nodes.get(id).y, text: asText(text), showarrow: false, yshift: 16, bgcolor: "#ffffffd9", font: { color: INK } }));
     const buttons = ["zoomIn2d", "zoomOut2d", "autoScale2d", "pan2d", ...(part("pick") ? ["select2d"] : [])];
     const config = { responsive: true, scrollZoom: true, displaylogo: false, displayModeBar: true, modeBarButtons: [buttons], showSendToCloud: false };
     if (slider) {
@@ -76,8 +83,8 @@ for (const root of document.querySelectorAll(".pipe-map")) {
     };
     part("legend").replaceChildren(
       element("strong", shown.label),
-      ...shown.bands.slice(0, 24).map((band) => key("●", band.colour, band.label)),
-      ...(groups.get(null).length ? [key("○", INK, shown.missing)] : []),
+      ...shown.bands.slice(0, 24).map((band) => key(isOfLinks ? "━" : "●", band.colour, band.label)),
+      ...(groups.get(null).length ? [isOfLinks ? key("─", GREY, shown.missing) : key("○", INK, shown.missing)] : []),
       ...map.marks.map((marks) => key(glyphs[marks.symbol], marks.colour, marks.label)),
       ...[...new Set(fittings.map((item) => item.kind))].map((kind) => key(glyphs[symbols[kind]], INK, words[kind])),
     );
@@ -90,17 +97,44 @@ for (const root of document.querySelectorAll(".pipe-map")) {
     const facts = chosen.group === "nodes" ? [[words.elevation, amount(chosen.elevation, "m")]] : [];
     if (chosen.length) facts.push([words.length, amount(chosen.length, "m")]);
     if (chosen.diameter) facts.push([words.diameter, amount(chosen.diameter, "mm")]);
-    if (chosen.kind === "junction") {
-      facts.push([words.demand, amount(chosen.demand, "m³/h")]);
-      for (const shown of map.layers.filter(({ label }) => label !== words.elevation)) {
-        const value = valueOf(shown, chosen);
-        facts.push([shown.label, value === null ? shown.missing : shown.unit ? amount(value, shown.unit) : bandOf(shown, value).label]);
-      }
+    if (chosen.kind === "junction") facts.push([words.demand, amount(chosen.demand, "m³/h")]);
+    for (const shown of layersOf(chosen)) {
+      const value = valueOf(shown, chosen);
+      facts.push([shown.label, value === null ? shown.missing : shown.unit ? amount(value, shown.unit) : bandOf(shown, value).label]);
     }
     for (const marks of map.marks) if (Object.hasOwn(marks[chosen.group], chosen.id)) facts.push([marks.label, marks[chosen.group][chosen.id]]);
     const list = element("dl", ...facts.map(([name, value]) => element("div", element("dt", `${name}:`), " ", element("dd", value))));
     list.className = "terms";
-    part("details").replaceChildren(element("strong", `${words[chosen.kind]} ${chosen.id}`), list);
+    part("details").replaceChildren(element("strong", `${words[chosen.kind]} ${chosen.id}`), list, ...layersOf(chosen).flatMap(fieldsOf));
+    drawCurve();
+  }
+
+  // Twins of the form's fields for the band that was clicked, so that it can be changed without leaving the map.
+  function fieldsOf(shown) {
+    return (bandOf(shown, valueOf(shown, chosen))?.field_ids ?? []).map((id) => {
+      const field = document.getElementById(id);
+      const twin = Object.assign(field.cloneNode(true), { id: "", name: "", value: field.value });
+      twin.addEventListener("input", (event) => {
+        field.value = twin.value;
+        event.stopPropagation();
+      });
+      return element("label", field.dataset.title, twin);
+    });
+  }
+
+  function drawCurve() {
+    const [curve, timed] = [part("curve"), layersOf(chosen).filter((shown) => shown.frames.length > 1)];
+    const shown = timed.includes(layer()) ? layer() : timed[0];
+    if (!curve || (curve.hidden = !shown)) return;
+    const every = Math.ceil(map.times.length / (curve.clientWidth / 130));
+    const ticks = map.times.map((_, index) => index).filter((index) => index % every === 0);
+    const trace = { y: shown.frames.map((frame) => frame[chosen.index]), text: map.times, mode: "lines+markers", marker: { size: 4 }, line: { color: "#1f6fb2" }, hovertemplate: `%{text}: %{y} ${shown.unit}<extra></extra>` };
+    Plotly.react(curve, [trace], {
+      title: { text: asText(`${words[chosen.kind]} ${chosen.id} · ${shown.label} (${shown.unit})`), x: 0.01, font: { size: 13 } },
+      xaxis: { tickvals: ticks, ticktext: ticks.map((index) => map.times[index]), range: [-0.5, map.times.length - 0.5], automargin: true, zeroline: false },
+      yaxis: { rangemode: "tozero", automargin: true }, margin: { l: 10, r: 30, t: 34, b: 10 }, dragmode: false,
+      shapes: [{ type: "line", x0: +slider.value, x1: +slider.value, yref: "paper", y0: 0, y1: 1, line: { color: GREY, dash: "dot" } }],
+    }, { responsive: true, displayModeBar: false, showSendToCloud: false });
   }
 
   function pick(items, mayRemove) {

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 from django.utils.translation import gettext as _
 
@@ -12,8 +12,8 @@ from display.scripts import plotly_url
 from solver.hydraulics.files.pipes import Pipes
 from solver.hydraulics.files.positions import Point, bends, positions
 
-Frame = Sequence[float | None]  # By junction, in the order of the file.
-RED, AMBER, SKY, BLUE, NAVY = "#b2182b", "#ef8a00", "#74add1", "#1f6fb2", "#1b1b5e"
+Frame = Sequence[float | None]  # By junction or by link, in the order of the file.
+RED, AMBER, PALE, SKY, BLUE, NAVY = "#b2182b", "#ef8a00", "#b9d3e4", "#74add1", "#1f6fb2", "#1b1b5e"
 # Okabe and Ito's, then two more.
 DISTINCT = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#5d3a9b", "#8a7f00")
 
@@ -24,6 +24,7 @@ class Band:
     colour: str
     label: str
     is_alarming: bool = False  # Drawn larger, so that it stands out without colour.
+    field_ids: Sequence[str] = ()  # Of form fields that are offered when one of its junctions is clicked.
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Layer:
     bands: Sequence[Band]
     unit: str = ""  # Without one, a value is shown as its band's label.
     missing: str = ""
+    group: Literal["nodes", "links"] = "nodes"  # A link's band goes by the size of its value, whatever its sign.
 
     def band(self, value: float | None) -> Band | None:
         return None if value is None else next(band for band in self.bands if band.below is None or value < band.below)
@@ -58,6 +60,7 @@ class PipeMap:
     times: Sequence[str] = ()
     marks: Sequence[Marks] = ()
     first_time: int = 0
+    labels: Mapping[str, str] = field(default_factory=dict)  # By node, written on the map.
 
     @cached_property
     def points(self) -> dict[str, Point]:
@@ -84,6 +87,7 @@ class PipeMap:
             ],
             "layers": [vars(layer) | {"bands": list(map(asdict, layer.bands))} for layer in self.layers],
             "times": self.times,
+            "labels": list(self.labels.items()),
             "marks": list(map(asdict, self.marks)),
             "words": words(),
             "plotly": plotly_url(),
@@ -151,6 +155,26 @@ def share_layer(label: str, frames: Sequence[Frame]) -> Layer:
         Band(None, BLUE, _between(99, 100, "%")),
     ]
     return Layer(label, frames, bands, "%", _("No demand, or cut off"))
+
+
+def zone_layer(pipes: Pipes, zones: Mapping[str, Sequence[str]], field_ids: Sequence[Sequence[str]] = ()) -> Layer:
+    """`zones` has each one's junctions, by its name."""
+    bands = [
+        Band(index + 0.5, DISTINCT[index % len(DISTINCT)], name, field_ids=field_ids[index] if field_ids else ())
+        for index, name in enumerate(zones)
+    ]
+    values = {name: index for index, junctions in enumerate(zones.values()) for name in junctions}
+    return Layer(_("Zone"), [in_order(pipes, values)], bands, missing=_("In no zone"))
+
+
+def link_layer(label: str, frames: Sequence[Frame], edges: Sequence[float], unit: str, missing: str) -> Layer:
+    """With four edges between its bands."""
+    colours, lows = (PALE, SKY, BLUE, AMBER), (0, *edges[:-1])
+    bands = [
+        Band(high, colour, _between(low, high, unit)) for low, high, colour in zip(lows, edges, colours, strict=True)
+    ]
+    over = _("Over %(limit)s %(unit)s") % {"limit": number(edges[-1]), "unit": unit}
+    return Layer(label, frames, [*bands, Band(None, RED, over, is_alarming=True)], unit, missing, "links")
 
 
 def elevation_layer(pipes: Pipes) -> Layer:

@@ -11,9 +11,11 @@ from solver.hydraulics.files.decoding import decode, guessed, refusal
 from solver.hydraulics.findings import Inspection
 from solver.launch import command_for
 from solver.messages import say
+from solver.zoning.files import Proposal, Request, Wishes
 
 MAX_SECONDS = 60
 _ANSWER = TypeAdapter[Inspection | list[Fault]](Inspection | list[Fault])
+_PROPOSAL = TypeAdapter[Proposal | list[Fault]](Proposal | list[Fault])
 
 
 @dataclass(frozen=True)
@@ -52,3 +54,12 @@ def ask_engine(module: str, text: str) -> bytes:
         ).stdout
     except subprocess.SubprocessError:
         raise refusal(say("EPANET cannot read this file. Open it in EPANET, and export it again.")) from None
+
+
+def proposed_zones(text: str, wishes: Wishes) -> Proposal:
+    """Raises InputError."""
+    request = Request(inp=text, wishes=wishes).model_dump_json()
+    answer = _PROPOSAL.validate_json(ask_engine("solver.zoning.proposal", request))
+    if isinstance(answer, list):
+        raise InputError(answer)
+    return answer

@@ -62,6 +62,7 @@ RUN_KINDS = [
     "planner.today.kind.REPLAN",
     "planner.studies.simulation.study.SIMULATION",
     "planner.studies.timetable_check.study.TIMETABLE_CHECK",
+    "planner.studies.rota_fit.study.ROTA_FIT",
     "planner.studies.upgrade.study.UPGRADE",
     "planner.studies.leakage.study.LEAKAGE",
     "planner.studies.equalising.study.EQUALISING",

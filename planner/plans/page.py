@@ -13,9 +13,9 @@ from display.numbers import number
 from display.scripts import plotly_url
 from networks.diagram import diagram
 from planner.plans import charts, figures
+from planner.plans.checks import latest_check
 from planner.plans.grid import timetable_rows
 from planner.plans.schedule import Schedule
-from planner.runs.models import Run
 
 NamedFigures = tuple[str, Sequence[float | None]]
 
@@ -28,7 +28,7 @@ def page_context(schedule: Schedule) -> dict[str, Any]:
         "key_figures": figures.key_figures(timetable),
         "days": [day_text(day) for day in schedule.days],
         "rows": list(timetable_rows(schedule)),
-        "check": Run.listed().filter(checked_plan=schedule.run).exclude(state=Run.State.CANCELLED).first(),
+        "check": latest_check(schedule),
         "diagram": diagram(timetable.network.model_dump()),
         "shift_states": _shift_states(schedule),
         "plotly_url": plotly_url(),

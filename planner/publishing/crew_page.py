@@ -42,7 +42,7 @@ def crew_page(request: HttpRequest) -> HttpResponse:
         ahead = min(LOOKED_AHEAD, timedelta(days=term.publication.cycle_days + 1))
         actions = work.actions((now - EARLIER, max(now, term.publication.starts_at) + ahead))
         found += [Round(at, town, list(own)) for at, own in groupby(actions, lambda action: action.at)]
-        notes.append((term, towns[term.publication.network_id], [*work.set_flows(), *work.off_hours()]))
+        notes.append((term, towns[term.publication.network_id], [*work.set_flows(), *work.standing_orders()]))
     found.sort(key=lambda one: one.at)
     coming = [one for one in found if one.at >= now - UNDER_WAY]
     context = {

@@ -17,11 +17,13 @@ from planner.accounts.forms import time_zone_choices
 from planner.accounts.models import Utility
 from planner.clock import DAY, midnight, wall_clock
 from planner.fields import NumberField, date_field, time_field
+from planner.plans.checks import failed_check
 from planner.plans.schedule import Schedule
 from planner.publishing import adoption, versions
 from planner.publishing.cautions import cautions
 from planner.publishing.edition import MAX_DAYS, Edition, zone_rows
 from planner.publishing.models import Publication
+from planner.runs.models import Run
 from solver.schema import NAME_CHARACTERS
 
 MAX_HOLIDAYS = 20
@@ -203,7 +205,16 @@ class PublishForm(forms.Form):
     def cautions(self) -> list[str]:
         """For a valid form."""
         draft = Edition.draft(self.schedule, self.publication(""), self.place_ids)
-        return list(dict.fromkeys(cautions(self.schedule, draft)))
+        failure = (
+            [gettext("The pipe check failed. %(outcome)s") % {"outcome": self.failed_check.outcome}]
+            if self.failed_check
+            else []
+        )
+        return list(dict.fromkeys([*failure, *cautions(self.schedule, draft)]))
+
+    @cached_property
+    def failed_check(self) -> Run | None:
+        return failed_check(self.schedule)
 
     @transaction.atomic
     def publish(self, author: str) -> Publication:

@@ -45,6 +45,7 @@ def publish(
     cautions = form.cautions if form.is_valid() else []
     # Cautions count as read only for the very values that they were shown for.
     asked = sorted((key, str(value)) for key, value in form.cleaned_data.items()) if cautions else []
+    asked.append(("check", str(form.failed_check.pk if form.failed_check else "")))
     seen = sha256(repr([pair for pair in asked if pair[0] != "time_zone"]).encode()).hexdigest()
     if not (form.is_valid() and more.is_valid()) or (cautions and request.POST.get("seen") != seen):
         context = {"schedule": schedule, "form": form, "cautions": cautions, "seen": seen, "reach": Reach.current()}

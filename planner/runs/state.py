@@ -59,6 +59,15 @@ def submit(run: Run, may_repeat: bool = False) -> Run:
     return run
 
 
+@transaction.atomic
+def record(run: Run, result: dict[str, Any], summary: list[Message], has_plan: bool) -> Run:
+    """Store a new run whose verified result came with another's."""
+    run.format, run.libraries = run.problem["format"], _libraries()
+    run.save()
+    _end(Run.objects.filter(pk=run.pk), Run.State.DONE, summary, result=result, has_plan=has_plan)
+    return Run.objects.get(pk=run.pk)
+
+
 def wake_worker(lane: str) -> None:
     """No request waits for the broker. If the call is lost, the next sweep finds the run."""
 

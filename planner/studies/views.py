@@ -51,6 +51,7 @@ def new_study(request: HttpRequest, slug: str) -> HttpResponse:
         return redirect("studies")
     data = (request.POST, request.FILES) if request.method == "POST" else ()
     form = study.form(start.problem, *data, time_limit_s=start.time_limit_s, seed=start.seed or None)
+    form.initial.update((name, text) for name, text in request.GET.items() if name in form.fields)  # From a link.
     if problem := form.problem(study.read):
         run = study.new_run(problem, user_of(request))
         run.time_limit_s, run.seed = form.cleaned_data.get("time_limit_s"), form.cleaned_data.get("seed") or 0

@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import chdir
 from dataclasses import dataclass
+from math import copysign, inf
 from pathlib import Path
 from types import TracebackType
 from typing import Any
@@ -19,6 +20,7 @@ from solver.hydraulics.engine_input import engine_input
 from solver.hydraulics.error_report import faults_in
 from solver.hydraulics.files.inp import Inp
 from solver.hydraulics.files.pipes import Pipes
+from solver.hydraulics.files.pressure_law import PressureLaw
 from solver.messages import say
 
 Floats = NDArray[np.float64]
@@ -29,7 +31,7 @@ EXTRA_TRIALS = 20  # With every valve and pump held as it is.
 UNBALANCED = 1  # EPANET's warning that it did not converge.
 LAST_WARNING_CODE = 100  # Higher codes are errors.
 DAMP_LIMIT = 0.1  # The accuracy at which EPANET starts to damp its steps.
-MIN_REQUIRED_PRESSURE = 0.11  # In the file's units. EPANET wants it at least 0.1 above the pressure of no supply.
+LEAST_PRESSURE_RANGE = 0.1001  # Between no supply and full supply, in the file's units, as EPANET wants it.
 
 
 class UnsolvedError(Exception):
@@ -64,10 +66,10 @@ class State:
 
 
 class Engine:
-    def __init__(self, inp: Inp) -> None:
+    def __init__(self, inp: Inp, ballast_m3h: float = 0.0) -> None:
         """Raises InputError with the errors that EPANET reports, each at its line."""
         self.pipes, self._units = Pipes(inp), inp.units
-        text, spare_ids = engine_input(self.pipes)
+        text, spare_ids = engine_input(self.pipes, ballast_m3h)
         self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         source = Path(self._folder.name, "in")
         report = Path(self._folder.name, "report")
@@ -84,7 +86,7 @@ class Engine:
                 raise InputError(faults_in(report.read_text("utf-8", errors="replace"), inp))
         self._folder.cleanup()  # Now, since a cancelled solve is killed. Windows keeps the open report until later.
         self.convergence = ACCURACY, TRIALS
-        self.required_m: float | None = None
+        self.law: PressureLaw | None = None
         self._call("setreport", "MESSAGES NO")
         nodes = [self._call("getnodeid", i + 1) for i in range(self._call("getcount", Code.EN_NODECOUNT))]
         links = [self._call("getlinkid", i + 1) for i in range(self._call("getcount", Code.EN_LINKCOUNT))]
@@ -97,6 +99,8 @@ class Engine:
         self.is_junction = np.array([self.pipes.nodes[name].kind == "junction" for name in self.nodes])
         self.is_tank = np.array([self.pipes.nodes[name].kind == "tank" for name in self.nodes])
         self.tanks: list[int] = np.flatnonzero(self.is_tank).tolist()
+        rows = {inp.name(row.cells[0]): row for row in inp.rows("RESERVOIRS", "TANKS")}
+        self._tank_rows = {node: rows[name] for name, node in self.nodes.items() if self.is_tank[node]}
         described = [self.pipes.links[name] for name in self.links]
         self.starts = np.array([self.nodes[link.start] for link in described])
         self.ends = np.array([self.nodes[link.end] for link in described])
@@ -112,11 +116,12 @@ class Engine:
         self._folder.cleanup()
 
     def drive_by_pressure(self, required_m: float | None) -> None:
-        """Demand falls with the square root of pressure below this; with None it is met whatever the pressure."""
-        self.required_m = required_m
-        model = Code.EN_DDA if required_m is None else Code.EN_PDA
-        required = max(MIN_REQUIRED_PRESSURE, (required_m or 1) / self._units.pressure_m)
-        self._call("setdemandmodel", model, 0.0, required, 0.5)
+        """Demand falls below this, by the file's own law if it has one. With None it is met whatever the pressure."""
+        self.law = None if required_m is None else self.pipes.law(required_m)
+        law, unit_m = self.law or PressureLaw(), self._units.pressure_m
+        minimum = law.minimum_m / unit_m
+        required = max(minimum + LEAST_PRESSURE_RANGE, law.required_m / unit_m)
+        self._call("setdemandmodel", Code.EN_PDA if self.law else Code.EN_DDA, minimum, required, law.exponent)
         self._call("setoption", Code.EN_EMITBACKFLOW, 0)
         self.set_convergence(ACCURACY, TRIALS)
 
@@ -165,25 +170,64 @@ class Engine:
         low, high = (self._call("getnodevalue", node + 1, code) for code in (Code.EN_MINVOLUME, Code.EN_MAXVOLUME))
         return low * self._units.length_m**3, high * self._units.length_m**3
 
-    def solve(self) -> None:
-        """The first moment alone, from fresh flows, so that it does not depend on earlier solves."""
+    def set_level(self, tank: int, level_m: float) -> None:
+        """Set the tank's level, or the nearest that it can have: now, and at the start of each later simulation."""
+        row = self._tank_rows[tank]  # Its own figures, which EPANET takes for exactly empty and exactly full.
+        level = min(max(level_m / self._units.length_m, row.number(3)), row.number(4))
+        self._call("setnodevalue", tank + 1, Code.EN_TANKLEVEL, level)
+
+    def finish_tanks(self, state: State) -> bool:
+        """Empty or fill those that are within a second of it, and say if there were any. EPANET would go on drawing
+        from them, or pouring into them, for a whole step."""
+        found = False
+        for tank, stored_m3 in zip(self.tanks, state.stored_m3, strict=True):
+            (empty_m3, full_m3), gain_m3 = self.tank_range_m3(tank), state.outflow_m3h[tank] / 3600
+            if abs(gain_m3) > 1e-5 and not empty_m3 <= stored_m3 + gain_m3 <= full_m3:
+                self.set_level(tank, copysign(inf, gain_m3))
+                found = True
+        return found
+
+    def switch(self, link: int, action: str) -> None:
+        """As a control would, during a simulation: OPEN, CLOSED, or a setting in the file's units."""
+        if action.upper() in ("OPEN", "CLOSED"):
+            self._call("setlinkvalue", link + 1, Code.EN_STATUS, float(action.upper() == "OPEN"))
+        else:
+            self._call("setlinkvalue", link + 1, Code.EN_SETTING, float(action))
+
+    def supplied_part(self, pressure_m: Floats) -> Floats:
+        """Of a demand, at these pressures."""
+        if (law := self.law) is None:
+            return np.ones_like(pressure_m)
+        return np.clip((pressure_m - law.minimum_m) / (law.required_m - law.minimum_m), 0, 1) ** law.exponent
+
+    def restart(self) -> None:
+        """At the first moment, with fresh flows, so that nothing depends on earlier solves."""
         epanet.EN_initH(self._project, Code.EN_INITFLOW)
+
+    def solve(self) -> None:
+        """The first moment alone."""
+        self.restart()
         self._solve_moment(0.0)
 
-    def run(self, before: Callable[[float], None] | None = None) -> Iterator[tuple[float, float, State]]:
-        """Each moment's hour, how many hours it holds for, and its state. Raises UnsolvedError."""
-        epanet.EN_initH(self._project, Code.EN_INITFLOW)
+    def run(self, solve: Callable[[float], State] | None = None) -> Iterator[tuple[float, float, State]]:
+        """Each moment's hour, how many hours it holds for, and its state. Raises UnsolvedError.
+
+        `solve` stands in for `solved_at`, for a caller that has more to do at each moment.
+        """
+        self.restart()
         seconds = 0
         while True:
-            if before:
-                before(seconds / 3600)
-            self._solve_moment(seconds / 3600)
-            state = self.state()
+            state = (solve or self.solved_at)(seconds / 3600)
             step_s = self._call("nextH")
             yield seconds / 3600, step_s / 3600, state
             if not step_s:
                 return
             seconds += step_s
+
+    def solved_at(self, hour: float) -> State:
+        """A simulation's present moment, from the flows last found. It may be solved again. Raises UnsolvedError."""
+        self._solve_moment(hour)
+        return self.state()
 
     def heads_m(self) -> Floats:
         return self._of_nodes(Code.EN_HEAD) * self._units.length_m

@@ -44,6 +44,20 @@ def about_the_file(pipes: Pipes) -> list[Message]:
     return warnings
 
 
+def other_law(pipes: Pipes, required_m: float) -> Message | None:
+    own, used = pipes.own_law, pipes.law(required_m)
+    if own is None or own == used:
+        return None
+    return say(
+        "The file has supply begin at %(own_minimum)s m and be full at %(own_required)s m. Here it begins at "
+        "%(minimum)s m and is full at %(required)s m.",
+        own_minimum=own.minimum_m,
+        own_required=round(own.required_m, 3),
+        minimum=used.minimum_m,
+        required=used.required_m,
+    )
+
+
 def cut_off(names: list[str]) -> Message:
     return say("These junctions are cut off from every source, so they have no pressure: %(names)s.", names=names)
 

@@ -36,6 +36,9 @@ class TimeSeries(Record):
     percent_met: list[list[int | None]]  # Null also where nothing is wanted.
     tank_times_h: list[float]
     tank_levels_m: dict[str, list[float]]
+    links: list[str] = []
+    flow_m3h: list[list[float]] = []  # By moment, then by link, from its first node to its second.
+    head_loss_m: list[list[float | None]] = []  # Null where it is closed or cut off; negative across a pump.
 
 
 # Result files keep their time series under the key "film".

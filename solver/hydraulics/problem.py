@@ -33,6 +33,11 @@ class PipeProblem(Titled):
     def pipes(self) -> Pipes:
         return pipes_in(self.inp)
 
+    @property
+    def full_supply_m(self) -> float:
+        """The pressure from which a junction gets all its demand."""
+        return getattr(self, "required_pressure_m", None) or self.pipes.required_pressure_m
+
 
 Checked = TypeVar("Checked", bound=PipeProblem)
 Answer = TypeVar("Answer", bound=Outcome)
@@ -57,7 +62,8 @@ def with_file_warnings(solve: Callable[[Checked, Monitor], Answer]) -> Callable[
     @wraps(solve)
     def warned(problem: Checked, monitor: Monitor) -> Answer:
         result = solve(problem, monitor)
-        warnings = [*sentences(findings.about_the_file(problem.pipes)), *result.warnings]
+        assumed = [*findings.about_the_file(problem.pipes), findings.other_law(problem.pipes, problem.full_supply_m)]
+        warnings = [*sentences(assumed), *result.warnings]
         return result.model_copy(update={"warnings": warnings})
 
     return warned
@@ -73,11 +79,15 @@ def needs_diameters(pipes: Pipes) -> Iterator[Finding]:
 
 
 def unknown_ids(pipes: Pipes, kind: str, ids: Iterable[tuple[Path, str]]) -> Iterator[Finding]:
-    """`kind` is link, pipe, junction or tank."""
+    """`kind` is link, pipe, junction, source or tank."""
     known, remedy = {
         "link": (pipes.links, say("There is no pipe, pump or valve with this ID in the pipe network.")),
         "pipe": ({pipe.id for pipe in pipes.pipes}, say("There is no pipe with this ID in the pipe network.")),
         "junction": ({n.id for n in pipes.junctions}, say("There is no junction with this ID in the pipe network.")),
+        "source": (
+            pipes.sources,
+            say("There is no reservoir with this ID in the pipe network, and no junction that puts water in."),
+        ),
         "tank": (
             pipes.tank_levels_m,
             say("There is no tank with this ID in the pipe network."),

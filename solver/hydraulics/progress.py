@@ -23,8 +23,16 @@ class SimulationProgress:
     def seconds(self) -> float:
         return monotonic() - self._started_at
 
+    @property
+    def limit_s(self) -> float:
+        return self._monitor.time_limit_s or SIMULATION_S
+
+    @property
+    def is_over(self) -> bool:
+        return self._monitor.wants_stop() or self.seconds > self.limit_s
+
     def check(self, hour: float) -> None:
-        if self._monitor.wants_stop() or self.seconds > (self._monitor.time_limit_s or SIMULATION_S):
+        if self.is_over:
             raise OutOfTimeError(hour)
         if monotonic() - self._reported_at > 0.5:
             phase = say("Simulating hour %(hour)s of %(hours)s", hour=round(hour), hours=round(self._hours))

@@ -73,20 +73,21 @@ class SimulationTotals:
         self.pump_peak_m3h, self.pump_peak_lift_m = np.zeros((2, len(engine.pumps)))  # At each one's largest flow.
         self._is_overrun = np.zeros(len(engine.pumps), dtype=bool)
         self.last: State | None = None
-        self._overdrawn_m3 = 0.0
-        self._empty_m3 = np.array([engine.tank_range_m3(node)[0] for node in engine.tanks])
+        self._overdrawn_m3 = self.overfilled_m3 = 0.0
+        self._empty_m3, self._full_m3 = np.array(list(map(engine.tank_range_m3, engine.tanks))).reshape(-1, 2).T
         self._connected: dict[bytes, Flags] = {}
 
     def simulate_steps(
-        self, before: Callable[[float], None] | None = None
+        self, solve: Callable[[float], State] | None = None
     ) -> Iterator[tuple[float, float, State, Flags]]:
         """Simulate, and give each moment with the nodes that a source reaches. Raises UnsolvedError."""
-        for hour, step_h, state in self.engine.run(before):
+        for hour, step_h, state in self.engine.run(solve):
             is_fed = self.connected(state)
-            self._check(hour, state, is_fed)
+            self.check(hour, state, is_fed)
             self._add(state, is_fed, hours_counted(hour, step_h))
             drawn_m3 = -state.outflow_m3h[self.engine.tanks] * step_h
             self._overdrawn_m3 += float(np.maximum(drawn_m3 - (state.stored_m3 - self._empty_m3), 0).sum())
+            self.overfilled_m3 += float(np.maximum(state.stored_m3 - drawn_m3 - self._full_m3, 0).sum())
             yield hour, step_h, state, is_fed
 
     def simulate_period(self) -> "SimulationTotals":
@@ -170,7 +171,7 @@ class SimulationTotals:
             volume=round(self._overdrawn_m3),
         )
 
-    def _check(self, hour: float, state: State, is_fed: Flags) -> None:
+    def check(self, hour: float, state: State, is_fed: Flags) -> None:
         """EPANET can report success with nonsense, so every junction's balance and supply are worked out again."""
         engine, node_count = self.engine, len(state.head_m)
         net_inflow_m3h = np.bincount(engine.ends, state.flow_m3h, node_count) - np.bincount(
@@ -182,8 +183,8 @@ class SimulationTotals:
         )
         if not (imbalance.sum() <= allowed_m3h and np.all(np.abs(state.head_m[is_fed]) < ABSURD_HEAD_M)):
             raise engine.unsolved(hour)
-        if engine.required_m:
-            due_m3h = state.wanted_m3h * np.sqrt(np.clip((state.head_m - engine.elevation_m) / engine.required_m, 0, 1))
+        if engine.law:
+            due_m3h = state.wanted_m3h * engine.supplied_part(state.head_m - engine.elevation_m)
             if np.abs(due_m3h - state.delivered_m3h)[is_fed & (state.wanted_m3h > 0)].sum() > 10 * allowed_m3h:
                 raise engine.unsolved(hour)
 

@@ -27,7 +27,7 @@ def base_network(problem: Problem, leaks: Leaks, setup: Setup) -> InpEditor:
         editor.inp.assign("OPTIONS", "TRIALS", 200)
         editor.inp["OPTIONS"][:] = [row for row in editor.inp["OPTIONS"] if not row.starts("DEMA", "MODE")]
     else:
-        editor.drive_by_pressure(setup.min_pressure_m)
+        editor.drive_by_pressure(problem.required_m(setup))
     if problem.loss_model.kind == "leaks":
         _add_leaks(editor, problem, leaks)
     if setup.source_rise_m:

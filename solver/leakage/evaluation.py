@@ -49,7 +49,7 @@ class PlacementEvaluator:
         editor.coarsen_patterns()
         names = [building.add_device(editor, device) for device in devices]
         self.engine = engine = Engine(editor.inp)
-        engine.drive_by_pressure(None if case.is_exact else case.setup.min_pressure_m)
+        engine.drive_by_pressure(None if case.is_exact else case.problem.required_m(case.setup))
         if pipes.study_period_h:
             engine.set_convergence(1e-4, TRIALS)
         self._links = [engine.links[name] for name in names]

@@ -7,6 +7,7 @@ from pydantic import Field, StrictBool
 
 from solver.faults import Path
 from solver.hydraulics import findings
+from solver.hydraulics.files.pressure_law import LEAST_REQUIRED_M
 from solver.hydraulics.problem import Id, PipeProblem, Pressure, needs_diameters, read_pipe_problem, unknown_ids
 from solver.leakage.surface import radius
 from solver.messages import say
@@ -92,6 +93,15 @@ class Problem(PipeProblem):
     pump_efficiency: Annotated[Number, Field(ge=0.05, le=1)] = 0.75
     litres_per_person_day: Annotated[Number, Field(ge=1, le=10_000)] = 110
     experiment: Experiment = Experiment()
+
+    @property
+    def full_supply_m(self) -> float:
+        return self.required_m(Setup(min_pressure_m=self.min_pressure_m))
+
+    def required_m(self, setup: "Setup") -> float:
+        """The pressure from which demand is met in full: the file's own, or else the floor."""
+        own = self.pipes.own_law
+        return own.required_m if own and own.required_m >= LEAST_REQUIRED_M else setup.min_pressure_m
 
 
 class Setup(Record):

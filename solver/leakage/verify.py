@@ -68,7 +68,7 @@ class Simulation:
         inp = parse(editor.inp.text())
         inp.names = editor.inp.names
         with Engine(inp) as engine:
-            engine.drive_by_pressure(None if case.is_exact else case.setup.min_pressure_m)
+            engine.drive_by_pressure(None if case.is_exact else case.problem.required_m(case.setup))
             if case.is_exact:  # Undamped, rounding can shut a valve on a branch with next to no flow.
                 engine.set_convergence(ACCURACY, TRIALS, damped=True)
             self.totals = retry_if_unsolved(

@@ -10,6 +10,7 @@ from solver.replan.result import ZoneChange
 from solver.rota.problem import Problem as RotaProblem
 from solver.rota.replay import Replay
 from solver.rota.result import Rota, Setting
+from solver.supply.departures import off_spans_h
 from solver.supply.intervals import Interval, common, merged, without
 
 
@@ -69,11 +70,7 @@ def water_by_zone(change: Problem, settings: Sequence[Setting]) -> dict[str, lis
     """The same, less the hours in which a pump is off."""
     running = []
     for valve, setting in zip(change.problem.network.valves, settings, strict=True):
-        off_h = [
-            (24 * day + start_h, 24 * day + end_h + 24 * (end_h <= start_h))
-            for day in range(-1, change.days)
-            for start_h, end_h in valve.off_hours
-        ]
+        off_h = off_spans_h(valve, range(-1, change.days))
         running.append(setting.model_copy(update={"turns_h": without(setting.turns_h or (), off_h)}))
     return open_by_zone(change, running)
 

@@ -52,7 +52,8 @@ def timetable_of(
             tanker_loads=tanker_loads(lacking_m3, tanker_m3),
         )
         used_m3 = tuple(after - before for before, after in zip(so_far, so_far[1:], strict=False))  # noqa: RUF007
-        zones.append(ZoneSupply(zone, service, _intervals(is_wet, replay.step_h), used_m3, scenario.dry_limit_h(zone)))
+        turns = _intervals(is_wet, replay.step_h)
+        zones.append(ZoneSupply(zone, service, turns, used_m3, scenario.dry_limit_h(zone), scenario.draw_m3h(zone)))
     return Timetable(
         name=problem.name,
         network=network,
@@ -74,6 +75,7 @@ def timetable_of(
             tuple(scenario.crew_weekdays or Crew.weekdays),
             scenario.max_operations_per_hour,
         ),
+        hourly_demand=scenario.hourly_demand,
         own_answer=rota.about("answer"),
     )
 

@@ -22,7 +22,7 @@ from solver.simulation.files import USUAL_MAX_HOURS, Problem, Result, ShortJunct
 @with_file_warnings
 def solve(problem: Problem, monitor: Monitor) -> Result:
     pipes = problem.pipes
-    required_m = problem.required_pressure_m or pipes.required_pressure_m
+    required_m = problem.full_supply_m
     hours = min(pipes.duration_h, USUAL_MAX_HOURS) if problem.hours is None else problem.hours
     progress = SimulationProgress(monitor, hours)
     asked: dict[str, Any] = {"required_pressure_m": required_m, "hours": hours}
@@ -32,8 +32,9 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
 
         def simulate() -> tuple[SimulationTotals, TimeSeries]:
             totals = SimulationTotals(engine, required_m)
-            recorder = TimeSeriesRecorder(engine, (n.id for n in pipes.junctions), hours, engine.step_h)
-            for moment in totals.simulate_steps(progress.check):
+            recorder = TimeSeriesRecorder(engine, pipes, hours, engine.step_h)
+            for moment in totals.simulate_steps():
+                progress.check(moment[0])
                 recorder.record(*moment)
             return totals, recorder.time_series
 

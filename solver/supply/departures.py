@@ -1,12 +1,13 @@
 """Ways in which a published timetable departs from its plan: days with no cuts, and flows as a person can set them."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from graphlib import TopologicalSorter
 from math import ceil, floor
 
 from solver.supply.intervals import Interval, common, merged, repeated, without
+from solver.supply.network import Valve
 from solver.supply.timetable import Timetable
 
 NOTICEABLE = 0.01  # Of a reservoir's capacity.
@@ -51,6 +52,15 @@ def _up_to_turns(span_h: Interval, openings: Sequence[Interval], cycle_h: float)
     return start_h - (since_h if since_h <= BRIDGED_H else 0), end_h + (until_h if until_h <= BRIDGED_H else 0)
 
 
+def off_spans_h(valve: Valve, days: Iterable[int]) -> list[Interval]:
+    """Its off hours that begin on these days, which count from 0."""
+    return [
+        (24 * day + start_h, 24 * day + end_h + (0 if end_h > start_h else 24))
+        for day in days
+        for start_h, end_h in valve.off_hours
+    ]
+
+
 def flowing_during(timetable: Timetable, spans_h: Sequence[Interval]) -> dict[int, list[Interval]]:
     """An open valve still passes nothing in its off hours, or while the zone that feeds it is dry."""
     valves, opened = timetable.network.valves, opened_during(timetable, spans_h)
@@ -62,12 +72,7 @@ def flowing_during(timetable: Timetable, spans_h: Sequence[Interval]) -> dict[in
     feeders = {zone: [valves[index].upstream for index in own] for zone, own in feeds.items()}
     for zone in TopologicalSorter(feeders).static_order():
         for index in feeds.get(zone, ()):
-            off_h = [
-                (24 * day + start_h, 24 * day + end_h + (0 if end_h > start_h else 24))
-                for day in days
-                for start_h, end_h in valves[index].off_hours
-            ]
-            flowing[index] = without(opened[index], off_h)
+            flowing[index] = without(opened[index], off_spans_h(valves[index], days))
             if above := feeds.get(valves[index].upstream):
                 flowing[index] = common(flowing[index], merged(span for feed in above for span in flowing[feed]))
     return flowing

@@ -73,6 +73,7 @@ class ZoneSupply:
     turns: list[Interval]  # When water comes, through any of its feeds.
     used_m3: tuple[float, ...]  # By shift.
     wait_limit_h: float | None  # What the planner allowed.
+    draw_m3h: float | None = None  # In a rota, what it is taken to draw while open.
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,7 @@ class Timetable:
     limits: list[Message]  # In pairs: what limits the supply, and what easing it would buy.
     is_rota: bool = False  # Its valves are simply open or shut, and it repeats without end.
     crew: Crew = field(default_factory=Crew)
+    hourly_demand: tuple[float, ...] | None = None  # In a rota, each hour's part of a day's use, if they differ.
     own_answer: list[Message] = field(default_factory=list)  # In place of the usual headline.
 
     @property

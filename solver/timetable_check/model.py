@@ -1,17 +1,22 @@
 """The user's file with a timetable in it. The check simulates this very text, and it is what is exported."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import pi
 
 from solver.hydraulics.files.editing import InpEditor
-from solver.hydraulics.files.inp import Inp, Row, cell, clock
+from solver.hydraulics.files.inp import Inp, clock
 from solver.messages import Message, say
-from solver.timetable_check.files import Problem, Reservoir, Valve, Zone
+from solver.supply.intervals import Interval, merged
 from solver.timetable_check.flow_direction import downstream_nodes
+from solver.timetable_check.problem import Problem, Reservoir, Valve, Zone
+from solver.timetable_check.switches import Switches, add_float_valve, limit_source
 
-FLOW_LIMIT_MM = 600.0
 FLOW_LIMIT_SLACK = 1.002  # A limit exactly at the flow that is wanted keeps EPANET from settling.
-MAX_NODE_STEPS = 3_000_000  # Moments times nodes.
+NO_LIMIT_M3H = 1e7
+MAX_NODE_STEPS = 3_000_000  # Moments times nodes,
+USUAL_CYCLES = 5  # over so many cycles if it repeats.
 
 
 @dataclass(frozen=True)
@@ -22,15 +27,35 @@ class ZoneDemand:
     feeds: list[Valve]
     shares: dict[str, float]  # By junction.
     kept_fraction: float  # The fraction that is not lost.
-    filling_m3h: float | None  # If households fill as fast as they can.
+    filling_m3h: float  # If households fill as fast as they can; else 0.
+
+    @cached_property
+    def turns_h(self) -> list[Interval]:
+        return merged(
+            turn for valve in self.feeds if valve.rate_m3h != 0 for turn in valve.times_h if turn[0] < turn[1]
+        )
 
     @property
-    def peak_m3h(self) -> float:
+    def open_h(self) -> float:
+        return sum(end - start for start, end in self.turns_h)
+
+    @property
+    def planned_m3(self) -> float:
+        brought_m3 = sum(valve.sent_m3 * (1 - valve.loss) for valve in self.feeds)
+        return brought_m3 if self.zone.planned_m3 is None else self.zone.planned_m3
+
+    @cached_property
+    def fastest_m3h(self) -> float:
         starts = [start for valve in self.feeds for start, _ in valve.times_h]
-        return max(map(self.planned_m3h, starts), default=0.0)
+        drawn_m3h = (self.zone.draw_m3h or 0) / self.kept_fraction
+        return max(self.filling_m3h, drawn_m3h, *map(self.planned_m3h, starts))
 
     def planned_m3h(self, hour: float) -> float:
-        return sum(valve.rate_m3h for valve in self.feeds if valve.is_open(hour))
+        """0 while it is closed."""
+        opened = [valve for valve in self.feeds if valve.is_open(hour)]
+        if self.zone.draw_m3h is None:
+            return sum(valve.rate_m3h or 0 for valve in opened)
+        return self.zone.draw_m3h / self.kept_fraction if opened else 0.0
 
 
 @dataclass
@@ -38,23 +63,48 @@ class Model:
     inp: Inp
     zone_demands: list[ZoneDemand]
     step_h: float
+    switches: list[Switches] = field(default_factory=list)  # By valve.
+    outlets: dict[str, str] = field(default_factory=dict)  # By the valves' links, the node at which water leaves.
+    signs: dict[str, int] = field(default_factory=dict)  # Likewise: -1 if it is drawn against the water.
     warnings: list[Message] = field(default_factory=list)
+
+    @property
+    def ballast_m3h(self) -> float:
+        """About what all the links carry together when every zone is open."""
+        return 10 * sum(own.fastest_m3h for own in self.zone_demands) + 100
 
 
 def build(problem: Problem) -> Model:
+    model = untimed(problem)
+    for valve, switches in zip(problem.valves, model.switches, strict=True):
+        changes = {0: False}
+        for start, end in valve.times_h:
+            changes |= {round(3600 * start): True, round(3600 * end): False}
+        for second, is_open in changes.items():
+            for link, action in switches.actions(is_open).items() if second < round(3600 * problem.hours) else ():
+                words = "LINK", link, action, "AT", "TIME", clock(second / 3600)
+                model.inp.add("CONTROLS", *words, comment=f"{valve.upstream} > {valve.downstream}")
+    return model
+
+
+def untimed(problem: Problem) -> Model:
+    """With all but the valves' times."""
     editor = InpEditor(problem.pipes)
-    steps_h = (minutes / 60 for minutes in (5, 10, 15, 30))
-    step_h = next((step for step in steps_h if problem.hours / step * len(problem.pipes.nodes) <= MAX_NODE_STEPS), 1.0)
+    node_hours = problem.hours * len(problem.pipes.nodes) * (USUAL_CYCLES if problem.repeats else 1)
+    step_h = next((minutes / 60 for minutes in (5, 10, 15, 30) if node_hours * 60 / minutes <= MAX_NODE_STEPS), 1.0)
     model = Model(editor.inp, [_zone_demand(problem, zone) for zone in problem.zones], step_h)
     editor.retitle("Tandeo: valve timetable as controls")
-    editor.drive_by_pressure(problem.required_pressure_m)
+    editor.drive_by_pressure(problem.full_supply_m)
     _set_times(editor, problem, step_h)
     for reservoir in problem.reservoirs:
-        _set_initial_level(editor.nodes[editor.inp.alias(reservoir.tank)], reservoir, editor.units.length_m)
-    _set_valves(editor, problem, model)
+        _set_initial_levels(editor, reservoir)
+    _add_switches(editor, problem, model)
+    for source in problem.sources:
+        if source.max_m3h is not None and problem.pipes.nodes[source.node].kind == "reservoir":
+            limit_source(editor, editor.inp.alias(source.node), source.max_m3h * FLOW_LIMIT_SLACK)
     editor.set_demands(
         {
-            editor.inp.alias(name): share * max(zone_demand.peak_m3h, zone_demand.filling_m3h or 0)
+            editor.inp.alias(name): share * zone_demand.fastest_m3h
             for zone_demand in model.zone_demands
             for name, share in zone_demand.shares.items()
         }
@@ -67,18 +117,15 @@ def build(problem: Problem) -> Model:
 
 
 def _zone_demand(problem: Problem, zone: Zone) -> ZoneDemand:
-    demands = {name: max(0.0, problem.pipes.nodes[name].demand_m3h) for name in zone.junctions}
-    total, feeds = sum(demands.values()), problem.feeds(zone)
+    means_m3h = problem.pipes.mean_demands_m3h
+    # A junction that puts water in goes on doing so.
+    demands = {name: means_m3h[name] for name in zone.junctions if means_m3h[name] >= 0} or {zone.junctions[0]: 0.0}
+    total, feeds = sum(demands.values()), problem.feeds(zone.name)
     shares = {name: demand / total if total else 1 / len(demands) for name, demand in demands.items()}
-    sent_m3 = sum(valve.planned_m3 / (1 - valve.loss) for valve in feeds)
-    kept_fraction = sum(valve.planned_m3 for valve in feeds) / sent_m3 if sent_m3 else 1.0
-    return ZoneDemand(
-        zone,
-        feeds,
-        shares,
-        kept_fraction,
-        zone.storage_m3 / problem.fill_hours / kept_fraction if problem.fill_hours else None,
-    )
+    sent_m3 = sum(valve.sent_m3 for valve in feeds)
+    kept_fraction = sum(valve.sent_m3 * (1 - valve.loss) for valve in feeds) / sent_m3 if sent_m3 else 1.0
+    filling_m3h = zone.storage_m3 / problem.fill_hours / kept_fraction if problem.fill_hours else 0.0
+    return ZoneDemand(zone, feeds, shares, kept_fraction, filling_m3h)
 
 
 def _set_times(editor: InpEditor, problem: Problem, step_h: float) -> None:
@@ -92,74 +139,53 @@ def _set_times(editor: InpEditor, problem: Problem, step_h: float) -> None:
     editor.set_duration(problem.hours)
 
 
-def _set_initial_level(tank: Row, reservoir: Reservoir, length_m: float) -> None:
-    low = tank.number(3)
-    high = tank.number(4)
-    has_curve = tank.cells[7:8] not in ([], ["*"])
-    room_m3 = reservoir.capacity_m3 if has_curve else pi / 4 * tank.number(5) ** 2 * (high - low) * length_m**3
-    tank.put(2, low + (high - low) * min(1.0, reservoir.initial_m3 / room_m3) if room_m3 > 0 else low)
+def _set_initial_levels(editor: InpEditor, reservoir: Reservoir) -> None:
+    """Several tanks start equally full."""
+    rows = [editor.nodes[editor.inp.alias(name)] for name in reservoir.tanks]
+    room_m3 = sum(pi / 4 * row.number(5) ** 2 * (row.number(4) - row.number(3)) for row in rows)
+    has_curve = any(row.cells[7:8] not in ([], ["*"]) for row in rows)
+    room_m3 = reservoir.capacity_m3 if has_curve else room_m3 * editor.units.length_m**3
+    for row in rows:
+        low, high = row.number(3), row.number(4)
+        row.put(2, low + (high - low) * min(1.0, reservoir.initial_m3 / room_m3) if room_m3 > 0 else low)
 
 
-def _set_valves(editor: InpEditor, problem: Problem, model: Model) -> None:
-    inp = editor.inp
-    links = {(valve.upstream, valve.downstream): valve.link for valve in problem.valves}
-    ends = downstream_nodes(problem.pipes, links, {r.name: r.tank for r in problem.reservoirs})
-    zone_demands = {zone_demand.zone.name: zone_demand for zone_demand in model.zone_demands}
-    if dropped := editor.drop_controls(map(inp.alias, links.values())):
-        names = list(map(inp.name, dropped))
-        model.warnings.append(
-            say("The timetable replaces the file's own controls and rules for: %(names)s.", names=names)
+def _add_switches(editor: InpEditor, problem: Problem, model: Model) -> None:
+    inp, pipes = editor.inp, problem.pipes
+    links = {name: (valve.upstream, valve.downstream) for valve in problem.valves for name in valve.links}
+    nodes = {own.name: own.tanks for own in problem.reservoirs} | {own.name: own.junctions for own in problem.zones}
+    model.outlets = downstream_nodes(pipes, links, nodes)
+    model.signs = {name: 1 if node == pipes.links[name].end else -1 for name, node in model.outlets.items()}
+    if dropped := editor.drop_controls(map(inp.alias, [*links, *problem.shut])):
+        text = say(
+            "The timetable replaces the file's own controls and rules for: %(names)s.",
+            names=list(map(inp.name, dropped)),
         )
+        model.warnings.append(text)
+    for name in problem.shut:
+        inp.add("STATUS", Switches().add_link(editor, name, inp.alias(pipes.links[name].end)), "CLOSED")
+    zone_demands = {zone_demand.zone.name: zone_demand for zone_demand in model.zone_demands}
     for valve in problem.valves:
-        link = problem.pipes.links[valve.link]
-        zone_demand = zone_demands.get(valve.downstream)
-        switches = {} if link.kind == "check" else {inp.alias(link.id): _open_setting(editor, link.id)}
-        # A zone that draws just the plan's rate through one valve needs nothing to hold it to that rate.
-        if not switches or not zone_demand or zone_demand.filling_m3h or len(zone_demand.feeds) > 1:
-            setting = (
-                valve.rate_m3h
-                * (FLOW_LIMIT_SLACK if zone_demand and not zone_demand.filling_m3h else 1)
-                / editor.units.flow_m3h
-            )
-            lost_m3h = 0 if zone_demand else valve.rate_m3h * valve.loss
-            node = inp.alias(ends[valve.upstream, valve.downstream])
-            switches[_add_flow_limit(editor, inp.alias(link.id), node, setting, lost_m3h)] = cell(setting)
-        changes = {0: False}
-        for start, end in valve.times_h:
-            changes |= {round(3600 * start): True, round(3600 * end): False}
-        for second, is_open in changes.items():
-            if second >= round(3600 * problem.hours):
-                continue
-            for name, opening in switches.items():
-                action = "LINK", name, opening if is_open else "CLOSED", "AT", "TIME", clock(second / 3600)
-                inp.add("CONTROLS", *action, comment=f"{valve.upstream} > {valve.downstream}")
+        model.switches.append(switches := Switches())
+        rate_m3h, lost_m3h = _limit_m3h(valve, zone_demands.get(valve.downstream))
+        by_outlet = defaultdict[str, list[str]](list)
+        for name in valve.links:
+            outlet = inp.alias(model.outlets[name])
+            last = switches.add_link(editor, name, outlet)
+            has_float = valve.carried_m3 is not None and model.outlets[name] in pipes.tank_levels_m
+            by_outlet[outlet].append(add_float_valve(editor, last, outlet) if has_float else last)
+        if rate_m3h is not None:
+            for outlet, own in by_outlet.items():
+                switches.add_limit(editor, own, outlet, rate_m3h / len(by_outlet), lost_m3h / len(by_outlet))
+            switches.shut_the_limit_too(editor)
 
 
-def _open_setting(editor: InpEditor, link_id: str) -> str:
-    """OPEN would take a regulating valve out of service, so it gets its setting back instead."""
-    row = editor.links[editor.inp.alias(link_id)]
-    kind = editor.pipes.links[link_id].kind
-    stated = [r.cells[-1] for r in editor.inp["STATUS"] if r.cells[0] == row.cells[0] and not r.starts("", "CLOSED")]
-    if kind == "pump":
-        pairs = dict(zip(map(str.upper, row.cells[3::2]), row.cells[4::2], strict=False))
-        if pattern := next((key for key in pairs if key.startswith("PATT")), None):
-            del pairs[pattern]  # It would switch the pump on again.
-            row.cells[3:] = [word for pair in pairs.items() for word in pair]
-        return next((speed for speed in [*stated, pairs.get("SPEED", "")] if Row([speed]).number(0) > 0), "OPEN")
-    if kind == "valve" and row.cells[4].upper() != "GPV":
-        settings = [*row.cells[5:6], *(word for word in stated if word.upper() != "ACTIVE")]
-        return settings[-1] if settings else "OPEN"
-    return "OPEN"
-
-
-def _add_flow_limit(editor: InpEditor, link: str, node: str, setting: float, lost_m3h: float) -> str:
-    """A flow limit after the link, as a throttled valve is. EPANET needs a pipe on either side of it."""
-    before = editor.detach(link, node, f"{link}.a")
-    inlet = editor.add_junction(f"{link}.b", node)
-    # The outlet lies so deep that the loss drawn there is never short of pressure.
-    outlet = editor.add_junction(f"{link}.c", node, lower_by_m=1000)
-    editor.add_pipe(f"{link}.in", before, inlet, FLOW_LIMIT_MM)
-    editor.add_pipe(f"{link}.out", outlet, node, FLOW_LIMIT_MM, status="CV")
-    if lost_m3h:
-        editor.set_demands({outlet: lost_m3h})
-    return editor.add_valve(f"{link}.rate", inlet, outlet, FLOW_LIMIT_MM, "FCV", setting)
+def _limit_m3h(valve: Valve, zone_demand: ZoneDemand | None) -> tuple[float | None, float]:
+    """The rate that a valve has to be held to, if any, and the loss that is taken off after it."""
+    if zone_demand is None:
+        lost_m3h = valve.loss * valve.sent_m3 / valve.open_h if valve.open_h else 0.0
+        return (NO_LIMIT_M3H if valve.rate_m3h is None and lost_m3h else valve.rate_m3h), lost_m3h
+    if valve.rate_m3h is None or zone_demand.filling_m3h or zone_demand.zone.draw_m3h is not None:
+        return valve.rate_m3h, 0.0
+    # A zone that draws just the plan's rate through one valve needs nothing to hold it to that rate.
+    return (valve.rate_m3h * FLOW_LIMIT_SLACK if len(zone_demand.feeds) > 1 else None), 0.0

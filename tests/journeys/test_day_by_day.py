@@ -23,8 +23,8 @@ def test_from_a_low_reading_to_the_residents_changed_page_with_a_kill_between(pa
     page.get_by_label("Time zone").select_option("UTC")
     page.get_by_label("Reason").fill("The well is low")
     press(page, "Publish")
-    if page.get_by_role("button", name="Publish anyway").count():
-        press(page, "Publish anyway")
+    press(page, "Publish anyway")  # Its start has passed.
+    page.get_by_text("Version 1 is published.").wait_for()
 
     page.set_viewport_size({"width": 360, "height": 700})
     page.goto(server.url)

@@ -12,6 +12,9 @@ def test_an_engineer_checks_the_timetable_and_finds_the_hill(signed_in_page):
     page.get_by_label("Colour by").select_option(label="Pressure, hour by hour")
     page.get_by_label("Time").fill("0")
     page.locator("[data-moment]", has_text="06:00").wait_for()
+    page.get_by_label("Colour by").select_option(label="Velocity")
+    page.get_by_label("Find an ID").fill("V_Centro")
+    page.locator("[data-curve]", has_text="V_Centro · Velocity (m/s)").wait_for()
 
 
 def test_an_engineer_uploads_a_file_and_picks_a_site_on_the_map(signed_in_page, server):
@@ -22,6 +25,13 @@ def test_an_engineer_uploads_a_file_and_picks_a_site_on_the_map(signed_in_page, 
     )
     press(page, "Read it")
     press(page, "Save the pipe network")
+    page.get_by_role("link", name="Plan a rota from these pipes").click()
+    page.locator(".pipe-map[data-ready]").wait_for()
+    page.get_by_label("Find an ID").fill("High")
+    page.locator("[data-details]").get_by_label("Name").fill("Uptown")
+    press(page, "Update the zones")
+    page.locator(".legend", has_text="Uptown").wait_for()
+    page.get_by_role("link", name="street").click()
     page.get_by_role("link", name="Upgrade study").click()
     page.locator(".pipe-map[data-ready]").wait_for()
     page.get_by_role("radio", name="Tank sites").check()

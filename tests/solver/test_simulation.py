@@ -6,9 +6,9 @@ from solver.faults import InputError
 from solver.hydraulics import engine
 from solver.hydraulics.engine import Engine
 from solver.hydraulics.files.parsing import parse
-from solver.timetable_check.files import read_problem
 from solver.timetable_check.flow_direction import junctions_behind
 from solver.timetable_check.model import build
+from solver.timetable_check.reading import read_problem
 from tests.pipes import HANOI_BEST, STREET, hanoi, outcome, said, simulated, street
 
 
@@ -184,7 +184,7 @@ def test_a_pipe_round_a_valve_is_found():
 
 @pytest.mark.parametrize("more", ["", "[PIPES]\nTie Vale High 9 200 120 0 CLOSED\n"])
 def test_a_zones_junctions_are_those_behind_its_valve(more):
-    links = {("Dam", "Tank"): "Fill", ("Tank", "Hill"): "ToHill", ("Tank", "Vale"): "ToVale"}
+    links = {"Fill": ("Dam", "Tank"), "ToHill": ("Tank", "Hill"), "ToVale": ("Tank", "Vale")}
     found = junctions_behind(read_problem(check(TOWN + more)).pipes, links, {}, {"Hill", "Vale"})
     assert found == {"Hill": ["Low", "High"], "Vale": ["Vale"]}
 
@@ -253,6 +253,7 @@ def test_nonsense_from_the_engine_gives_no_figures(monkeypatch, problem, field, 
 def test_water_drawn_from_an_empty_tank_is_warned_of(monkeypatch, problem):
     assert "already empty" not in said(outcome(problem).warnings)
     falsify(monkeypatch, "stored_m3", 0)
+    monkeypatch.setattr(Engine, "finish_tanks", lambda *_: False)
     assert "already empty" in said(outcome(problem).warnings)
 
 

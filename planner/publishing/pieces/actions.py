@@ -214,7 +214,15 @@ class Work:
             if self._flow(times) and self._stays_open(times) and site.valve not in changing
         ]
 
-    def off_hours(self) -> list[str]:
+    def standing_orders(self) -> list[str]:
+        """What is true of every day."""
+        network = self.edition.publication.run.network
+        shut = network.shut_links if network else []
+        return self._off_hours() + (
+            [_("Keep these shut throughout: %(names)s.") % {"names": ", ".join(shut)}] if shut else []
+        )
+
+    def _off_hours(self) -> list[str]:
         lines = []
         for times, site in zip(self.timetable.valves, self.sites, strict=True):
             if times.valve.off_hours and self.timetable.is_rota:

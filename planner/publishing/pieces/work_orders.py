@@ -51,9 +51,9 @@ def _sheet(edition: Edition, work: Work, dates: list[date], by_date: dict[date, 
     publication = edition.publication
     if publication.start_date in dates:
         notes = [_("The first lines set every valve; after that only changes are listed."), work.starting_levels()]
-        notes += work.off_hours()
+        notes += work.standing_orders()
     else:
-        notes = [*work.set_flows(), *work.off_hours()]
+        notes = [*work.set_flows(), *work.standing_orders()]
     days = []
     for day in dates:
         name = capfirst(long_day_text(midnight(day)))
@@ -82,7 +82,7 @@ def standing_sheet_pdf(edition: Edition) -> bytes:
         closing += " " + _("No cuts on %(days)s.") % {"days": ", ".join(map(day_text, special))}
     if any(own.span[1].date() >= since for own in edition.publication.amendment_list):
         closing += " " + _("A change is published. Until it ends, follow the dated work orders.")
-    sheet = {"title": "", "notes": [*work.set_flows(), *work.off_hours()], "days": days}
+    sheet = {"title": "", "notes": [*work.set_flows(), *work.standing_orders()], "days": days}
     calendar = pattern.calendar(since, edition.publication.holiday_dates)
     return _pdf(edition, _("Standing sheet"), [sheet], {"closing": closing, "has_ticks": False, "calendar": calendar})
 

@@ -17,6 +17,7 @@ from planner.scenarios.inputs import network_inputs
 from planner.scenarios.rota import adjust, files, reading_out, start, today, views
 from planner.scenarios.rota.draft import RULE_KEYS
 from planner.scenarios.rota.fields import PERCENTS, RotaFields
+from planner.scenarios.rota.from_pipes import zones_from_pipes
 from planner.scenarios.rota.provisional import lower_assumed_draws
 from planner.scenarios.rota.result_page import result_page
 from planner.scenarios.rota.runs import RotaRun
@@ -96,7 +97,12 @@ ROTA = RunKind(
             ],
         ),
         *routes(
-            ADMINS, [("start/", start.zones, "start"), ("networks/<id:network_id>/water/", start.water, "start_water")]
+            ADMINS,
+            [
+                ("start/", start.zones, "start"),
+                ("pipes/<id:pipes_id>/zones/", zones_from_pipes, "start_from_pipes"),
+                ("networks/<id:network_id>/water/", start.water, "start_water"),
+            ],
         ),
     ],
 )

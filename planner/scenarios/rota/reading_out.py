@@ -203,7 +203,7 @@ def assumptions(shown: RotaRun) -> list[tuple[str, str]]:
                 _("The pump's plate or the plant's operator says how much more it can give."),
             )
         )
-    text = say("All the houses of a zone are taken to fill their tanks alike. Pressure in the streets is not checked.")
+    text = say("All the houses of a zone are taken to fill their tanks alike. Only a pipe check sees their pressure.")
     return [
         *found,
         (sentence(text), _("During a turn, visit the highest houses and note when the water reaches them.")),

@@ -6,6 +6,7 @@ from django.http import QueryDict
 
 from display.scripts import plotly_url
 from planner.plans import bars, charts, page
+from planner.plans.checks import latest_check
 from planner.runs.models import Run
 from planner.scenarios.rota import reading_out
 from planner.scenarios.rota.runs import RotaRun
@@ -36,5 +37,6 @@ def result_page(run: Run, choices: QueryDict) -> tuple[str, dict[str, Any]]:
         "assumptions": reading_out.assumptions(shown),
         "plotly_url": plotly_url(),
         "figures": dict(enumerate(charts.reservoir_figures(schedule))),
+        "check": latest_check(schedule),
         "is_from_scenario": run.scenario_id is not None,
     }

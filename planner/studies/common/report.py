@@ -22,6 +22,7 @@ class Table:
     current: int | None = None
     most_rows: int = 500
     texts: int = 1  # How many columns, from the first, hold words and not figures.
+    is_prose: bool = False  # Its first column holds sentences.
 
     @property
     def shown(self) -> list[tuple[Sequence[str], str, bool]]:

@@ -6,11 +6,12 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from display.numbers import number
+from display.sentences import sentence
 from networks.pipes.maps import PipeMap, elevation_layer
 from planner.runs.models import Run
 from planner.studies.common.chart import Chart, Series
 from planner.studies.common.report import Report, Section, Table, answer_report, figure, percent, service_figures
-from planner.studies.common.time_series import time_series_layers, worst_moment
+from planner.studies.common.time_series import link_layers, table_files, time_series_layers, worst_moment
 from solver.hydraulics.files.pipes import pipes_in
 from solver.hydraulics.measures import TimeSeries
 from solver.simulation.files import Result
@@ -25,7 +26,7 @@ def report(run: Run, choices: QueryDict) -> Report:
     pipes = pipes_in(run.problem["inp"])
     required_m = result.required_pressure_m
     times = [_("Hour %(hour)s") % {"hour": number(hour)} for hour in time_series.times_h] if result.hours else []
-    layers = [*time_series_layers(time_series, required_m), elevation_layer(pipes)]
+    layers = [*time_series_layers(time_series, required_m), *link_layers(time_series, pipes), elevation_layer(pipes)]
     sections = [Section(_("Map"), map=PipeMap(pipes, layers, times, first_time=worst_moment(time_series, required_m)))]
     if result.short:
         sections.append(Section(_("Junctions that are short"), tables=[_short(result)]))
@@ -38,13 +39,10 @@ def report(run: Run, choices: QueryDict) -> Report:
         answer_report(result),
         figures=figures,
         sections=sections,
+        files=table_files(),
         method=[
-            _(
-                "EPANET 2.3, pressure-driven: a junction gets all its demand at %(required)s m, nothing at 0 m, and "
-                "in between a share that goes with the square root of its pressure. The water was counted again at "
-                "every junction and moment."
-            )
-            % {"required": number(required_m)},
+            _("EPANET 2.3, pressure-driven. The water was counted again at every junction and moment."),
+            sentence(pipes.law(required_m).statement),
             _(
                 "Uniformity compares the shares that junctions get. Resilience is the part of the spare energy that "
                 "reaches them. Either can look good while some are starved, so read them with the lowest pressure "

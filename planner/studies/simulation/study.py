@@ -7,6 +7,7 @@ from planner.runs.kinds import Document
 from planner.runs.models import Run
 from planner.studies.common.form import Group, ProblemForm
 from planner.studies.common.kind import reported_study
+from planner.studies.common.time_series import TABLE_EXPORTS
 from planner.studies.simulation.examples import load_examples, translate_examples
 from planner.studies.simulation.report import report
 from solver.hydraulics.files.pipes import pipes_in
@@ -36,6 +37,7 @@ SIMULATION = reported_study(
     form=SimulationForm,
     read=read_problem,
     report=report,
+    exports=TABLE_EXPORTS,
     lane=Run.Lane.QUICK,
     longest_s=SIMULATION_S,
     load_examples=load_examples,

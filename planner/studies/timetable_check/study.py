@@ -1,14 +1,13 @@
 """Starting a check from a plan, and the check's entry in the table of study kinds."""
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse, QueryDict
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from display.sentences import fault_text
-from networks.pipes.linking import Links
 from planner.accounts.access import PLANNERS, routes, user_of
 from planner.fields import NumberField
 from planner.plans.schedule import schedule_or_404
@@ -16,12 +15,16 @@ from planner.runs import state
 from planner.runs.models import Run
 from planner.studies.common.form import Group, ProblemForm
 from planner.studies.common.kind import reported_study
-from planner.studies.timetable_check.problem import check_document
+from planner.studies.common.linked import linked_pipes
+from planner.studies.common.time_series import TABLE_EXPORTS
 from planner.studies.timetable_check.report import report
 from solver.faults import InputError
 from solver.hydraulics.problem import SIMULATION_S
-from solver.timetable_check.files import FORMAT, Problem, read_problem
+from solver.schema import NAME_CHARACTERS
+from solver.timetable_check.linking import check_document
 from solver.timetable_check.model import build
+from solver.timetable_check.problem import FORMAT, Problem
+from solver.timetable_check.reading import read_problem
 
 
 class CheckForm(ProblemForm):
@@ -42,16 +45,11 @@ class CheckForm(ProblemForm):
 
 @require_POST
 def start_check(request: HttpRequest, run_id: int) -> HttpResponse:
-    schedule = schedule_or_404(run_id)
-    network = schedule.run.network
-    if (
-        network is None
-        or network.pipe_network is None
-        or "valves" not in schedule.run.origin
-        or schedule.timetable.is_rota
-    ):
-        raise Http404
-    document = check_document(schedule, network.pipe_network, Links.load(network))
+    schedule = schedule_or_404(run_id, request.GET.get("days", ""))
+    stored, linking = linked_pipes(schedule)
+    name = gettext("Pipe check: %(name)s") % {"name": schedule.run.name}
+    document = check_document(schedule.timetable, linking, schedule.start)
+    document |= {"name": name[:NAME_CHARACTERS], "inp": stored.text}
     if not document["zones"]:
         messages.warning(
             request,
@@ -63,7 +61,9 @@ def start_check(request: HttpRequest, run_id: int) -> HttpResponse:
     except InputError as error:
         messages.warning(request, " ".join(map(fault_text, error.faults[:3])))
         return redirect(schedule.run)
-    run.checked_plan, run.origin = schedule.run, {"source": network.pipe_network.name}
+    run.checked_plan, run.origin = schedule.run, {"source": stored.name}
+    if schedule.timetable.is_rota:
+        run.origin["cycle_days"] = schedule.timetable.days
     return redirect(state.submit(run))
 
 
@@ -78,7 +78,7 @@ TIMETABLE_CHECK = reported_study(
     form=CheckForm,
     read=read_problem,
     report=report,
-    exports={"timetable.inp": _inp},
+    exports={"timetable.inp": _inp} | TABLE_EXPORTS,
     lane=Run.Lane.QUICK,
     longest_s=SIMULATION_S,
     routes=routes(PLANNERS, [("runs/<id:run_id>/check/", start_check, "run_check")]),

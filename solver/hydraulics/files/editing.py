@@ -4,11 +4,16 @@ from collections.abc import Iterable
 from math import ceil
 from statistics import fmean
 
-from solver.hydraulics.files.inp import LINKS, NODES, Row, clock
+from solver.hydraulics.files.inp import LINKS, NODES, Inp, Row, clock
 from solver.hydraulics.files.pipes import Pipes
 
 STUB_M = 0.1
 SMOOTH_ROUGHNESS = {"D-W": 0.01, "C-M": 0.01}  # Else Hazen-Williams.
+
+
+def smooth_roughness(inp: Inp) -> float:
+    formula = inp.setting("OPTIONS", "HEADL")
+    return SMOOTH_ROUGHNESS.get(formula.cells[-1].upper()[:3] if formula else "", 140)
 
 
 class InpEditor:
@@ -42,10 +47,8 @@ class InpEditor:
         self, wanted: str, start: str, end: str, diameter_mm: float, length_m: float = STUB_M, status: str = "OPEN"
     ) -> str:
         """Add a smooth pipe, by default too short to lose any head."""
-        formula = self.inp.setting("OPTIONS", "HEADL")
-        roughness = SMOOTH_ROUGHNESS.get(formula.cells[-1].upper()[:3] if formula else "", 140)
         sizes = length_m / self.units.length_m, diameter_mm / self.units.diameter_mm
-        return self.add_link("PIPES", wanted, start, end, *sizes, roughness, 0, status)
+        return self.add_link("PIPES", wanted, start, end, *sizes, smooth_roughness(self.inp), 0, status)
 
     def add_valve(self, wanted: str, start: str, end: str, diameter_mm: float, kind: str, setting: float) -> str:
         """The setting is in the file's units."""
@@ -67,9 +70,12 @@ class InpEditor:
 
     def detach(self, link: str, node: str, wanted: str) -> str:
         """Move one end of a link to a new junction beside its node, to make room for a device."""
-        cells = self.links[link].cells
-        cells[cells.index(node, 1, 3)] = junction = self.add_junction(wanted, node)
+        self.move_end(link, node, junction := self.add_junction(wanted, node))
         return junction
+
+    def move_end(self, link: str, node: str, other: str) -> None:
+        cells = self.links[link].cells
+        cells[cells.index(node, 1, 3)] = other
 
     def set_demands(self, demands_m3h: dict[str, float]) -> None:
         """Give these junctions steady demands, in place of all that they had."""
@@ -82,11 +88,12 @@ class InpEditor:
             self.nodes[name].put(3, self._steady_pattern)
 
     def drive_by_pressure(self, required_m: float) -> None:
+        law = self.pipes.law(required_m)
         for keyword, value in {
             "DEMAND MODEL": "PDA",
-            "MINIMUM PRESSURE": 0,
+            "MINIMUM PRESSURE": law.minimum_m / self.units.pressure_m,
             "REQUIRED PRESSURE": required_m / self.units.pressure_m,
-            "PRESSURE EXPONENT": 0.5,
+            "PRESSURE EXPONENT": law.exponent,
             "ACCURACY": 1e-5,
             "TRIALS": 200,
         }.items():

@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+from solver.hydraulics.files.demands import demand_rows, mean_demands_m3h
 from solver.hydraulics.files.inp import Inp, Row
 from solver.hydraulics.files.parsing import parse
+from solver.hydraulics.files.pressure_law import LEAST_REQUIRED_M, USUAL_REQUIRED_M, PressureLaw
 
 PLACEHOLDER_MM = 1.0  # Design benchmarks mark a pipe that is yet to be sized with a diameter near 0.
-DEFAULT_REQUIRED_M = 10.0
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,11 @@ class Link:
     diameter_mm: float = 0.0
     is_closed: bool = False  # At the start.
     comment: str = ""
+    valve_type: str = ""  # EPANET's, such as PRV.
+
+    @property
+    def is_one_way(self) -> bool:
+        return self.kind in ("pump", "check") or self.valve_type in ("PRV", "PSV")
 
     @property
     def is_pipe(self) -> bool:
@@ -59,6 +65,11 @@ class Pipes:
     def stores(self) -> list[str]:
         """Reservoirs and tanks: the nodes whose head is known."""
         return [node.id for node in self.nodes.values() if node.kind != "junction"]
+
+    @cached_property
+    def sources(self) -> list[str]:
+        """Reservoirs, and junctions with a negative demand, which is how some files give a well."""
+        return [node.id for node in self.nodes.values() if node.kind == "reservoir" or node.demand_m3h < 0]
 
     @cached_property
     def pipes(self) -> list[Link]:
@@ -90,18 +101,15 @@ class Pipes:
     @cached_property
     def demands_by_pattern(self) -> dict[str, float]:
         """The total base demand that follows each pattern, in the file's units."""
-        inp = self.inp
-        stated = inp.setting("OPTIONS", "PATT")
-        default_pattern = stated.cells[-1] if stated else "1"
-        listed = {row.cells[0] for row in inp["DEMANDS"]}
-        rows = [(row, 1) for row in inp["DEMANDS"]]  # Each with the column of its demand; the pattern comes next.
-        rows += [(row, 2) for row in inp["JUNCTIONS"] if row.cells[0] not in listed]
         found = defaultdict[str, float](float)
-        for row, column in rows:
-            if demand := row.number(column):
-                pattern = row.cells[column + 1] if len(row.cells) > column + 1 else default_pattern
-                found[pattern] += demand
+        for _junction, demand, pattern in demand_rows(self.inp):
+            found[pattern] += demand
         return dict(found)
+
+    @cached_property
+    def mean_demands_m3h(self) -> dict[str, float]:
+        """By junction. It is negative where the file has water put in."""
+        return mean_demands_m3h(self.inp, self.patterns)
 
     @cached_property
     def has_patterns(self) -> bool:
@@ -132,13 +140,33 @@ class Pipes:
     def has_leaks(self) -> bool:
         return any(row.number(1) > 0 or row.number(2) > 0 for row in self.inp.rows("EMITTERS", "LEAKAGE"))
 
+    @cached_property
+    def own_law(self) -> PressureLaw | None:
+        return PressureLaw.stated_in(self.inp)
+
     @property
     def required_pressure_m(self) -> float:
         """The pressure at which demand is met in full: the file's own if it is pressure-driven, else a default."""
-        stated_m = self.inp.option("REQUIRED PRESSURE", 0.0) * self.inp.units.pressure_m
-        if self.inp.setting("OPTIONS", "DEMA", "MODE", "PDA") and stated_m >= 1:
-            return round(stated_m, 3)
-        return DEFAULT_REQUIRED_M
+        is_stated = self.own_law is not None and self.own_law.required_m >= LEAST_REQUIRED_M
+        return self.own_law.required_m if self.own_law and is_stated else USUAL_REQUIRED_M
+
+    def law(self, required_m: float) -> PressureLaw:
+        """With the file's own minimum and exponent, if it has them."""
+        return (self.own_law or PressureLaw()).requiring(required_m)
+
+    @cached_property
+    def operated(self) -> set[str]:
+        """The links that a control, a rule or a pattern can open or close."""
+        found, is_action = {"".join(row.cells[1:2]) for row in self.inp["CONTROLS"]}, False
+        for row in self.inp["RULES"]:
+            is_action = row.starts("THEN") or (is_action and not row.starts("RULE"))
+            found.update(row.cells[2:3] if is_action else ())
+        found.update(
+            row.cells[0]
+            for row in self.inp["PUMPS"]
+            if any(word.upper().startswith("PATT") for word in row.cells[3::2])
+        )
+        return set(map(self.inp.name, found))
 
     def count(self) -> Counter[str]:
         return Counter([node.kind for node in self.nodes.values()] + [link.kind for link in self.links.values()])
@@ -158,28 +186,32 @@ class Pipes:
                         waiting.append(other)
         return found
 
+    def downstream_of(self, starts: Iterable[str], is_open: Callable[[Link], bool] = lambda link: True) -> set[str]:
+        """The nodes to which water can flow from these."""
+        found = set(starts)
+        pending = list(found)
+        while pending:
+            for link in self.links_at[node := pending.pop()]:
+                if (
+                    (other := link.other_end(node)) not in found
+                    and (link.start == node or not link.is_one_way)
+                    and is_open(link)
+                ):
+                    found.add(other)
+                    pending.append(other)
+        return found
+
     def cut_off(self, is_open: Callable[[Link], bool] = lambda link: True) -> list[str]:
         fed = self.reach(self.stores, is_open)
         return [node.id for node in self.junctions if node.id not in fed]
 
     def pointing_away(self) -> list[str]:
         """One-way links that lead out of a part with demand which water has no way into."""
-        one_way = {link.id for link in self.links.values() if link.kind in ("pump", "check")}
-        one_way |= {
-            self.inp.name(row.cells[0])
-            for row in self.inp["VALVES"]
-            if "".join(row.cells[4:5]).upper() in ("PRV", "PSV")
-        }
+        one_way = {link.id for link in self.links.values() if link.is_one_way}
         if not one_way:
             return []
         # A tank that nothing fills is no supply, so tanks count only where there is no reservoir.
-        springs = [node.id for node in self.nodes.values() if node.kind == "reservoir" or node.demand_m3h < 0]
-        fed, pending = set(springs or self.stores), list(springs or self.stores)
-        while pending:
-            for link in self.links_at[node := pending.pop()]:
-                if (other := link.other_end(node)) not in fed and (link.id not in one_way or link.start == node):
-                    fed.add(other)
-                    pending.append(other)
+        fed = self.downstream_of(self.sources or self.stores)
         suspects = [
             link for link in self.links.values() if link.id in one_way and link.end in fed and link.start not in fed
         ]
@@ -224,9 +256,9 @@ def _links(inp: Inp) -> Iterable[Link]:
         name, start, end = map(inp.name, [*row.cells, "", ""][:3])
         own_status = row.cells[-1].upper() if kind == "pipe" else ""
         is_closed = statuses.get(row.cells[0], own_status).startswith("CLOSED")
-        return Link(
-            name, kind, start, end, length * units.length_m, diameter * units.diameter_mm, is_closed, row.comment
-        )
+        sizes = length * units.length_m, diameter * units.diameter_mm
+        valve_type = "".join(row.cells[4:5]).upper()[:3] if kind == "valve" else ""
+        return Link(name, kind, start, end, *sizes, is_closed, row.comment, valve_type)
 
     for row in inp["PIPES"]:
         kind = "check" if "CV" in map(str.upper, row.cells[6:]) else "pipe"

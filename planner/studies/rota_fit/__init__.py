@@ -1,0 +1,1 @@
+"""Fitting a rota to its pipes."""

@@ -1,0 +1,1 @@
+"""A town's zones, reservoirs and valves, proposed from its pipes."""

@@ -1,0 +1,116 @@
+"""From an EPANET file to a rota that passes its check, through the pages."""
+
+import json
+import re
+from html import unescape
+
+import pytest
+
+from benchmarks.cluster import tandeo
+from networks.models import Network, PipeNetwork
+from networks.pipes.linking import Links
+from planner.runs.models import Run
+from solver.rota.reading import read_problem
+from tests.pipes import SHARED_MAIN
+from tests.publishing import file_of, published
+from tests.web import finish_latest, pdf_text, submit, typed
+
+WITH_A_PEAK = (
+    SHARED_MAIN + "[JUNCTIONS]\nPeak 60 1\n[PIPES]\nClimb Hill Peak 50 80 120\n[VALVES]\nTie Foot Flats 50 TCV 50\n"
+)
+
+
+def zones_url(admin, inp):
+    admin.post("/pipes/import/", {"pasted": inp, "name": "Invented", "save": ""})
+    return f"/pipes/{PipeNetwork.objects.get().pk}/zones/"
+
+
+def sent(page, **changes):
+    """The page's form, with all its rows."""
+    rows = {
+        key: list(map(unescape, re.findall(rf'name="{key}" value="([^"]*)"', page.text)))
+        for key in ("zone-junction", "zone-proposed", "zone-name")
+    }
+    return typed(page) | rows | {"zone-host": [""] * len(rows["zone-name"])} | changes
+
+
+def failed_check(admin, inp=SHARED_MAIN):
+    url = zones_url(admin, inp)
+    water = admin.post(url, sent(admin.get(url), save="", **{"zone-name": ["=Slope <b>", "Flats"]})).url
+    admin.post(water, typed(admin.get(water)) | {"source-0-yield": "280", "has_storage": "no"})
+    scenario = Network.objects.get().scenarios.get()
+    scenario.rota_rules.cycle_days = [1]
+    scenario.rota_rules.save()
+    admin.post(f"/scenarios/{scenario.pk}/solve/")
+    together = json.dumps([{"turns": [[6, 10]], "is_pinned": False}] * 2)
+    admin.post(f"/runs/{finish_latest().pk}/turns/", {"zones": together, "action": "keep"})
+    admin.post(f"/runs/{finish_latest().pk}/check/")
+    return finish_latest()
+
+
+def test_a_failed_check_stands_in_the_way_of_publishing_until_the_rota_is_fitted(admin):
+    check = failed_check(admin)
+    assert "with Flats open too these junctions are robbed: Hill." in admin.get(check.get_absolute_url()).text
+    url = f"/runs/{check.checked_plan_id}/publish/"
+    refused = submit(admin, url, reason="Drought")
+    assert "The pipe check failed. About 800 people get too little water, in =Slope &lt;b&gt;." in refused.text
+    assert "Publish although the pipe check failed" in refused.text
+    admin.post(f"/runs/{check.pk}/fit/")
+    fit = finish_latest()
+    assert "Pipe check Failed Passed" in " ".join(pdf_text(admin.get(f"/runs/{fit.pk}/files/report.pdf").content))
+    first, again = (admin.post(f"/runs/{fit.pk}/use-fitted/").url for _ in range(2))
+    assert first == again
+    assert "Nobody in the checked zones gets under 90%" in admin.get(first).text
+    assert "pipe check failed" not in submit(admin, f"{first}publish/", reason="Drought").content.decode()
+    admin.post(f"/scenarios/{Run.objects.filter(has_plan=True).first().scenario_id}/solve/")
+    assert Run.objects.first().problem["scenario"]["open_limits"] == fit.result["problem"]["scenario"]["open_limits"]
+    assert admin.post(url, typed(refused)).status_code == 302
+
+
+def test_what_no_timetable_mends_goes_to_tankers_and_to_the_upgrade_study(admin, manager):
+    check = failed_check(admin, WITH_A_PEAK)
+    page = admin.get(check.get_absolute_url())
+    [peak] = (own for own in check.result["junctions"] if own["id"] == "Peak")
+    assert page.context["report"].sections[1].tables[0].rows == [
+        ["=Slope <b>", "Peak", "160", f"{peak['planned_m3']:.1f}", str(int(0.7 * peak["planned_m3"]) + 1)]
+    ]
+    form = admin.get(page.context["upgrade_url"])
+    assert typed(form)["boosters__sites"] == "Climb"
+    admin.post(page.context["upgrade_url"], typed(form))
+    assert Run.objects.first().problem["boosters"]["sites"] == ["Climb"]
+    version = published(check.checked_plan)
+    assert version["cautions"][0].startswith("The pipe check failed.")
+    assert "Keep these shut throughout: Tie." in " ".join(pdf_text(file_of(version, "work-orders.pdf")))
+    rows = admin.get(f"/runs/{check.pk}/files/pipes.csv").content.decode("utf-8-sig").splitlines()
+    _hour, _id, _start, _end, flow_m3h, speed_ms, loss_m, gradient = next(
+        row for row in rows if row.startswith("7,Main,")
+    ).split(",")
+    assert (float(speed_ms), float(gradient)) == pytest.approx(
+        (float(flow_m3h) / 3600 / 0.01227, float(loss_m) / 2), abs=0.01
+    )
+
+
+def test_zones_are_merged_and_split_before_anything_is_saved_and_typing_is_kept(admin):
+    url = zones_url(admin, SHARED_MAIN)
+    page = admin.get(url)
+    refused = admin.post(url, sent(page, cuts="Nope", save="", **{"zone-name": ["Slope", "Flats"]}))
+    assert ("of another kind: Nope." in refused.text, sent(refused)["zone-name"]) == (True, ["Slope", "Flats"])
+    assert "Another place has this name" in admin.post(url, sent(page, **{"zone-name": ["Same", "Same"]})).text
+    split = admin.post(url, sent(refused, cuts="Up", save=""))
+    assert ("Not saved yet" in split.text, len(sent(split)["zone-name"]), Network.objects.count()) == (True, 3, 0)
+    hosts = ["Flats" if own == "Hill" else "" for own in sent(split)["zone-junction"]]
+    admin.post(url, sent(admin.post(url, sent(split, **{"zone-host": hosts})), save=""))
+    network = Network.objects.get()
+    links = Links.load(network)
+    assert (sorted(map(sorted, links.junctions.values())), links.fill_hours) == ([["Flats", "Hill"], ["Foot"]], 8)
+    submit(admin, f"/networks/{network.pk}/pipes/", save="")
+    assert Links.load(Network.objects.get()) == links
+
+
+def test_the_command_line_proposes_zones(tmp_path):
+    (path := tmp_path / "net.inp").write_text(SHARED_MAIN)
+    found = json.loads(tandeo(tmp_path, "inspect", path, "--zones", "--answer", "litres_per_person_day=120").stdout)
+    problem = read_problem({"format": "tandeo.rota/1", "name": "Test", "network": found["network"], "scenario": {}})
+    assert ([round(zone.people) for zone in problem.network.zones], found["junctions"]) == ([2000, 2000], 4)
+    refused = tandeo(tmp_path, "inspect", path, "--zones", "--answer", "fill_hours=soon")
+    assert (refused.returncode, "fill_hours" in refused.stderr) == (2, True)
