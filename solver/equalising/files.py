@@ -1,9 +1,9 @@
 """The problem and result files of an equalising study."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Final, Literal
+from typing import Annotated, Any, Final, Literal, Self
 
-from pydantic import Field, StrictBool
+from pydantic import Field, StrictBool, model_validator
 
 from solver.messages import say
 from solver.schema import (
@@ -15,6 +15,7 @@ from solver.schema import (
     Number,
     Outcome,
     Part,
+    Positive,
     Record,
     Titled,
     read_checked,
@@ -24,6 +25,7 @@ from solver.schema import (
 FORMAT: Final = "tandeo.equalising/1"
 MAX_HOUSES = 2000
 MAX_MANIFOLDS = 4
+MAX_PUMPS = 50
 TRADE_OFF_SECONDS = 180.0
 Elevation = Annotated[Number, Field(ge=-500, le=9000)]
 Manifold = Annotated[Count, Field(ge=1, le=MAX_MANIFOLDS)]
@@ -38,8 +40,16 @@ class Tank(Part):
 class Tube(Part):
     diameter_mm: Annotated[Number, Field(ge=1, le=100)] = 3
     max_length_m: Annotated[Number, Field(ge=0, le=1000)] = 10
+    min_length_m: Annotated[Number, Field(ge=0, le=1000)] = 0  # A tube is absent, or at least so long.
+    minor_loss: Annotated[Number, Field(ge=0, le=1000)] = 0  # K of one tube's fittings, at the tube's velocity.
     fittings_cost: Amount = 10
     cost_per_m: Amount = 4
+
+
+class PumpOnSale(Part):
+    head_m: Annotated[Number, Field(gt=0, le=500)]
+    flow_m3h: Positive  # The most.
+    cost: Amount
 
 
 class Pump(Part):
@@ -48,6 +58,14 @@ class Pump(Part):
     efficiency: Annotated[Number, Field(ge=0.01, le=1)] = 0.5
     cost_per_kwh: Amount = 0.5
     hours_per_month: Annotated[Number, Field(ge=0, le=744)] = 120
+    catalogue: Annotated[tuple[PumpOnSale, ...], Field(max_length=MAX_PUMPS)] = ()
+
+    @model_validator(mode="after")
+    def _allow_every_pump_unless_limited(self) -> Self:
+        if "max_head_m" not in self.model_fields_set:
+            highest_m = max([self.max_head_m, *(pump.head_m for pump in self.catalogue)])
+            object.__setattr__(self, "max_head_m", highest_m)  # The model is frozen.
+        return self
 
 
 class Weights(Part):
@@ -111,6 +129,7 @@ class Design(Record):
     objective: float
     pump_head_m: list[float]
     pump_flow_m3h: list[float]
+    pump_cost: list[float] = []  # Part of the installation's cost; 0 without a catalogue.
     drawdown_m: list[float]
     houses: list[Connection]
     installation_cost: float
@@ -150,5 +169,10 @@ def read_problem(data: Any) -> Problem:
 
 def _findings(problem: Problem) -> Iterator[Finding]:
     yield from repeats((("houses", index, "name"), house.name) for index, house in enumerate(problem.houses))
+    if 0 < problem.tube.max_length_m < problem.tube.min_length_m:
+        yield (
+            ("tube", "min_length_m"),
+            say("The shortest tube cannot be longer than the longest, %(length)s m.", length=problem.tube.max_length_m),
+        )
     if not any(value for _, value in problem.weights):
         yield ("weights", "pressure"), say("Give at least one weight above 0.")

@@ -2,7 +2,7 @@
 
 from time import monotonic
 
-from solver.equalising import verify, wording
+from solver.equalising import cautions, verify, wording
 from solver.equalising.arrays import ProblemArrays
 from solver.equalising.files import (
     TEN_SETS,
@@ -23,12 +23,14 @@ from solver.monitor import DEFAULT_SECONDS, Deadline, Monitor, Progress
 from solver.schema import sentences
 
 CHEAPEST = Weights(installation=1, pressure=0, operation=0)
+FINISHING_S_PER_HOUSE = 4e-4  # The last step of a search, and the check of its design, cannot be cut short.
 
 
 def solve(problem: Problem, monitor: Monitor) -> Result:
     started_at, before = monotonic(), _today(problem)
     limit_s = monitor.time_limit_s or (TRADE_OFF_SECONDS if problem.trade_off else 0.9 * DEFAULT_SECONDS)
-    deadline = Deadline.after(limit_s).or_when(monitor.wants_stop)
+    in_hand_s = min(0.2 * limit_s, FINISHING_S_PER_HOUSE * len(problem.houses))
+    deadline = Deadline(started_at + limit_s - in_hand_s).or_when(monitor.wants_stop)
     first, short, is_proven = best_supply(ProblemArrays(problem, problem.weights), deadline.part(0.25))
     if short:  # If the tank is what fails, the design is still worth seeing, and says so.
         problem = problem.model_copy(update={"may_empty_tank": True})
@@ -39,9 +41,11 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         return Result(
             status=status, answer=sentences(answer), before=before, unsupplied=short, seconds=monotonic() - started_at
         )
-    starts, found_at = [first], [(1e9, 0.0)]
-    if len(before.pump_head_m) == problem.manifolds:
-        starts.append((before.houses, before.pump_head_m))
+    starts, found_at = [verify.assess(problem, problem.weights, *first)], [(1e9, 0.0)]
+    if not verify.keeps_the_rules(problem, starts[0]):
+        raise RuntimeError("The first design failed the independent check")
+    if len(before.pump_head_m) == problem.manifolds and verify.keeps_the_rules(problem, before):
+        starts.append(before)
 
     def search(weights: Weights, phase: Message, share: float, is_main: bool = False) -> Solved:
         def report_progress(design: Design) -> None:
@@ -51,7 +55,7 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
             monitor.report(Progress(phase=phase, seconds=monotonic() - started_at, best=best))
 
         solved = Search(problem, weights, starts, report_progress).run(deadline.part(share))
-        starts.append((solved.houses, solved.pump_head_m))
+        starts.append(solved)
         return solved
 
     cheapest = search(CHEAPEST, say("Finding the cheapest design"), 0.15)
@@ -64,12 +68,13 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         )
         for done, weights in enumerate(TEN_SETS if problem.trade_off else ())
     ]
-    if weighted.installation_cost < cheapest.installation_cost - 1e-6:  # Only if the first search ran out of time.
+    # Only if the first search ran out of time.
+    if min(design.installation_cost for design in starts) < cheapest.installation_cost - 1e-6:
         cheapest = search(CHEAPEST, say("Finding the cheapest design"), 0)
     return Result(
         status="optimal" if weighted.is_optimal else "feasible",
         answer=sentences(wording.answer(problem, weighted, cheapest)),
-        warnings=sentences(wording.warnings(problem, weighted)),
+        warnings=sentences(cautions.warnings(problem, weighted)),
         objective=weighted.objective,
         bound=weighted.bound,
         pump_head_m=weighted.pump_head_m,

@@ -8,13 +8,15 @@ import numpy as np
 import pyomo.environ as pyo
 
 from solver.equalising.arrays import ProblemArrays
+from solver.equalising.bounds import FORBIDDEN, heads_m
 from solver.equalising.files import Connection
-from solver.equalising.regions import FORBIDDEN, Region
+from solver.equalising.regions import Region
 from solver.milp import Outcome, Program
 from solver.monitor import Deadline
 
 SCALE = 1000  # Objectives of a few hundredths would drown in the solver's tolerances.
 GAP = 1e-7
+BUILDING_SHARE = 0.4
 # For breaking ties, where one tube or booster counts 1.
 MOVE_PENALTY = 0.1
 LIFT_PENALTY = 0.09  # At most, so that all the pumping weighs less than moving one house.
@@ -23,8 +25,14 @@ Choice = tuple[int, int, int, int]  # A house, its manifold, and whether it has 
 Layout = tuple[list[Connection], list[float]]  # And each pump's head.
 
 
+class OutOfTimeError(Exception):
+    """The model could not be built in time to be solved."""
+
+
 class Model:
-    def __init__(self, arrays: ProblemArrays, region: Region) -> None:
+    def __init__(self, arrays: ProblemArrays, region: Region, deadline: Deadline) -> None:
+        # Compiling and presolving cannot be cut short, and together take about as long again as building.
+        building = deadline.part(BUILDING_SHARE)
         self._arrays = arrays
         self._region = region
         manifold_count = arrays.manifold_count
@@ -44,15 +52,21 @@ class Model:
         self._heads = [model.shared[manifold_count + manifold] for manifold in range(manifold_count)]
         self._bottom = model.shared[2 * manifold_count]
         self._top = model.shared[2 * manifold_count + 1]
+        pumps_cost = self._add_pumps() if arrays.has_catalogue else 0
         for manifold, residents in enumerate(self._residents):
             residents.domain = pyo.Integers
             model.rules.add(residents == sum(arrays.residents[i] * self._chooses(i, manifold=manifold) for i in houses))
-        costs, unevenness_terms, lifts = zip(*map(self._add_house, houses), strict=True)
+        terms = []
+        for house in houses:
+            if building.passed:
+                raise OutOfTimeError
+            terms.append(self._add_house(house))
+        costs, unevenness_terms, lifts = zip(*terms, strict=True)
         unevenness = sum(unevenness_terms)
         if arrays.is_spread:
             unevenness += arrays.unevenness_cost_per_m * (self._top - self._bottom)
         model.objective_value = pyo.Var(bounds=(0, None))
-        model.rules.add(model.objective_value == SCALE * (sum(costs) + unevenness))
+        model.rules.add(model.objective_value == SCALE * (sum(costs) + pumps_cost + unevenness))
         model.lift = pyo.Var(bounds=(0, None))
         model.rules.add(model.lift == sum(lifts) / arrays.resident_count / max(arrays.max_head_m, 1))
         self._program = Program(model)
@@ -73,10 +87,33 @@ class Model:
             if today[house] not in (None, manifold + 1):
                 penalty += MOVE_PENALTY
             rewards.append((chosen, -penalty))
+        if self._arrays.has_catalogue:
+            costs = self._arrays.pump_prices / (self._arrays.pump_prices.max() or 1)
+            rewards += [(buys, -1 - costs[place]) for (_, place), buys in self._model.buys.items() if place]
         rewards.append((self._model.lift, -LIFT_PENALTY))
         rewards += [(tube, -TUBE_PENALTY_PER_M) for tube in self._model.tube.values()]
         self._program.maximise(rewards)
         return self._layout(self._program.solve_whole(deadline, 1e-5))
+
+    def _add_pumps(self) -> Any:
+        """Each manifold takes one place in the catalogue, which sets its head and limits its flow. Gives their cost."""
+        arrays, model, region = self._arrays, self._model, self._region
+        count = arrays.manifold_count
+        places = [range(int(region.low[count + j]), int(region.high[count + j]) + 1) for j in range(count)]
+        model.buys = pyo.Var([(j, place) for j in range(count) for place in places[j]], within=pyo.Binary)
+        for j, head in enumerate(self._heads):
+            head.bounds = heads_m(arrays, region.low)[j], heads_m(arrays, region.high)[j]
+            model.rules.add(sum(model.buys[j, place] for place in places[j]) == 1)
+            model.rules.add(head == sum(arrays.pump_heads_m[place] * model.buys[j, place] for place in places[j]))
+            boosted = [
+                arrays.residents[house] * chosen
+                for (house, manifold, pumped, _), chosen in model.chosen.items()
+                if pumped and manifold == j
+            ]
+            if boosted:
+                capacity = sum(arrays.pump_residents[place] * model.buys[j, place] for place in places[j])
+                model.rules.add(sum(boosted) <= capacity)
+        return sum(arrays.pump_costs[place] * buys for (_, place), buys in model.buys.items())
 
     def _add_house(self, house: int) -> tuple[Any, Any, Any]:
         """Its weighted cost of works and pumping, its weighted unevenness, and its residents times their head."""
@@ -95,7 +132,10 @@ class Model:
             - arrays.fall_m_per_resident * load
             + head
             - arrays.tube_loss_m_per_m[house] * tube
+            - arrays.fittings_loss_m[house] * self._chooses(house, tubed=1)
         )
+        if arrays.min_tube_m:
+            rules.add(tube >= arrays.min_tube_m * self._chooses(house, tubed=1))
         # No house gains from being throttled below the aim, which caps its tube far more tightly than its length does.
         rules.add(tube <= sum(length_m * model.chosen[choice] for choice, length_m in self._longest_tubes_m(house)))
         cost = (
@@ -132,10 +172,11 @@ class Model:
             spare_m = (
                 arrays.full_tank_m[house]
                 - arrays.fall_m_per_resident * low[manifold]
-                + pumped * high[arrays.manifold_count + manifold]
+                + pumped * heads_m(arrays, high)[manifold]
+                - arrays.fittings_loss_m[house]
                 - low[-1]
             )
-            yield choice, min(arrays.max_tube_m, max(0.0, spare_m) / arrays.tube_loss_m_per_m[house])
+            yield choice, min(arrays.max_tube_m, max(arrays.min_tube_m, spare_m / arrays.tube_loss_m_per_m[house]))
 
     def _matching(
         self, house: int, manifold: int | None = None, pumped: int | None = None, tubed: int | None = None
@@ -175,10 +216,14 @@ class Model:
             _, manifold, pumped, tubed = max(
                 self._choices[house], key=lambda choice: program.value(self._model.chosen[choice])
             )
-            tube_m = min(program.value(self._model.tube[house]), arrays.max_tube_m)
-            if not tubed or tube_m * arrays.tube_loss_m_per_m[house] <= 1e-7:  # The solver's rounding is no tube.
+            tube_m = min(max(program.value(self._model.tube[house]), arrays.min_tube_m), arrays.max_tube_m)
+            is_rounding = not arrays.min_tube_m and tube_m * arrays.tube_loss_m_per_m[house] <= 1e-7
+            if not tubed or is_rounding:
                 tube_m = 0.0
             connections.append(
                 Connection(name=described.name, manifold=manifold + 1, tube_m=tube_m, pumped=bool(pumped))
             )
+        if arrays.has_catalogue:
+            bought = [place for (_, place), buys in self._model.buys.items() if program.value(buys) > 0.5]
+            return connections, arrays.pump_heads_m[bought].tolist()
         return connections, program.values(self._heads).clip(0, arrays.max_head_m).tolist()

@@ -1,15 +1,12 @@
-"""What an equalising study says, and where its physics is stretched."""
+"""What an equalising study says."""
 
 from collections.abc import Iterator
-from math import pi
 
 from solver.equalising.files import Design, Problem, Result, Shortage, Solved
-from solver.equalising.verify import TOLERANCE_M, emptying, flow_m3h
+from solver.equalising.statistics import manifold_statistics
+from solver.equalising.verify import TOLERANCE_M, emptying
 from solver.messages import Message, say
 
-FAST_MS = 5.0
-LAMINAR_REYNOLDS = 2300
-VISCOSITY_M2S = 1e-6
 NAMED = 5
 
 
@@ -35,8 +32,20 @@ def outcome(problem: Problem, design: Design) -> Message:
     )
 
 
+def headline(problem: Problem, design: Design) -> Iterator[Message]:
+    yield outcome(problem, design)
+    if emptying(problem, design) or not any(design.pump_head_m):
+        return
+    if problem.pump.catalogue:
+        yield say(
+            "Of that, %(currency)s %(cost)s is for pumps.", currency=problem.currency, cost=round(sum(design.pump_cost))
+        )
+    else:
+        yield say("It also needs a pump, which is not in that cost.")
+
+
 def answer(problem: Problem, weighted: Solved, cheapest: Solved) -> Iterator[Message]:
-    yield outcome(problem, weighted)
+    yield from headline(problem, weighted)
     if emptying(problem, weighted):
         return
     if weighted.is_optimal:
@@ -46,7 +55,7 @@ def answer(problem: Problem, weighted: Solved, cheapest: Solved) -> Iterator[Mes
         yield say("A design up to %(percent)s%% better for these weights may exist.", percent=max(0.1, round(gap, 1)))
     if emptying(problem, cheapest):
         return
-    if not cheapest.installation_cost:
+    if not any(house.tube_m or house.pumped for house in cheapest.houses):
         yield say(
             "The choice of manifolds alone gives every house its %(pressure)s m, for nothing.",
             pressure=problem.min_pressure_m,
@@ -69,43 +78,13 @@ def shortages(problem: Problem, short: list[Shortage], is_proven: bool) -> Itera
         yield say("House %(name)s lacks %(head)s m.", name=house.name, head=max(0.01, round(house.lacks_m, 2)))
     if short[NAMED:]:
         yield say("Also short: %(names)s.", names=[house.name for house in short[NAMED:]])
-    yield say("Allow the pump more head, raise the tank, or widen those houses' pipes.")
-
-
-def warnings(problem: Problem, design: Design) -> Iterator[Message]:
-    diameter_m = problem.tube.diameter_mm / 1000
-    speeds = {
-        house.name: flow_m3h(problem, house) / 3600 / (pi / 4 * diameter_m**2)
-        for house, chosen in zip(problem.houses, design.houses, strict=True)
-        if chosen.tube_m
-    }
-    if fast := [name for name, speed in speeds.items() if speed > FAST_MS]:
-        yield say(
-            "Water would run at up to %(speed)s m/s in the tubes of these houses: %(names)s. Expect noise and wear, "
-            "and a pressure that depends on every centimetre; try a wider tube there.",
-            speed=round(max(speeds.values()), 1),
-            names=fast,
-        )
-    if slow := [name for name, speed in speeds.items() if speed * diameter_m / VISCOSITY_M2S < LAMINAR_REYNOLDS]:
-        yield say(
-            "Flow in these houses' tubes is too slow for the friction formula, so check their pressure on site: "
-            "%(names)s.",
-            names=slow,
-        )
-    if emptying(problem, design):
-        yield say(
-            "The tank would run empty: one turn draws %(fall)s m and it holds %(level)s m. The pressures shown late "
-            "in the turn cannot be had. Add a manifold, or refill the tank during the turn.",
-            fall=round(max(design.drawdown_m), 1),
-            level=problem.tank.level_m,
-        )
-    highest, chosen = max(zip(problem.houses, design.houses, strict=True), key=lambda pair: pair[0].elevation_m)
-    if problem.measure == "from_highest_house" and chosen.pumped and chosen.pressure_m > problem.min_pressure_m + 1:
-        yield say(
-            "House %(name)s is boosted beyond its need, only because this measure compares all others with it. The "
-            "spread avoids that.",
-            name=highest.name,
-        )
+    pump = problem.pump
+    if not pump.catalogue:
+        yield say("Allow the pump more head, raise the tank, or widen those houses' pipes.")
+        return
+    yield say("List a pump with more head or more flow, raise the tank, or widen those houses' pipes.")
+    if any(on_sale.head_m > pump.max_head_m for on_sale in pump.catalogue):
+        yield say("Pumps of over %(head)s m were left out, as that is the highest head allowed.", head=pump.max_head_m)
 
 
 def dry(problem: Problem, design: Design) -> list[str]:
@@ -120,9 +99,16 @@ def describe(problem: Problem, result: Result) -> str:
         width = max(5, *(len(house.name) for house in result.houses))
         lines.append(f"{'House':{width}}  Manifold  Tube m  Booster  Pressure m")
         lines += [
-            f"{h.name:{width}}  {h.manifold:8}  {h.tube_m:6.2f}  {'yes' if h.pumped else '-':>7}  {h.pressure_m:10.2f}"
+            f"{h.name:{width}}  {h.manifold:8}  {h.tube_m:6.3f}  {'yes' if h.pumped else '-':>7}  {h.pressure_m:10.2f}"
             for h in result.houses
         ]
+        lines += ["", "Pressure m  Manifold  Houses  Highest     Mean   Median   Lowest"]
+        for title, design in (("Before", result.before), ("After", result.weighted)):
+            lines += [
+                f"{title:10}  {row.manifold:8}  {row.houses:6}"
+                + "".join(f"{value:9.2f}" for value in (row.highest_m, row.mean_m, row.median_m, row.lowest_m))
+                for row in (manifold_statistics(problem, design) if design else ())
+            ]
         lines += ["", "Pump heads: " + ", ".join(f"{head:.2f} m" for head in result.pump_head_m)]
         lines.append(f"Objective {result.objective:.7f}, bound {result.bound:.7f}")
     return "\n".join([*lines, f"Status: {result.status}, after {result.seconds:.2f} s"])

@@ -22,6 +22,7 @@ from planner.runs.kinds import Document
 from planner.studies.common.fields import NumbersField, RowsField, yes_no
 from planner.studies.common.form import Group, ProblemForm, currency_field, time_limit_field
 from solver.documents import read_document
+from solver.equalising.cautions import USUAL_MIN_TUBE_M, USUAL_MINOR_LOSS
 from solver.equalising.files import RESIDENTS_VIEW, TECHNICAL_VIEW, read_problem
 from solver.faults import InputError
 
@@ -34,6 +35,12 @@ HOUSE_COLUMNS = [
     Column("length_m", _("Pipe's length"), "m"),
     Column("manifold", _("Manifold today"), blank=_("unknown")),
 ]
+PUMP_COLUMNS = [
+    Column("head_m", _("Head"), "m"),
+    Column("flow_m3h", _("Greatest flow"), "m³/h"),
+    Column("cost", _("Cost")),
+]
+INVENTED_PUMPS = ((5, 1, 250), (10, 2, 350), (20, 2, 500), (20, 6, 1000), (40, 3, 1200))
 FAULTS_SHOWN = 50
 
 
@@ -69,9 +76,22 @@ class EqualisingForm(ProblemForm):
 
     tube__diameter_mm = NumberField(_("Tube's inner diameter"), "mm")
     tube__max_length_m = NumberField(_("Longest tube"), "m")
+    tube__min_length_m = NumberField(_("Shortest tube"), "m", _("The least that a plumber can cut and fit."))
+    tube__minor_loss = NumberField(
+        _("Loss coefficient of a tube's fittings"), help_text=_("K, at the tube's velocity. Entry and exit make 1.5.")
+    )
     tube__fittings_cost = NumberField(_("Cost of a tube's fittings"))
     tube__cost_per_m = NumberField(_("Cost of a metre of tube"))
-    pump__max_head_m = NumberField(_("Pump's highest head"), "m", _("0 if there is no pump."))
+    pump__max_head_m = NumberField(_("Pump's highest head"), "m", _("0 if there is no pump."), blank=_("automatic"))
+    pump__catalogue = RowsField(
+        _("Pumps on sale"),
+        PUMP_COLUMNS,
+        _(
+            "Each manifold that boosts buys one. The pumps proposed are invented: enter your supplier's. With no "
+            "rows, a pump has any head and no price."
+        ),
+    )
+    pump__catalogue.required = False
     pump__connection_cost = NumberField(_("Cost of boosting a house"))
     pump__efficiency = NumberField(_("Pump efficiency"), help_text=_("A fraction, such as 0.75."))
     pump__cost_per_kwh = NumberField(_("Price of a kWh"))
@@ -94,13 +114,25 @@ class EqualisingForm(ProblemForm):
             ],
         ),
         Group(
-            _("Throttling tubes and the booster"),
+            _("Throttling tubes"),
             [
-                *(f"tube__{key}" for key in ("diameter_mm", "max_length_m", "fittings_cost", "cost_per_m")),
-                *(
-                    f"pump__{key}"
-                    for key in ("max_head_m", "connection_cost", "efficiency", "cost_per_kwh", "hours_per_month")
-                ),
+                "tube__diameter_mm",
+                "tube__min_length_m",
+                "tube__max_length_m",
+                "tube__minor_loss",
+                "tube__fittings_cost",
+                "tube__cost_per_m",
+            ],
+        ),
+        Group(
+            _("Booster"),
+            [
+                "pump__catalogue",
+                "pump__max_head_m",
+                "pump__connection_cost",
+                "pump__efficiency",
+                "pump__cost_per_kwh",
+                "pump__hours_per_month",
             ],
         ),
         Group(
@@ -125,7 +157,12 @@ class EqualisingForm(ProblemForm):
     @classmethod
     def proposed(cls, inp: str) -> Document:
         example = read_problem(read_document((files("networks") / "examples" / "colina_verde.json").read_bytes()))
-        return example.document() | {"notes": "", "measure": "spread"}
+        document = example.document() | {"notes": "", "measure": "spread"}
+        document["tube"] |= {"minor_loss": USUAL_MINOR_LOSS, "min_length_m": USUAL_MIN_TUBE_M}
+        keys = [column.key for column in PUMP_COLUMNS]
+        document["pump"]["catalogue"] = [dict(zip(keys, pump, strict=True)) for pump in INVENTED_PUMPS]
+        del document["pump"]["max_head_m"]  # So that every pump listed may be chosen.
+        return document
 
     def problem(self, read: Callable[[Document], Document]) -> Document | None:
         return None if self.is_filling_in else super().problem(read)
