@@ -12,6 +12,7 @@ from planner.accounts.access import user_of
 from planner.runs import state
 from planner.runs.models import Run
 from planner.studies.common.kind import Study, all_studies
+from planner.studies.common.prices import TYPED, with_last_prices
 from solver.faults import InputError
 from solver.hydraulics.findings import Inspection
 from solver.schema import NAME_CHARACTERS
@@ -49,6 +50,7 @@ def new_study(request: HttpRequest, slug: str) -> HttpResponse:
         raise Http404
     if (start := _start(study, request)) is None:
         return redirect("studies")
+    start.problem, note = (start.problem, "") if start.pk else with_last_prices(study, start.problem)
     data = (request.POST, request.FILES) if request.method == "POST" else ()
     form = study.form(start.problem, *data, time_limit_s=start.time_limit_s, seed=start.seed or None)
     form.initial.update((name, text) for name, text in request.GET.items() if name in form.fields)  # From a link.
@@ -56,9 +58,9 @@ def new_study(request: HttpRequest, slug: str) -> HttpResponse:
         run = study.new_run(problem, user_of(request))
         run.time_limit_s, run.seed = form.cleaned_data.get("time_limit_s"), form.cleaned_data.get("seed") or 0
         run.pipe_network_id, run.checked_plan_id = start.pipe_network_id, start.checked_plan_id
-        run.origin = start.origin
+        run.origin = start.origin | ({TYPED: problem["currency"]} if study.form.remembered else {})
         return redirect(state.submit(run))
-    context: dict[str, Any] = {"study": study, "form": form, "source": start.origin.get("source")}
+    context: dict[str, Any] = {"study": study, "form": form, "source": start.origin.get("source"), "note": note}
     return render(request, "studies/form.html", context | {"notices": form.notices(), "map": form.map()})
 
 

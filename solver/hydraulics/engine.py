@@ -101,6 +101,7 @@ class Engine:
         self.tanks: list[int] = np.flatnonzero(self.is_tank).tolist()
         rows = {inp.name(row.cells[0]): row for row in inp.rows("RESERVOIRS", "TANKS")}
         self._tank_rows = {node: rows[name] for name, node in self.nodes.items() if self.is_tank[node]}
+        self._first_levels: dict[int, float] = {}  # Of the tanks whose level has been moved, in the file's units.
         described = [self.pipes.links[name] for name in self.links]
         self.starts = np.array([self.nodes[link.start] for link in described])
         self.ends = np.array([self.nodes[link.end] for link in described])
@@ -171,10 +172,13 @@ class Engine:
         return low * self._units.length_m**3, high * self._units.length_m**3
 
     def set_level(self, tank: int, level_m: float) -> None:
-        """Set the tank's level, or the nearest that it can have: now, and at the start of each later simulation."""
+        """Set the level at which the tank starts each simulation."""
+        self._first_levels[tank] = level_m / self._units.length_m
+        self._move_level(tank, self._first_levels[tank])
+
+    def _move_level(self, tank: int, level: float) -> None:
         row = self._tank_rows[tank]  # Its own figures, which EPANET takes for exactly empty and exactly full.
-        level = min(max(level_m / self._units.length_m, row.number(3)), row.number(4))
-        self._call("setnodevalue", tank + 1, Code.EN_TANKLEVEL, level)
+        self._call("setnodevalue", tank + 1, Code.EN_TANKLEVEL, min(max(level, row.number(3)), row.number(4)))
 
     def finish_tanks(self, state: State) -> bool:
         """Empty or fill those that are within a second of it, and say if there were any. EPANET would go on drawing
@@ -183,7 +187,8 @@ class Engine:
         for tank, stored_m3 in zip(self.tanks, state.stored_m3, strict=True):
             (empty_m3, full_m3), gain_m3 = self.tank_range_m3(tank), state.outflow_m3h[tank] / 3600
             if abs(gain_m3) > 1e-5 and not empty_m3 <= stored_m3 + gain_m3 <= full_m3:
-                self.set_level(tank, copysign(inf, gain_m3))
+                self._first_levels.setdefault(tank, self._tank_rows[tank].number(2))
+                self._move_level(tank, copysign(inf, gain_m3))
                 found = True
         return found
 
@@ -202,6 +207,8 @@ class Engine:
 
     def restart(self) -> None:
         """At the first moment, with fresh flows, so that nothing depends on earlier solves."""
+        for tank, level in self._first_levels.items():
+            self._move_level(tank, level)
         epanet.EN_initH(self._project, Code.EN_INITFLOW)
 
     def solve(self) -> None:

@@ -90,8 +90,8 @@ class SimulationTotals:
             self.overfilled_m3 += float(np.maximum(state.stored_m3 - drawn_m3 - self._full_m3, 0).sum())
             yield hour, step_h, state, is_fed
 
-    def simulate_period(self) -> "SimulationTotals":
-        for _ in self.simulate_steps():
+    def simulate_period(self, solve: Callable[[float], State] | None = None) -> "SimulationTotals":
+        for _ in self.simulate_steps(solve):
             pass
         return self
 

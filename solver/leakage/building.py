@@ -1,6 +1,9 @@
 """Put the leaks, the factors' values and the devices into the user's file."""
 
+from collections.abc import Sequence
+
 from solver.hydraulics.files.editing import InpEditor
+from solver.hydraulics.files.inp import Row
 from solver.leakage.files import Device, Leaks, Placement, Problem, Setup
 
 NO_FLOW_M3H = 0.01
@@ -10,12 +13,59 @@ SHUT_OFF_RATIO = 1.33334  # EPANET's head at no flow, over that of the design po
 def built(problem: Problem, leaks: Leaks, setup: Setup, placement: Placement) -> str:
     """The text that is exported. The check builds the same, and sets the last option in the engine."""
     editor = base_network(problem, leaks, setup)
-    for device in placement.devices:
+    for device in all_devices(problem, placement):
         add_device(editor, device)
     if any((pressure_m or 0) <= 0 for pressure_m in placement.lowest_m):
         # Or leaks would draw water in. Only EPANET 2.3 knows the option, so it is left out where it changes nothing.
         editor.inp.assign("OPTIONS", "BACKFLOW ALLOWED", "NO")
     return editor.inp.text()
+
+
+def old_valves(problem: Problem) -> list[Device]:
+    """The file's pressure-reducing valves, but for those that a control, a rule or a status overrides."""
+    pipes, inp = problem.pipes, problem.pipes.inp
+    stated = {row.cells[0]: row.cells[-1] for row in inp["STATUS"] if row.cells[-1].upper() != "ACTIVE"}
+    found = []
+    for row in inp["VALVES"]:
+        link = pipes.links.get(inp.name(row.cells[0]))
+        setting = Row([stated[row.cells[0]]]).number(0, -1) if row.cells[0] in stated else row.number(5, -1)
+        if link and link.valve_type == "PRV" and link.id not in pipes.operated and setting >= 0:
+            found.append(_old_valve(problem, link.id, round(setting * inp.units.pressure_m, 4)))
+    return found
+
+
+def _old_valve(problem: Problem, name: str, setting_m: float) -> Device:
+    return Device(
+        pipe=name, kind="old_valve", into=problem.pipes.links[name].end, head_m=0, setting_m=setting_m, flow_m3h=0
+    )
+
+
+def all_devices(problem: Problem, placement: Placement) -> list[Device]:
+    return [*(_old_valve(problem, own.valve, own.setting_m) for own in placement.retuned), *placement.devices]
+
+
+def undoes_a_valve(problem: Problem, devices: Sequence[Device]) -> bool:
+    """A booster at a valve's outlet relieves no pipe. It only seems to, since leaks are gathered at junctions."""
+    outlets, links = {device.into for device in devices if device.kind != "booster"}, problem.pipes.links
+    suctions = {links[device.pipe].other_end(device.into) for device in devices if device.kind == "booster"}
+    return problem.loss_model.kind == "leaks" and bool(outlets & suctions)
+
+
+def move_leaks(editor: InpEditor, device: Device, link: str) -> None:
+    """Give the device's own pipe its part of its junction's leak, on the pipe's side of the device."""
+    pipes, pipe = editor.pipes, editor.pipes.links[device.pipe]
+    node, beside = (
+        (device.into, editor.links[link].cells[1])
+        if device.kind == "prv"
+        else (pipe.other_end(device.into), editor.links[link].cells[2])
+    )
+    alias = editor.inp.alias(node)
+    gathered = [own for own in pipes.links_at[node] if alias in editor.links[editor.inp.alias(own.id)].cells[1:3]]
+    length_m = pipe.length_m + sum(own.length_m for own in gathered)
+    for row in [row for row in editor.inp["EMITTERS"] if row.cells[0] == alias and length_m]:
+        moved = row.number(1) * pipe.length_m / length_m
+        row.put(1, row.number(1) - moved)
+        editor.inp.add("EMITTERS", beside, moved)
 
 
 def base_network(problem: Problem, leaks: Leaks, setup: Setup) -> InpEditor:
@@ -72,6 +122,10 @@ def add_device(editor: InpEditor, device: Device) -> str:
     """A valve goes at its pipe's downstream end and a booster at the upstream end. Gives its link."""
     pipe = editor.inp.alias(device.pipe)
     link = editor.pipes.links[device.pipe]
+    if device.kind == "old_valve":
+        editor.inp.remove("STATUS", [pipe])
+        editor.links[pipe].put(5, device.setting_m / editor.units.pressure_m)
+        return device.pipe
     if device.kind == "booster":
         node = editor.inp.alias(link.other_end(device.into))
         duty = (

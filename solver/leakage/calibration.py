@@ -2,17 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from math import exp, log
+from math import exp, inf, log
 
 from solver.faults import Fault, InputError
 from solver.hydraulics.engine import UnsolvedError
 from solver.leakage.files import PAPERS_COEFFICIENT, Leaks, Problem, Setup
-from solver.leakage.verify import TANK_SLACK, Case, Simulation
+from solver.leakage.verify import NO_LIMIT, TANK_SLACK, Case, Simulation
 from solver.messages import say
 from solver.monitor import Deadline
 
 TOLERANCE_PERCENT = 1e-3  # Percentage points.
-LOOSE_TOLERANCE_PERCENT = 0.1  # Controls can make the loss jump.
+LOOSE_TOLERANCE_PERCENT = 0.5  # Controls, and tanks that run empty, can make the loss jump.
+MOST_TRIES = 16
 DEMAND_ROUNDS = 8  # Taking the losses out of the demands changes the losses, so it is repeated.
 TYPICAL_PRESSURE_M = 30
 
@@ -21,13 +22,13 @@ def todays_setup(problem: Problem) -> Setup:
     return Setup(min_pressure_m=problem.min_pressure_m, max_pressure_m=problem.max_pressure_m)
 
 
-def calibrated(problem: Problem, deadline: Deadline) -> tuple[Case, Simulation]:
-    """Today's case, and its simulation. Raises UnsolvedError and InputError."""
+def calibrated(problem: Problem, deadline: Deadline, time_limit: Deadline = NO_LIMIT) -> tuple[Case, Simulation]:
+    """Today's case, and its simulation. A near match will do after `deadline`. Raises UnsolvedError and InputError."""
     model = problem.loss_model
     setup = todays_setup(problem)
 
     def simulated(leaks: Leaks) -> Simulation:
-        return Simulation(Case(problem, leaks, setup), [])
+        return Simulation(Case(problem, leaks, setup, time_limit=time_limit), [])
 
     def with_demands(leaks: Leaks, loss_percent: float) -> Leaks:
         return leaks.model_copy(update={"demand_scale": 1 - loss_percent / 100}) if model.in_demands else leaks
@@ -61,22 +62,26 @@ def _matched(
     guess = _first_log_scale(problem, percent)
     tried: list[tuple[float, float, Simulation]] = []  # The guess, its miss in log odds, and its simulation.
     failures: list[UnsolvedError] = []
-    while len(tried) < 10 and len(failures) < 3 and not (failures and deadline.passed):
+    while len(tried) < MOST_TRIES and len(failures) < 4:
         try:
             today = simulated(exp(guess))
         except UnsolvedError as error:  # As when a tank empties at an awkward moment; a little less may not.
             failures.append(error)
-            guess -= 0.004
+            guess -= 0.004 * 4 ** (len(failures) - 1)
             continue
-        if abs(today.loss_percent - percent) < TOLERANCE_PERCENT:
+        if abs(today.loss_percent - percent) < (LOOSE_TOLERANCE_PERCENT if deadline.passed else TOLERANCE_PERCENT):
             return today
         if today.loss_percent < 1e-6:  # Nothing has any pressure to leak with.
             tried.append((guess, 0.0, today))
             break
         miss = _log_odds(today.loss_percent) - _log_odds(percent)
-        slope = (miss - tried[-1][1]) / (guess - tried[-1][0]) if tried else 1.0
+        slope = (miss - tried[-1][1]) / (guess - tried[-1][0]) if tried and guess != tried[-1][0] else 1.0
         tried.append((guess, miss, today))
         guess -= max(-3, min(3, miss / max(slope, 0.2)))
+        under = max((own for own, own_miss, _ in tried if own_miss < 0), default=-inf)
+        over = min((own for own, own_miss, _ in tried if own_miss > 0), default=inf)
+        if not under < guess < over and -inf < under < over < inf:
+            guess = (under + over) / 2
     nearest = min((row[2] for row in tried), key=lambda own: abs(own.loss_percent - percent), default=None)
     if nearest and abs(nearest.loss_percent - percent) < LOOSE_TOLERANCE_PERCENT:
         return nearest
@@ -109,7 +114,7 @@ def _log_odds(percent: float) -> float:
 
 def _with_todays_limits(today: Simulation) -> Case:
     """Tanks, and junctions without demand, need only be no worse off than they are today."""
-    pipes = today.case.problem.pipes
+    problem, pipes = today.case.problem, today.case.problem.pipes
     levels = {
         name: min(start, today.totals.final_level_m(name)) - TANK_SLACK * (high - low)
         for name, (start, low, high) in pipes.tank_levels_m.items()
@@ -121,5 +126,8 @@ def _with_todays_limits(today: Simulation) -> Case:
         today_m=dict(zip(names, today.lowest_m.tolist(), strict=True)),
         cut_off_h={name: hours for name, hours in zip(names, today.cut_off_h.tolist(), strict=True) if hours},
         overrun_pumps=frozenset(today.totals.overrun_pumps()),
+        supplied_part=min(
+            1.0, problem.supply_hours / max(24 * float(today.connected_part[today.case.served()].max()), 1e-9)
+        ),
         invents_water=bool(today.totals.empty_tank_warning()),
     )

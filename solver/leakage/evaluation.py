@@ -6,7 +6,7 @@ from math import sqrt
 
 import numpy as np
 
-from solver.hydraulics.engine import TRIALS, Engine, Floats
+from solver.hydraulics.engine import TRIALS, Floats
 from solver.hydraulics.totals import SimulationTotals, hours_counted, retry_if_unsolved
 from solver.hydraulics.tracing import marginal_value_of_head
 from solver.leakage import building
@@ -20,7 +20,7 @@ UNDER_FLOOR_WEIGHT = 10  # A metre under the floor is worse than this many over 
 class Evaluation:
     """How a placement performs. Arrays are by junction or by link, in the order of the user's file."""
 
-    loss_percent: float
+    loss_percent: float  # It rises and falls with the volume lost.
     under_m: Floats  # How far each junction, then each tank, is under its floor; negative if it has some to spare.
     over_m: Floats  # How far each junction is over its ceiling.
     lowest_m: Floats
@@ -48,7 +48,7 @@ class PlacementEvaluator:
         editor = building.base_network(case.problem, case.leaks, case.setup)
         editor.coarsen_patterns()
         names = [building.add_device(editor, device) for device in devices]
-        self.engine = engine = Engine(editor.inp)
+        self.engine = engine = case.engine_for(editor.inp)
         engine.drive_by_pressure(None if case.is_exact else case.problem.required_m(case.setup))
         if pipes.study_period_h:
             engine.set_convergence(1e-4, TRIALS)
@@ -66,11 +66,11 @@ class PlacementEvaluator:
         """Raises UnsolvedError."""
         engine, case = self.engine, self.case
         for device, link, setting_m in zip(self._devices, self._links, settings_m or (), strict=False):
-            if device.kind == "prv":
+            if device.kind != "booster":
                 engine.set_outlet_pressure(link, setting_m)
             else:
                 engine.set_speed(link, sqrt(setting_m / device.setting_m))
-        moments = retry_if_unsolved(engine, lambda: list(engine.run()))
+        moments = retry_if_unsolved(engine, lambda: list(engine.run(case.solver_for(engine))))
         hours = np.array([hours_counted(hour, step_h) for hour, step_h, _ in moments])
         states = [state for *_, state in moments]
         pressures_m = np.array([state.head_m for state in states]) - engine.elevation_m
@@ -82,13 +82,18 @@ class PlacementEvaluator:
         lowest_m = np.where(is_off, 10_000, junctions_m).min(axis=0)
         highest_m = np.where(is_off, -1000, junctions_m).max(axis=0)
         means_m = hours[hours > 0] @ np.where(is_off, 0, junctions_m) / hours.sum()
+        connected_part = (hours[hours > 0] @ ~is_off / hours.sum()).clip(1e-9)
         delivered_m3 = hours @ np.array([state.delivered_m3h[self._nodes] for state in states])
         leaked_m3 = hours @ np.array([state.outflow_m3h[self._nodes] for state in states]) - delivered_m3
         if case.problem.loss_model.kind == "leaks":
-            loss = 100 * leaked_m3.sum() / max(leaked_m3.sum() + delivered_m3.clip(0).sum(), 1e-9)
+            # Against what is wanted, or delivering more would pass for losing less.
+            wanted_m3 = hours @ np.array([state.wanted_m3h[self._nodes].clip(0).sum() for state in states])
+            loss = 100 * leaked_m3.sum() / max(leaked_m3.sum() + wanted_m3, 1e-9)
             loss_gradient = leaked_m3 / means_m.clip(1)
         else:
-            loss = (case.leaks.papers_coefficient or PAPERS_COEFFICIENT) * sqrt(means_m.clip(0).mean())
+            loss = (case.leaks.papers_coefficient or PAPERS_COEFFICIENT) * sqrt(
+                (means_m / connected_part).clip(0).mean()
+            )
             loss_gradient = np.ones(len(means_m))
         flows_m3h = np.array([state.flow_m3h[self._own_links] for state in states])
         forward_m3 = hours @ flows_m3h.clip(0)

@@ -27,6 +27,8 @@ class ExactPlacer:
         junctions = range(len(no_device_m))
         model.shift = pyo.Var(junctions, bounds=lambda _, j: (lows[j], max(lows[j], highs[j])))
         model.device = pyo.Var(junctions, within=pyo.Binary)
+        if problem.loss_model.kind == "leaks":
+            model.is_valve = pyo.Var(junctions, within=pyo.Binary)
         model.count = pyo.Var(bounds=(0, len(no_device_m)))
         model.rules = pyo.ConstraintList()
         allowed = set(problem.candidates)
@@ -39,6 +41,10 @@ class ExactPlacer:
             most_down = max(0.0, parent_high - lows[own]) if may_have_device else 0.0
             model.rules.add(step <= most_up * model.device[own])
             model.rules.add(-step <= most_down * model.device[own])
+            if problem.loss_model.kind == "leaks":  # No booster at a valve's outlet.
+                model.rules.add(-step <= most_down * model.is_valve[own])
+                if parent is not None:
+                    model.rules.add(step <= most_up * (1 - model.is_valve[parent]))
         model.rules.add(model.count == sum(model.device.values()))
         self._weights = weights / weights.sum()
         self._program = Program(model)

@@ -19,7 +19,7 @@ def experiment(
 ) -> tuple[Findings, tuple[Setup, Placement] | None]:
     """The findings, and the best setup that a simulation has confirmed (which may be today's) with its placement."""
     plan = today.problem.experiment
-    points = surface.design(len(plan.factors))
+    setups = [_setup(plan, today.setup, point) for point in surface.design(len(plan.factors))]
     confirmed = list[tuple[Setup, Placement]]()
 
     def run_trial(setup: Setup, trials_left: int) -> Trial:
@@ -41,12 +41,12 @@ def experiment(
             is_feasible=is_feasible,
         )
 
-    runs = []
-    for number, point in enumerate(points):
-        report(number + 1, len(points))
-        runs.append(run_trial(_setup(plan, today.setup, point), len(points) - number + CONFIRMATIONS))
+    runs, possible = [], [setup for setup in setups if setup.is_possible]
+    for number, setup in enumerate(possible):
+        report(number + 1, len(possible))
+        runs.append(run_trial(setup, len(possible) - number + CONFIRMATIONS))
     known = [run for run in runs if run.loss_percent is not None]
-    found = Findings(factors=list(plan.factors), runs=runs)
+    found = Findings(factors=list(plan.factors), runs=runs, left_out=[own for own in setups if not own.is_possible])
     fitted = surface.fit([run.coded for run in known], [run.loss_percent or 0 for run in known]) if known else None
     proposals: list[Setup] = []
     if fitted:
@@ -62,7 +62,8 @@ def experiment(
             }
         )
     if confirmed:
-        proposals += _rounded(plan, min(confirmed, key=lambda pair: pair[1].loss_percent)[0])
+        proposals += _rounded(plan, min(confirmed, key=lambda pair: pair[1].lost_m3_day)[0])
+    proposals = [setup for setup in proposals if setup.is_possible]
     confirmations = [
         run_trial(setup, CONFIRMATIONS - done_count) for done_count, setup in enumerate(dict.fromkeys(proposals))
     ]
@@ -74,7 +75,7 @@ def experiment(
         confirmed.insert(0, (today.setup.model_copy(update={"is_commercial": True}), unchanged))
     varies_diameter = bool(plan.diameter_mm or plan.diameter_percent)
     return found, min(
-        confirmed, key=lambda pair: (varies_diameter and not pair[0].is_commercial, pair[1].loss_percent), default=None
+        confirmed, key=lambda pair: (varies_diameter and not pair[0].is_commercial, pair[1].lost_m3_day), default=None
     )
 
 

@@ -1,6 +1,7 @@
 """The problem and result files of a leakage study."""
 
 from collections.abc import Iterator
+from math import ceil
 from typing import Annotated, Any, Final, Literal
 
 from pydantic import Field, StrictBool
@@ -11,37 +12,14 @@ from solver.hydraulics.files.pressure_law import LEAST_REQUIRED_M
 from solver.hydraulics.problem import Id, PipeProblem, Pressure, needs_diameters, read_pipe_problem, unknown_ids
 from solver.leakage.surface import radius
 from solver.messages import say
-from solver.schema import Count, Finding, Number, Outcome, Part, Positive, Record
+from solver.schema import Amount, Count, Currency, Finding, Number, Outcome, Part, Positive, Record
 
 FORMAT: Final = "tandeo.leakage/1"
 DEFAULT_SECONDS = 150.0
 MAX_DEVICES = 30
 PAPERS_COEFFICIENT = 7.27
-COMMERCIAL_MM = (
-    25,
-    32,
-    40,
-    50,
-    60,
-    75,
-    100,
-    125,
-    150,
-    200,
-    250,
-    300,
-    350,
-    400,
-    450,
-    500,
-    600,
-    700,
-    800,
-    900,
-    1000,
-    1200,
-)
-Kind = Literal["booster", "prv"]
+COMMERCIAL_MM = (25, 32, 40, 50, 60, 75, 100, 125, *range(150, 501, 50), *range(600, 1001, 100), 1200)
+Kind = Literal["booster", "prv", "old_valve"]  # The last is the file's own. A result lists those apart.
 Ids = Annotated[tuple[Id, ...], Field(max_length=30_000)]
 
 
@@ -51,6 +29,18 @@ class LossModel(Part):
     coefficient: Positive | None = None  # For leaks, m³/s for a metre of pipe at a metre of pressure.
     exponent: Annotated[Number, Field(ge=0.3, le=2.5)] | None = None  # By default the file's, or 0.5.
     in_demands: StrictBool = False  # Whether the file's demands include the losses.
+
+
+class Prices(Part):
+    prv_cost: Amount = 0  # Each, installed.
+    booster_cost: Amount = 0
+    cost_per_m3: Amount = 0  # What a m³ that is saved is worth.
+    cost_per_kwh: Amount = 0
+
+
+class Ageing(Part):
+    years: Annotated[Number, Field(gt=0, le=100)]
+    mm_per_year: Annotated[Number, Field(gt=0, le=5)] = 0.025  # By which the pipes' roughness grows.
 
 
 class Range(Part):
@@ -92,6 +82,10 @@ class Problem(PipeProblem):
     candidates: Ids = ()  # Pipes that may take a device; by default all.
     pump_efficiency: Annotated[Number, Field(ge=0.05, le=1)] = 0.75
     litres_per_person_day: Annotated[Number, Field(ge=1, le=10_000)] = 110
+    supply_hours: Annotated[Number, Field(gt=0, le=24)] = 24
+    prices: Prices | None = None
+    currency: Currency = "$"
+    ageing: Ageing | None = None
     experiment: Experiment = Experiment()
 
     @property
@@ -114,6 +108,10 @@ class Setup(Record):
     source_rise_m: float = 0.0
     is_commercial: bool = False  # Whether diameters are rounded to the sizes that can be bought.
 
+    @property
+    def is_possible(self) -> bool:
+        return self.max_pressure_m is None or self.min_pressure_m <= self.max_pressure_m
+
 
 class Leaks(Record):
     """What calibration found. It is then frozen."""
@@ -135,10 +133,30 @@ class Device(Record):
     duty_head_m: float | None = None
 
 
+class Retuned(Record):
+    valve: str
+    setting_m: float
+    was_m: float
+
+    @property
+    def to_set_m(self) -> float:
+        """To a tenth of a metre, and upwards unless it is within 2 cm."""
+        return ceil(10 * self.setting_m - 0.2) / 10
+
+
+class Aged(Record):
+    years: float
+    loss_percent: float
+    lost_m3_day: float
+    min_pressure_m: float
+    holds: bool
+
+
 class Placement(Record):
     """As simulated from scratch."""
 
     devices: list[Device]
+    retuned: list[Retuned] = []
     holds: bool  # Whether pressures stay in the band, and tanks and suctions are sound.
     loss_percent: float
     lost_m3_day: float
@@ -153,6 +171,9 @@ class Placement(Record):
 class Step(Record):
     devices: int
     loss_percent: float | None  # Null if the band is not held.
+    lost_m3_day: float | None = None
+    installation_cost: float | None = None
+    payback_years: float | None = None
 
 
 class Trial(Record):
@@ -167,6 +188,7 @@ class Trial(Record):
 class Findings(Record):
     factors: list[str]
     runs: list[Trial]
+    left_out: list[Setup] = []  # Points of the design whose floor is above their ceiling.
     coefficients: list[float] = []  # Constant, linear, squares, then pairs; in coded units and per cent.
     r_squared: float | None = None
     optimum: list[float] = []  # Coded.
@@ -182,7 +204,12 @@ class Result(Outcome):
     baseline_loss_percent: float | None = None  # By the paper's walk from the source.
     pressures_m: dict[str, float] = {}
     devices: list[Device] = []
+    retuned: list[Retuned] = []
     saved_m3_day: float | None = None
+    cautious_saved_m3_day: float | None = None  # With each device's own pipe leaking at its true pressure.
+    installation_cost: float | None = None
+    payback_years: float | None = None
+    aged: list[Aged] = []
     people: int | None = None
     needed_devices: int | None = None
     before: Placement | None = None
@@ -238,15 +265,16 @@ def _experiment_findings(problem: Problem, experiment: Experiment) -> Iterator[F
         )
     if experiment.source_rise_m and not any(node.kind == "reservoir" for node in problem.pipes.nodes.values()):
         yield ("experiment", "source_rise_m", "low"), say("The network has only tanks, so there is no source to raise.")
-    floors = experiment.min_pressure_m
-    ceilings = experiment.max_pressure_m
-    if ceilings and ceilings.low <= (floor_m := floors.high if floors else problem.min_pressure_m):
+    floors, ceilings = experiment.min_pressure_m, experiment.max_pressure_m
+    floor_m = floors.at(0, 1) if floors else problem.min_pressure_m
+    ceiling_m = ceilings.at(0, 1) if ceilings else problem.max_pressure_m
+    if (floors or ceilings) and ceiling_m is not None and ceiling_m <= floor_m:
         yield (
-            ("experiment", "max_pressure_m", "low"),
-            say("Every ceiling must be above every floor. Use a number above %(limit)s.", limit=floor_m),
-        )
-    elif floors and not ceilings and problem.max_pressure_m and floors.high >= problem.max_pressure_m:
-        yield (
-            ("experiment", "min_pressure_m", "high"),
-            say("Use a number below %(limit)s.", limit=problem.max_pressure_m),
+            ("experiment", "max_pressure_m" if ceilings else "min_pressure_m", "high"),
+            say(
+                "In the middle of the ranges the floor is %(floor)s m and the ceiling %(ceiling)s m. Lower the "
+                "floors, or raise the ceilings.",
+                floor=floor_m,
+                ceiling=ceiling_m,
+            ),
         )

@@ -17,7 +17,7 @@ from solver.monitor import Deadline
 
 MAX_BASELINE_DEVICES = 200
 AGREEMENT_M = 0.01
-Report = Callable[[int, float | None], None]  # The number of devices reached, and the least loss so far.
+Report = Callable[[int], None]  # With the number of devices reached.
 
 
 @dataclass
@@ -43,7 +43,13 @@ class PlacementResults:
     def within(self, count: int) -> Placement | None:
         fitting = [placement for placement in self.held if len(placement.devices) <= count]
         return min(
-            fitting, key=lambda placement: (round(placement.loss_percent, 4), len(placement.devices)), default=None
+            fitting,
+            key=lambda placement: (
+                float(f"{placement.lost_m3_day:.6g}"),
+                len(placement.devices),
+                len(placement.retuned),
+            ),
+            default=None,
         )
 
 
@@ -74,7 +80,7 @@ def _exactly(case: Case, deadline: Deadline, placed: PlacementResults, report: R
         outcome, devices = placer.best(count, deadline.part(share))
         placement = placed.by_count[count] = checked(case, devices) if outcome.solved else None
         if report:
-            report(count, placed.best.loss_percent if placed.best else None)
+            report(count)
         if placement is None:
             return outcome.infeasible
         mean_m = float(np.mean(list(placement.pressures_m.values())))
@@ -99,20 +105,11 @@ def _exactly(case: Case, deadline: Deadline, placed: PlacementResults, report: R
 def _by_search(case: Case, deadline: Deadline, placed: PlacementResults, report: Report | None) -> None:
     searching = deadline.part(0.85)
     search = PlacementSearch(case, searching, THOROUGH if report else QUICK)
-
-    def report_progress(count: int) -> None:
-        losses = [
-            d.evaluation.loss_percent
-            for n, d in search.best.items()
-            if n <= placed.budget and not d.evaluation.violation
-        ]
-        if report:
-            report(count, min(losses, default=None))
-
-    search.run(placed.budget, report_progress)
+    search.run(placed.budget, report or (lambda count: None))
     placed.timed_out = searching.passed
     for count in sorted(search.best, key=lambda count: (count > placed.budget, search.best[count].merit)):
-        if not placed.held or (report and count <= placed.budget):
+        # With no time left, only the best is confirmed, and what the old valves do alone.
+        if not placed.held or (report and count <= placed.budget and not (count and deadline.passed)):
             is_worth_it = not search.best[count].evaluation.violation or not placed.by_count
             placed.by_count[count] = search.confirmed(count) if is_worth_it else None
     for count in sorted(search.best):

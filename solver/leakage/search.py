@@ -1,5 +1,6 @@
 """Placement by simulation, for networks with loops, leaks or changing demand. It proves nothing."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -23,18 +24,40 @@ BEYOND_BUDGET = 8  # How many more devices are tried, to say what holding the ba
 
 @dataclass(frozen=True)
 class Candidate:
-    groups: tuple[tuple[Device, ...], ...]  # The devices that feed one zone.
+    groups: tuple[tuple[Device, ...], ...]  # The devices that feed one zone. The file's own valves come first.
     evaluation: Evaluation
 
     @property
     def devices(self) -> list[Device]:
+        """The new ones."""
+        return [device for device in self.with_old_valves if device.kind != "old_valve"]
+
+    @property
+    def with_old_valves(self) -> list[Device]:
         return [device for group in self.groups for device in group]
+
+    @property
+    def old_groups(self) -> tuple[tuple[Device, ...], ...]:
+        return tuple(group for group in self.groups if group[0].kind == "old_valve")
 
     @property
     def merit(self) -> tuple[float, float]:
         """Lower is better: the band first, then the loss, with each device having to earn its place."""
         penalty_factor = 1 + sum(LEAST_GAIN[device.kind] for device in self.devices)
         return round(self.evaluation.violation, 3), self.evaluation.loss_percent * penalty_factor
+
+
+def _old_groups(case: Case, today: Evaluation) -> list[tuple[Device, ...]]:
+    """Valves into one zone have to be turned together. One that never acts starts where it would begin to."""
+    pipes, groups = case.problem.pipes, defaultdict[str, list[Device]](list)
+    highest_m = dict(zip((node.id for node in pipes.junctions), today.highest_m.tolist(), strict=True))
+    for valve in building.old_valves(case.problem):
+        zone = min(pipes.reach([valve.into], lambda link: link.is_pipe and not link.is_closed, past_stores=False))
+        acting_m = highest_m.get(valve.into, valve.setting_m)
+        groups[zone].append(
+            valve.model_copy(update={"setting_m": acting_m}) if 1 < acting_m < valve.setting_m - 0.1 else valve
+        )
+    return list(map(tuple, groups.values()))
 
 
 class PlacementSearch:
@@ -53,6 +76,9 @@ class PlacementSearch:
         if case.problem.pipes.pattern_step_h < 1 and case.problem.pipes.study_period_h:
             self._set_peak_margins(Simulation(case, []), self.best[0].evaluation)
             self.best[0] = self._tuned((), rounds=0)
+        if old_groups := _old_groups(case, self.best[0].evaluation):
+            with suppress(UnsolvedError):
+                self.best[0] = self._tuned(old_groups, rounds=8)
 
     def run(self, budget: int, report: Callable[[int], None]) -> None:
         self._add_devices(budget, report)
@@ -100,13 +126,15 @@ class PlacementSearch:
     def _try_devices(self, devices: Sequence[Device]) -> Candidate | None:
         if self._deadline.passed:
             return None
-        return self._try_groups([(device,) for device in devices], rounds=6, moving_count=None)
+        return self._try_groups(
+            [*self.best[0].old_groups, *((device,) for device in devices)], rounds=6, moving_count=None
+        )
 
     def _swap_groups(self, budget: int, report: Callable[[int], None]) -> None:
         """An early choice may be a poor one once others are made, so each is taken out and chosen again."""
         while self._breadth > QUICK and not self._deadline.passed:
             incumbent = self._incumbent(budget)
-            for index in range(len(incumbent.groups) + 1):
+            for index in range(len(incumbent.old_groups), len(incumbent.groups) + 1):
                 with suppress(UnsolvedError):
                     rest = self._tuned(incumbent.groups[:index] + incumbent.groups[index + 1 :], rounds=3)
                     self._extend(rest, budget - len(rest.devices), 2 * self._breadth)
@@ -126,15 +154,19 @@ class PlacementSearch:
         candidate, found = self.best[count], []
         with suppress(UnsolvedError):
             for _ in range(4):
-                simulation = Simulation(self._case, candidate.devices)
+                simulation = Simulation(self._case, candidate.with_old_valves)
                 found.append(simulation.placement())
                 spare_m = float((simulation.lowest_m - self._case.floors_m()).min())
                 is_settled = found[-1].holds and spare_m + candidate.evaluation.under_m.max() < 0.05
-                if is_settled or candidate.evaluation.violation or not count:
+                if is_settled or candidate.evaluation.violation or not candidate.groups:
                     break
                 self._set_peak_margins(simulation, candidate.evaluation)
-                candidate = self._tuned(candidate.groups, rounds=3, deadline=self._deadline.or_at_least(5))
-        return min(found, key=lambda placement: (not placement.holds, placement.loss_percent), default=None)
+                candidate = self._tuned(
+                    candidate.groups,
+                    rounds=3,
+                    deadline=self._deadline.or_at_least(min(5, self._case.time_limit.left_s / 8)),
+                )
+        return min(found, key=lambda placement: (not placement.holds, placement.lost_m3_day), default=None)
 
     def _set_peak_margins(self, simulation: Simulation, evaluation: Evaluation) -> None:
         beyond = evaluation.lowest_m - simulation.lowest_m, simulation.highest_m - evaluation.highest_m
@@ -175,6 +207,8 @@ class PlacementSearch:
     def _try_groups(
         self, groups: Sequence[tuple[Device, ...]], rounds: int, moving_count: int | None
     ) -> Candidate | None:
+        if building.undoes_a_valve(self._case.problem, [device for group in groups for device in group]):
+            return None
         try:
             candidate = self._tuned(groups, rounds, moving_count)
         except UnsolvedError:

@@ -114,3 +114,18 @@ def test_the_command_line_proposes_zones(tmp_path):
     assert ([round(zone.people) for zone in problem.network.zones], found["junctions"]) == ([2000, 2000], 4)
     refused = tandeo(tmp_path, "inspect", path, "--zones", "--answer", "fill_hours=soon")
     assert (refused.returncode, "fill_hours" in refused.stderr) == (2, True)
+
+
+def test_a_leakage_study_of_linked_pipes_ends_with_the_rota_before_and_after(admin):
+    failed_check(admin, SHARED_MAIN.replace("Dam 50", "Dam 90"))
+    url = f"/studies/leakage/new/?pipes={PipeNetwork.objects.get().pk}"
+    submit(admin, url, loss_model__measured_percent="30", max_devices="1", prices__prv_cost="4000")
+    study = finish_latest()
+    assert "being planned before and after" in admin.get(study.get_absolute_url()).text
+    finish_latest()
+    finish_latest()
+    after, before = (run.problem["network"]["sources"][0]["daily_m3"] for run in study.checks.all())
+    assert after / before == pytest.approx((100 - study.result["loss_percent"]) / 70, rel=1e-3)
+    least, _mean, _wait, cost = admin.get(study.get_absolute_url()).context["report"].sections[-1].tables[0].rows
+    assert (int(least[1]) <= int(least[2]) <= after / 3.2, cost) == (True, ["Cost", "–", "$\u00a04,000"])
+    assert "What it buys" in " ".join(pdf_text(admin.get(f"/runs/{study.pk}/files/report.pdf").content))

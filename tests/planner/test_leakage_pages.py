@@ -8,9 +8,9 @@ from planner.studies.leakage.saved_water import lower_losses
 from solver.hydraulics.inspection import inspect
 from solver.rationing.reading import read_problem
 from tests.towns import village
-from tests.web import finish_latest, pdf_text, submit, typed
+from tests.web import bearer, finish_latest, pdf_text, submit, typed
 
-PAPER = {"loss_model__kind": "mean_pressure", "max_pressure_m": "21.94"}
+PAPER = {"loss_model__kind": "mean_pressure", "max_pressure_m": "21.94", "raise_to_floor": "on"}
 
 
 @pytest.fixture
@@ -50,7 +50,7 @@ def test_an_experiment_has_its_charts_and_its_form_opens_again(planner, url):
         },
     )
     run = finish_latest()
-    assert len(planner.get(run.get_absolute_url()).context["figures"]) == 1 + 3 + 3 + 3
+    assert len(planner.get(run.get_absolute_url()).context["figures"]) == 2 + 3 + 3 + 3
     assert "R² =" in " ".join(pdf_text(planner.get(f"/runs/{run.pk}/files/report.pdf").content))
     submit(planner, f"/studies/leakage/new/?from={run.pk}")
     assert Run.objects.first().problem == run.problem
@@ -73,3 +73,14 @@ def test_a_run_from_before_a_key_existed_is_changed_with_its_default(planner, ur
     del run.problem["raise_to_floor"]
     run.save()
     assert planner.get(f"/studies/leakage/new/?from={run.pk}").context["form"]["raise_to_floor"].value() is True
+
+
+def test_prices_are_kept_for_the_next_study_but_not_those_of_a_file(planner, url):
+    submit(planner, url, currency="R$", prices__prv_cost="4000", prices__cost_per_m3="0.5", **PAPER)
+    run = finish_latest()
+    assert "R$\u00a04,000" in planner.get(run.get_absolute_url()).text
+    bearer("planner").post(
+        "/api/v1/runs", run.problem | {"currency": "€", "prices": {"prv_cost": 1}}, "application/json"
+    )
+    form = typed(planner.get(url))
+    assert (form["currency"], form["prices__prv_cost"], form["prices__booster_cost"]) == ("R$", "4000", "0")

@@ -36,6 +36,7 @@ class ProblemForm(forms.Form):
     """`base` is the problem that it starts from. What the form has no field for stays as it is there."""
 
     groups: ClassVar[Sequence[Group]] = ()
+    remembered: ClassVar[Sequence[str]] = ()  # The fields with prices, which the next study starts from.
     name = forms.CharField(label=_("Name"), max_length=NAME_CHARACTERS)
 
     def __init__(
@@ -49,7 +50,7 @@ class ProblemForm(forms.Form):
         super().__init__(data, files)
         self.base = base
         self.fields.update(more_fields)
-        found = {name: _value_at(base, name.split(KEY_SEPARATOR)) for name in self.fields}
+        found = {name: value_at(base, name.split(KEY_SEPARATOR)) for name in self.fields}
         self.initial = {name: value for name, value in (found | initial).items() if value is not None}
         for field in self.fields.values():
             if isinstance(field, IdsField):
@@ -138,7 +139,7 @@ def _pruned(document: Document) -> Document:
     return {key: value for key, value in parts.items() if value != {}}
 
 
-def _value_at(document: Any, keys: list[str]) -> Any:
+def value_at(document: Any, keys: list[str]) -> Any:
     for key in keys:
         document = document.get(key) if isinstance(document, dict) else None
     return document

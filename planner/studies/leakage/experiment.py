@@ -1,6 +1,7 @@
 """What a designed experiment shows."""
 
 from itertools import combinations
+from statistics import fmean
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -28,7 +29,7 @@ def settings_of(found: Findings, setup: Setup) -> list[tuple[str, str]]:
     ]
 
 
-def experiment_sections(plan: Experiment, found: Findings, setup: Setup) -> list[Section]:
+def experiment_sections(plan: Experiment, found: Findings, setup: Setup, today_percent: float) -> list[Section]:
     text = [
         _(
             "These settings are recommended: of all that were simulated, they lose least within the band and the "
@@ -48,14 +49,28 @@ def experiment_sections(plan: Experiment, found: Findings, setup: Setup) -> list
     if found.confirmations:
         labels = [number(n) for n, _trial in enumerate(found.confirmations, len(found.runs) + 1)]
         tables.insert(0, _table(found, found.confirmations, labels))
-    sections = [Section(_("Designed experiment"), text, settings_of(found, setup), tables=tables)]
+    if found.left_out:
+        pairs_m = dict.fromkeys(
+            f"{number(own.min_pressure_m, 1)} > {figure(own.max_pressure_m, 1)}" for own in found.left_out
+        )
+        left_out = _(
+            "Trials whose floor is above their ceiling were left out (%(pairs)s m). The charts mean nothing there."
+        )
+        text.append(left_out % {"pairs": "; ".join(pairs_m)})
+    sections = [
+        Section(_("Designed experiment"), text, settings_of(found, setup), tables=tables),
+        *_trials(found, today_percent),
+    ]
     if found.coefficients:
         charts = _Charts(plan, found)
         pairs = list(combinations(range(len(found.factors)), 2))
         sections.append(
             Section(
                 _("Main effects"),
-                [_("The fitted loss as one factor varies, with the others at the middle of their ranges.")],
+                [
+                    _("The fitted loss as one factor varies, with the others at the middle of their ranges."),
+                    *charts.ranking(),
+                ],
                 charts=list(map(charts.effect, range(len(found.factors)))),
             )
         )
@@ -80,6 +95,23 @@ def experiment_sections(plan: Experiment, found: Findings, setup: Setup) -> list
                 )
             )
     return sections
+
+
+def _trials(found: Findings, today_percent: float) -> list[Section]:
+    if not (losses := [run.loss_percent for run in found.runs if run.loss_percent is not None]):
+        return []
+    text = _(
+        "The trials lose %(mean)s%% on average. The dashed line is today's loss, and %(count)s of them are above it."
+    )
+    values = {"mean": number(fmean(losses), 1), "count": sum(loss > today_percent for loss in losses)}
+    bars = Series("", range(1, len(found.runs) + 1), [run.loss_percent for run in found.runs], "bars")
+    return [
+        Section(
+            _("Loss in each trial"),
+            [text % values],
+            charts=[Chart("", _("Trial"), _("Loss (%)"), [bars], levels=[today_percent])],
+        )
+    ]
 
 
 def _table(found: Findings, trials: list[Trial], labels: list[str], fold: str = "") -> Table:
@@ -114,6 +146,15 @@ class _Charts:
         self._names = list(map(factor_name, found.factors))
         fitted = [loss for factor in range(self._factor_count) for loss in self._losses_along(factor)]
         self._span = min(fitted), max(fitted)
+
+    def ranking(self) -> list[str]:
+        spreads = [float(np.ptp(self._losses_along(factor))) for factor in range(self._factor_count)]
+        names = {"most": self._names[int(np.argmax(spreads))], "least": self._names[int(np.argmin(spreads))]}
+        return (
+            [_("Over these ranges, %(most)s matters most and %(least)s least.") % names]
+            if self._factor_count > 1
+            else []
+        )
 
     def effect(self, factor: int) -> Chart:
         series = [Series("", self._values(factor), self._losses_along(factor))]

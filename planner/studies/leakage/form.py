@@ -13,7 +13,7 @@ from planner.charts import BLUE, PINK
 from planner.fields import NumberField
 from planner.runs.kinds import Document
 from planner.studies.common.fields import IdsField, NumbersField, yes_no
-from planner.studies.common.form import Group, ProblemForm, time_limit_field
+from planner.studies.common.form import Group, ProblemForm, currency_field, time_limit_field
 from solver.hydraulics.files.pipes import pipes_in
 from solver.leakage.files import DEFAULT_SECONDS, Problem
 
@@ -24,13 +24,16 @@ FACTORS: dict[str, tuple[Text, str]] = {
     "min_pressure_m": (_("Pressure floor"), "m"),
     "max_pressure_m": (_("Pressure ceiling"), "m"),
 }
-USUAL_DEVICES = 4
+USUAL_DEVICES, USUAL_YEARS = 4, 10
 
 
 class LeakageForm(ProblemForm):
     min_pressure_m = NumberField(_("Pressure floor"), "m", _("The least that users must have, at any hour."))
     max_pressure_m = NumberField(_("Pressure ceiling"), "m", blank=NO_LIMIT)
-    max_devices = NumberField(_("Devices, at most"), help_text=_("Pressure-reducing valves and boosters together."))
+    max_devices = NumberField(
+        _("Devices, at most"),
+        help_text=_("New valves and boosters together. The file's own pressure-reducing valves are retuned besides."),
+    )
     allow_boosters = yes_no(_("Boosters may be used"))
     raise_to_floor = yes_no(
         _("Raise junctions that are under the floor today"),
@@ -50,6 +53,25 @@ class LeakageForm(ProblemForm):
     )
     loss_model__in_demands = yes_no(
         _("The file's demands include the losses"), _("Then they are taken out first, so as not to count twice.")
+    )
+
+    supply_hours = NumberField(
+        _("Hours of supply a day"), _("hours"), _("Pipes leak only while they are under pressure.")
+    )
+
+    currency = currency_field()
+    prices__prv_cost = NumberField(_("A pressure-reducing valve, installed"), required=False)
+    prices__booster_cost = NumberField(_("A booster, installed"), required=False)
+    prices__cost_per_m3 = NumberField(_("A m³ of water saved"), required=False)
+    prices__cost_per_kwh = NumberField(_("A kWh"), required=False)
+    ageing__years = NumberField(
+        _("Years of ageing to try"), help_text=_("The advice is simulated again with rougher pipes."), required=False
+    )
+    ageing__mm_per_year = NumberField(
+        _("Roughness added each year"),
+        "mm",
+        help_text=_("Blank is 0.025, as for iron in a mild water. Plastic hardly ages."),
+        required=False,
     )
 
     candidates = IdsField(_("Pipes that may take a device"), _("Leave this blank for any pipe."))
@@ -75,12 +97,21 @@ class LeakageForm(ProblemForm):
     )
     time_limit_s = time_limit_field("", f"{DEFAULT_SECONDS:g}")
 
+    remembered = ("prices__prv_cost", "prices__booster_cost", "prices__cost_per_m3", "prices__cost_per_kwh")
     groups = [
         Group(
             _("The aim"),
             ["name", "min_pressure_m", "max_pressure_m", "max_devices", "allow_boosters", "raise_to_floor"],
         ),
-        Group(_("Losses today"), ["loss_model__measured_percent", "loss_model__kind", "loss_model__in_demands"]),
+        Group(
+            _("Losses today"),
+            ["loss_model__measured_percent", "supply_hours", "loss_model__kind", "loss_model__in_demands"],
+        ),
+        Group(
+            _("Prices"),
+            ["currency", *remembered],
+            _("With these, the result says what the devices cost and how soon they pay."),
+        ),
         Group(_("Where devices may go"), ["candidates", "experiment__pipes"], has_map=True),
         Group(
             _("Designed experiment"),
@@ -96,6 +127,8 @@ class LeakageForm(ProblemForm):
             [
                 "loss_model__exponent",
                 "loss_model__coefficient",
+                "ageing__years",
+                "ageing__mm_per_year",
                 "pump_efficiency",
                 "litres_per_person_day",
                 "check_suction",
@@ -116,7 +149,21 @@ class LeakageForm(ProblemForm):
     @classmethod
     def proposed(cls, inp: str) -> Document:
         usual = Problem.model_construct().model_dump(mode="json", exclude_none=True)
-        return usual | {"min_pressure_m": pipes_in(inp).required_pressure_m, "max_devices": USUAL_DEVICES}
+        pipes = pipes_in(inp)
+        return usual | {
+            "min_pressure_m": pipes.required_pressure_m,
+            "max_devices": USUAL_DEVICES,
+            "raise_to_floor": False,  # Or a study of leaks may begin by adding to them.
+            "ageing": {"years": USUAL_YEARS},
+        }
+
+    def document(self) -> Document:
+        document = super().document()
+        return (
+            document
+            if self.cleaned_data["ageing__years"]
+            else {key: own for key, own in document.items() if key != "ageing"}
+        )
 
     def factor_rows(self) -> list[tuple[Text, str, list[forms.BoundField]]]:
         return [

@@ -6,15 +6,16 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from display.numbers import number
+from display.sentences import sentence
 from networks.pipes.maps import Marks, PipeMap, pressure_layer
 from planner.charts import GREEN, INK, ORANGE, PINK
 from planner.runs.models import Run
 from planner.studies.common.chart import Chart, Series
-from planner.studies.common.report import Report, Section, Table, answer_report, figure
+from planner.studies.common.report import Report, Section, Table, answer_report, figure, money, percent
 from planner.studies.leakage.experiment import experiment_sections
-from planner.studies.leakage.saved_water import scenarios_for
+from planner.studies.leakage.saved_water import scenarios_for, what_it_buys
 from solver.leakage.building import new_diameters_mm, shut_off_m
-from solver.leakage.files import Device, Placement, Problem, Result, Setup
+from solver.leakage.files import Aged, Device, Placement, Problem, Result, Setup
 
 
 def report(run: Run, choices: QueryDict) -> Report:
@@ -28,20 +29,27 @@ def report(run: Run, choices: QueryDict) -> Report:
     sections = [
         _devices(problem, before, after, setup),
         *_new_pipes(problem, setup),
-        _comparison(result, before, after),
+        _comparison(result, before, after, problem.currency),
+        *_ageing(problem, result, after),
     ]
-    if (saved_m3 := result.saved_m3_day or 0) > 0.5:
-        about = _("See what the saved water does to a timetable. The scenario itself is not changed.")
-        sections.append(Section(_("Less rationing"), [about], controls="leakage/_saved_water.html", is_printed=False))
     if result.experiment:
-        sections += experiment_sections(problem.experiment, result.experiment, setup)
+        sections += experiment_sections(problem.experiment, result.experiment, setup, before.loss_percent)
+    if (saved_m3 := result.saved_m3_day or 0) > 0.5:
+        sections.append(what_it_buys(run, problem, result))
+    costs = []
+    if result.installation_cost is not None:
+        costs = [
+            (_("Cost"), money(result.installation_cost, problem.currency)),
+            (_("Years to pay back, from all the saving"), figure(result.payback_years, 2)),
+        ]
     return replace(
         answer_report(result),
         figures=[
-            (_("Losses today"), figure(before.loss_percent, 1, "%")),
-            (_("Losses after"), figure(after.loss_percent, 1, "%")),
+            (_("Lost each day, today"), figure(before.lost_m3_day, 0, "m³")),
+            (_("Lost each day, after"), figure(after.lost_m3_day, 0, "m³")),
             (_("Saved each day") if saved_m3 > -0.5 else _("More lost each day"), figure(abs(saved_m3), 0, "m³")),
             (_("People it could supply"), figure(result.people)),
+            *costs,
         ],
         sections=sections,
         files=[(_("EPANET file with the devices"), "devices.inp")],
@@ -59,6 +67,8 @@ def report(run: Run, choices: QueryDict) -> Report:
             )
             if problem.loss_model.kind == "leaks"
             else _("Losses go with the square root of the mean pressure, as in the paper."),
+            _("Daily figures are for %(hours)s hours of supply at most.") % {"hours": number(problem.supply_hours)},
+            *([] if result.method == "exact" else [sentence(problem.pipes.law(problem.required_m(setup)).statement)]),
             _(
                 "Every figure here comes from simulating the changed file afresh in EPANET. The method is that of "
                 "Silva et al. (2020)."
@@ -76,6 +86,28 @@ def _setting(device: Device) -> str:
         "head": figure(device.duty_head_m if is_measured else device.setting_m, 2),
         "shut_off": number(shut_off_m(device), 1),
     }
+
+
+def _ageing(problem: Problem, result: Result, after: Placement) -> list[Section]:
+    if not (problem.ageing and result.aged):
+        return []
+    states: list[tuple[float, Placement | Aged]] = [(0, after), *((own.years, own) for own in result.aged)]
+    rows = [
+        [number(years), figure(own.lost_m3_day), figure(own.min_pressure_m, 1), _("Yes") if own.holds else _("No")]
+        for years, own in states
+    ]
+    headings = [_("Years from now"), _("Lost (m³ a day)"), _("Lowest pressure (m)"), _("Within the rules")]
+    text = _(
+        "The same devices and settings, with every pipe %(rate)s mm rougher each year. No new leaks are added, though "
+        "old pipes get them."
+    )
+    return [
+        Section(
+            _("As the pipes age"),
+            [text % {"rate": number(problem.ageing.mm_per_year, 3)}],
+            tables=[Table(headings, rows)],
+        )
+    ]
 
 
 def _new_pipes(problem: Problem, setup: Setup) -> list[Section]:
@@ -119,6 +151,13 @@ def _devices(problem: Problem, before: Placement, after: Placement, setup: Setup
         ]
         for device in after.devices
     ]
+    turned = {
+        own.valve: _("Outlet at %(pressure)s m, not %(was)s")
+        % {"pressure": number(own.to_set_m, 1), "was": number(own.was_m, 1)}
+        for own in after.retuned
+    }
+    rows = [*([_("Valve that is there"), name, setting, "–", "–"] for name, setting in turned.items()), *rows]
+    marks += [Marks(_("Valve that is there"), ORANGE, "star", links=turned)] if turned else []
     headings = [_("Device"), _("Where"), _("Setting"), _("Mean head added or removed (m)"), _("Energy (kWh a day)")]
     return Section(
         _("Devices"),
@@ -127,7 +166,7 @@ def _devices(problem: Problem, before: Placement, after: Placement, setup: Setup
     )
 
 
-def _comparison(result: Result, before: Placement, after: Placement) -> Section:
+def _comparison(result: Result, before: Placement, after: Placement, currency: str) -> Section:
     named = {_("Today"): before, _("After"): after, _("The paper's walk"): result.baseline}
     rows = [
         [
@@ -135,6 +174,7 @@ def _comparison(result: Result, before: Placement, after: Placement) -> Section:
             number(len(placement.devices)),
             figure(placement.loss_percent, 2),
             figure(placement.lost_m3_day),
+            percent(placement.supplied_fraction, ""),
             f"{figure(placement.min_pressure_m, 1)} – {figure(placement.max_pressure_m, 1)}",
             _("Yes") if placement.holds else _("No"),
             figure(placement.kwh_day, 1),
@@ -147,6 +187,7 @@ def _comparison(result: Result, before: Placement, after: Placement) -> Section:
         _("Devices"),
         _("Loss (%)"),
         _("Lost (m³ a day)"),
+        _("Demand met (%)"),
         _("Pressures (m)"),
         _("Within the rules"),
         _("Pumping (kWh a day)"),
@@ -172,10 +213,26 @@ def _comparison(result: Result, before: Placement, after: Placement) -> Section:
     chart = Chart(
         "", _("Devices allowed"), _("Loss (%)"), series, [(n, number(n)) for n in range(most + 1)], from_zero=False
     )
+    columns = None if result.installation_cost is not None else 3
     steps = Table(
-        [_("Devices allowed"), _("Loss (%)")],
-        [[number(s.devices), figure(s.loss_percent, 2)] for s in result.curve],
-        _("This chart as a table"),
+        [
+            _("Devices allowed"),
+            _("Loss (%)"),
+            _("Lost (m³ a day)"),
+            f"{_('Cost')} ({currency})",
+            _("Years to pay back"),
+        ][:columns],
+        [
+            [
+                number(s.devices),
+                figure(s.loss_percent, 2),
+                figure(s.lost_m3_day),
+                figure(s.installation_cost),
+                figure(s.payback_years, 1),
+            ][:columns]
+            for s in result.curve
+        ],
+        "" if columns is None else _("This chart as a table"),
     )
     text = [
         _(

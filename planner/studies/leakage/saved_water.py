@@ -1,21 +1,29 @@
-"""A copy of a rationing scenario with the losses that a leakage study would leave."""
+"""The rota with the losses that a leakage study would leave, and a copy of any scenario with them."""
 
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
 from django.db.models import Case, QuerySet, When
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.utils import translation
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from display.numbers import number
 from planner.accounts.access import user_of
+from planner.accounts.models import Utility
+from planner.runs.kinds import Document
 from planner.runs.models import Run
 from planner.scenarios.draft import Draft
+from planner.scenarios.drafts import load_draft
 from planner.scenarios.models import Scenario
+from planner.studies.common.buys import linked_rota, pair_section, submit_pair
+from planner.studies.common.report import Section, money
 from solver.faults import InputError
-from solver.leakage.files import FORMAT, Result
+from solver.leakage.files import FORMAT, Problem, Result
 from solver.schema import NAME_CHARACTERS
 
 
@@ -23,10 +31,25 @@ def scenarios_for(run: Run) -> QuerySet[Scenario]:
     """First those whose network is linked to the pipes that were studied."""
     is_other = Case(When(network__pipe_network=run.pipe_network_id or 0, then=0), default=1)
     return (
-        Scenario.objects.filter(network__is_archived=False, method=Scenario.Method.SHIFTS)
+        Scenario.objects.filter(network__is_archived=False)
         .select_related("network")
         .order_by(is_other, "network", "id")
     )
+
+
+def plan_before_and_after(run: Run, document: Document) -> None:
+    result = Result.model_validate(document)
+    if (result.saved_m3_day or 0) <= 0.5 or (draft := linked_rota(run)) is None:
+        return
+    with suppress(InputError), translation.override(Utility.current().language):
+        before = draft.checked_document()
+        if note := lower_losses(draft, (result.before_loss_percent or 0) / 100, (result.loss_percent or 0) / 100):
+            submit_pair(run, "", draft, before, draft.checked_document(), note)
+
+
+def what_it_buys(run: Run, problem: Problem, result: Result) -> Section:
+    cost = None if result.installation_cost is None else money(result.installation_cost, problem.currency)
+    return replace(pair_section(run, "", cost), controls="leakage/_saved_water.html")
 
 
 @require_POST
@@ -37,7 +60,7 @@ def with_saved_water(request: HttpRequest, run_id: int) -> HttpResponse:
     if scenario is None or not result.before_loss_percent or result.loss_percent is None:
         raise Http404
     name = _("%(name)s, with less leakage") % {"name": scenario.name[: NAME_CHARACTERS - 40]}
-    draft = Draft.load(scenario).copied(name)
+    draft = load_draft(scenario).copied(name)
     if not (note := lower_losses(draft, result.before_loss_percent / 100, result.loss_percent / 100)):
         messages.warning(
             request, _("That scenario has no losses and no limit on its sources, so saved water would change nothing.")
@@ -63,20 +86,23 @@ def lower_losses(draft: Draft, before: float, after: float) -> str:
         return [(row | change, change) for row, change in changes]
 
     zones = {row["name"] for row in draft.layout["zones"]}
+    leaky = [(row, change) for row, change in rows("zones") if row["leak_m3h"] and draft.scenario.is_rota]
     lossy = [(row, change) for row, change in rows("valves") if row["loss"]]
     ratio = after / (1 - after) / (before / (1 - before))  # Of the water lost for each litre that arrives.
     for row, change in [(row, change) for row, change in lossy if row["to"] in zones] or lossy:
         lost = ratio * row["loss"] / (1 - row["loss"])
         change["loss"] = round(lost / (1 + lost), 4)
-    if lossy:
-        return _("The valves lose %(percent)s%% less water for each litre that arrives.") % {
+    for row, change in leaky:
+        change["leak_m3h"] = round(ratio * row["leak_m3h"], 4)
+    if lossy or leaky:
+        return _("The scenario's losses and leaks are %(percent)s%% less for each litre that arrives.") % {
             "percent": number(100 * (1 - ratio), 1)
         }
     gain = (1 - after) / (1 - before)
     limits = [
         (change, key, row[key])
         for row, change in rows("sources")
-        for key in ("daily_m3", "daily_fall_m3", "stock_m3")
+        for key in ("daily_m3", "daily_fall_m3", "stock_m3", *(["max_m3h"] if draft.scenario.is_rota else []))
         if row.get(key)
     ]
     for change, key, value in limits:

@@ -10,7 +10,7 @@ from planner.runs.models import Run
 from planner.studies.common.kind import reported_study
 from planner.studies.leakage.form import LeakageForm
 from planner.studies.leakage.report import report
-from planner.studies.leakage.saved_water import with_saved_water
+from planner.studies.leakage.saved_water import plan_before_and_after, with_saved_water
 from solver.leakage.building import built
 from solver.leakage.files import DEFAULT_SECONDS, FORMAT, Problem, Result, read_problem
 
@@ -35,7 +35,8 @@ LEAKAGE = reported_study(
     report=report,
     exports={"devices.inp": _inp},
     lane=Run.Lane.LONG,
-    longest_s=2 * DEFAULT_SECONDS,  # Calibration on a large network cannot be cut short.
+    longest_s=DEFAULT_SECONDS,
+    follow_up=plan_before_and_after,
     routes=routes(PLANNERS, [("runs/<id:run_id>/saved-water/", with_saved_water, "run_saved_water")]),
     load_examples=lambda: store_example(EXAMPLE, "ten_nodes.inp"),
     translate_examples=lambda: translate_example(EXAMPLE),

@@ -12,8 +12,7 @@ SMOOTH_ROUGHNESS = {"D-W": 0.01, "C-M": 0.01}  # Else Hazen-Williams.
 
 
 def smooth_roughness(inp: Inp) -> float:
-    formula = inp.setting("OPTIONS", "HEADL")
-    return SMOOTH_ROUGHNESS.get(formula.cells[-1].upper()[:3] if formula else "", 140)
+    return SMOOTH_ROUGHNESS.get(inp.head_loss_formula, 140)
 
 
 class InpEditor:

@@ -105,6 +105,12 @@ class Inp:
             self.option("SPECIFIC GRAVITY", 1.0),
         )
 
+    @property
+    def head_loss_formula(self) -> str:
+        """H-W, D-W or C-M."""
+        stated = self.setting("OPTIONS", "HEADL")
+        return stated.cells[-1].upper()[:3] if stated else "H-W"
+
     def name(self, alias: str) -> str:
         return self.names.get(alias, alias)
 

@@ -134,7 +134,13 @@ class Pipes:
     @property
     def study_period_h(self) -> float:
         """The period that a study needs. In one moment a tank would be a free source, and a peak would be missed."""
-        return 24.0 if self.tank_levels_m or self.has_patterns else 0.0
+        return 24.0 if self.tank_levels_m or self.has_patterns or self.has_timers else 0.0
+
+    @cached_property
+    def has_timers(self) -> bool:
+        """Whether a control or a rule acts by the clock."""
+        timed = any(row.starts("LINK", "", "", "AT") for row in self.inp["CONTROLS"])
+        return timed or any(row.starts("", "SYST", word) for row in self.inp["RULES"] for word in ("TIME", "CLOCK"))
 
     @property
     def has_leaks(self) -> bool:
