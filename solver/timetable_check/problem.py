@@ -6,6 +6,7 @@ from typing import Annotated, Final, Literal
 from pydantic import Discriminator, Field, StrictBool, Tag
 
 from solver.hydraulics.problem import Id, PipeProblem, Pressure
+from solver.hydraulics.sources import Source
 from solver.schema import Amount, LocalTime, Name, Number, Part, Positive
 
 FORMAT: Final = "tandeo.timetable-check/1"
@@ -47,23 +48,6 @@ class Valve(Part):
     def sent_m3(self) -> float:
         """Before the loss."""
         return (self.rate_m3h or 0) * self.open_h if self.carried_m3 is None else self.carried_m3
-
-
-class Source(Part):
-    name: Name
-    node: Id
-    daily_m3: Amount | Annotated[tuple[Amount, ...], Field(min_length=1, max_length=92)] | None = None
-    stock_m3: Amount | None = None
-    max_m3h: Amount | None = None
-
-    def yield_m3(self, hours: float) -> float | None:
-        """Over so many hours. The last of several days' yields goes on."""
-        limits_m3 = [] if self.stock_m3 is None else [self.stock_m3]
-        if self.daily_m3 is not None:
-            days_m3 = self.daily_m3 if isinstance(self.daily_m3, tuple) else (self.daily_m3,)
-            parts = (min(1.0, hours / 24 - day) for day in range(int(hours // 24) + 1))
-            limits_m3.append(sum(part * days_m3[min(day, len(days_m3) - 1)] for day, part in enumerate(parts)))
-        return min(limits_m3, default=None)
 
 
 class Reservoir(Part):
