@@ -53,6 +53,22 @@ def undersized(side: int, **keys: object) -> Document:
     } | keys
 
 
+def small(junctions: str, reservoirs: str, pipes: str, required_m: float, **keys: object) -> Document:
+    """An invented network of a few pipes. Each part has EPANET's rows, with commas between them."""
+    rows = f"[JUNCTIONS],{junctions},[RESERVOIRS],{reservoirs},[PIPES],{pipes},[OPTIONS],UNITS CMH"
+    return {
+        "format": "tandeo.upgrade/1",
+        "name": "A few pipes (invented)",
+        "inp": rows.replace(",", "\n"),
+        "required_pressure_m": required_m,
+        "catalogue": [{"diameter_mm": size, "cost_per_m": cost} for size, cost in ((100, 20), (150, 35), (200, 55))],
+    } | keys
+
+
+def two_narrow_pipes(required_m: float = 20, **keys: object) -> Document:
+    return small("A 0 20,B 10 20", "R 40", "Main R A 1000 100 130,Street A B 500 75 130", required_m, **keys)
+
+
 def hypervolume(points: list[tuple[float, float]], dearest: float) -> float:
     """Of pairs of cost and index, from the point (dearest, 0)."""
     area = best = 0.0

@@ -5,9 +5,9 @@ from time import monotonic
 
 import numpy as np
 
-from solver.hydraulics.engine import Floats, State
+from solver.hydraulics.engine import Floats
 from solver.upgrade.design_space import Genes
-from solver.upgrade.evaluation import COST, SCORE, SHORTFALL, UNUSABLE, VIOLATION, DesignEvaluator
+from solver.upgrade.evaluation import COST, SCORE, SHORTFALL, UNSOLVED, UNUSABLE, VIOLATION, DesignEvaluator, Trace
 from solver.upgrade.files import LEVELS
 from solver.upgrade.scoring import non_dominated
 
@@ -31,9 +31,11 @@ class SearchArchive:
         self._started_at = monotonic()
         self._wants_stop, self._on_progress = wants_stop, on_progress
         self._cache: dict[int, tuple[float, ...]] = {}
-        empty_front = np.zeros((0, len(self.space.options)), dtype=np.int16), np.zeros((0, 4))
+        empty_front = np.zeros((0, len(self.space.options)), dtype=np.int16), np.zeros((0, len(UNSOLVED)))
         self._fronts: dict[int, Front] = dict.fromkeys(LEVELS, empty_front)  # By the level of the design itself.
         self.nearest: Front = empty_front  # The least violation, for when no design keeps the rules.
+        self.nearest_serving: Front = empty_front  # The same, of those that give every junction its pressure.
+        self._too_fast: Front = empty_front  # The best that break a rule, where a velocity limit may be that rule.
 
     @property
     def seconds(self) -> float:
@@ -64,9 +66,9 @@ class SearchArchive:
             self.evaluation_count += len(metrics)
             self._keep(designs[rows[: len(metrics)]], metrics)
         self._on_progress(self)
-        return np.array([self._cache.get(key, (UNUSABLE, -1, UNUSABLE, UNUSABLE)) for key in keys]).reshape(-1, 4)
+        return np.array([self._cache.get(key, UNSOLVED) for key in keys]).reshape(-1, len(UNSOLVED))
 
-    def trace(self, genes: Genes) -> tuple[State, Floats]:
+    def trace(self, genes: Genes) -> Trace:
         """The evaluator's `trace`, counted as one evaluation. Raises UnsolvedError."""
         if self.evaluation_count != self._max_evaluations:
             self.evaluation_count += 1
@@ -80,15 +82,37 @@ class SearchArchive:
         rows = np.flatnonzero(metrics[:, SHORTFALL] == 0)[:1]
         return designs[rows], metrics[rows]
 
+    def take_one_to_mend(self, level: int) -> Genes | None:
+        """Of the designs that break a rule, the one that would add most to the front. It is not offered again."""
+        (designs, metrics), kept = self._too_fast, self.front(level)[1]
+        to_beat = np.append(-1, kept[:, SCORE])[np.searchsorted(kept[:, COST], metrics[:, COST], side="right")]
+        gains = metrics[:, SCORE] - to_beat
+        if gains.max(initial=0) <= 0:
+            return None
+        row = int(gains.argmax())
+        self._too_fast = np.delete(designs, row, axis=0), np.delete(metrics, row, axis=0)
+        return designs[row].copy()
+
     def _keep(self, designs: Genes, metrics: Floats) -> None:
         levels = self.space.level_of(designs)
         is_feasible = metrics[:, VIOLATION] == 0
         for level in np.unique(levels[is_feasible]).tolist():
             rows = is_feasible & (levels == level)
             self._fronts[level] = _merged_front([self._fronts[level], (designs[rows], metrics[rows])])
-        if len(metrics) and metrics[:, VIOLATION].min() < self.nearest[1][:, VIOLATION].min(initial=UNUSABLE):
-            rows = np.argsort(metrics[:, VIOLATION], kind="stable")[:1]
-            self.nearest = designs[rows], metrics[rows]
+        self.nearest = _nearer(self.nearest, designs, metrics)
+        serves_all = metrics[:, SHORTFALL] == 0
+        self.nearest_serving = _nearer(self.nearest_serving, designs[serves_all], metrics[serves_all])
+        problem = self.space.problem
+        if problem.max_velocity_ms:
+            rows = ~is_feasible & (metrics[:, VIOLATION] < UNUSABLE) & (serves_all | problem.allow_deficits)
+            self._too_fast = _merged_front([self._too_fast, (designs[rows], metrics[rows])])
+
+
+def _nearer(known: Front, designs: Genes, metrics: Floats) -> Front:
+    if metrics[:, VIOLATION].min(initial=UNUSABLE) >= known[1][:, VIOLATION].min(initial=UNUSABLE):
+        return known
+    rows = np.argsort(metrics[:, VIOLATION], kind="stable")[:1]
+    return designs[rows], metrics[rows]
 
 
 def _merged_front(fronts: list[Front]) -> Front:

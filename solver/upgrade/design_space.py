@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import product
+from math import prod
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,18 +12,25 @@ from numpy.typing import NDArray
 from solver.hydraulics.engine import Engine, State, UnsolvedError
 from solver.hydraulics.files.pipes import Link
 from solver.hydraulics.totals import retry_if_unsolved
+from solver.monitor import Deadline
 from solver.upgrade.files import BOOSTERS, PIPES, TANKS, Bill, Booster, NewPipe, Problem, Tank
+from solver.upgrade.timing import NO_DEADLINE, in_time
 
 SAME_SIZE_MM = 0.01
+MAX_ENUMERATED = 3000  # With no more combinations than this, all are tried.
 Genes = NDArray[np.int16]  # One design, or one in each row.
 Option = NewPipe | Booster | Tank | None  # None keeps things as they are.
 
 
 class DesignSpace:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, breaks_a_limit_today: bool = True, deadline: Deadline = NO_DEADLINE) -> None:
         self.problem, self.pipes = problem, problem.candidate_pipes
+        # A narrower pipe can only serve to hold water back, for others' sake or to keep a limit. Where today's
+        # network keeps the limits, that is too seldom of use to be worth a large search's time.
+        is_small = (len(problem.catalogue) + 1) ** len(self.pipes) <= MAX_ENUMERATED
+        self._may_narrow = problem.allow_deficits or (problem.has_limits and (breaks_a_limit_today or is_small))
         self.pipe_options = [self._sizes(pipe) for pipe in self.pipes]
-        self.boosters = self._boosters() if problem.boosters.sites else []
+        self.boosters = self._boosters(deadline) if problem.boosters.sites else []
         tanks = problem.tanks
         self.tanks = [
             [
@@ -43,6 +51,14 @@ class DesignSpace:
         for gene, (pipe, sizes) in enumerate(zip(self.pipes, self.pipe_options, strict=True)):
             self.diameters_mm[gene, : len(sizes)] = [self._diameter_mm(pipe, size) for size in sizes]
         self.cheapest: Genes = self.costs.argmin(axis=1).astype(np.int16)
+
+    @cached_property
+    def every_design(self) -> Genes | None:
+        """None if there are too many to try them all."""
+        counts = [len(options) for options in self.options]
+        if prod(counts) > MAX_ENUMERATED:
+            return None
+        return np.array(list(product(*map(range, counts))), dtype=np.int16)
 
     def max_genes_at(self, level: int) -> Genes:
         return np.where(self.levels <= level, self.max_genes, 0).astype(np.int16)
@@ -68,8 +84,7 @@ class DesignSpace:
         """A pipe's options, keeping it among them, in order of diameter so that a step of one is a small change."""
         problem = self.problem
         may_keep = problem.allow_keep and not (pipe.is_placeholder and self._needs_placeholders)
-        # A narrower pipe can only serve to hold water back, for others' sake or to keep a ceiling.
-        may_narrow = not may_keep or problem.allow_deficits or problem.max_pressure_m
+        may_narrow = not may_keep or self._may_narrow
         options: list[NewPipe | None] = [None] if may_keep else []
         for index, size in enumerate(problem.catalogue):
             is_narrower = size.diameter_mm <= pipe.diameter_mm - SAME_SIZE_MM
@@ -83,7 +98,7 @@ class DesignSpace:
     def _needs_placeholders(self) -> bool:
         return bool(self.problem.pipes.behind_placeholders())
 
-    def _boosters(self) -> list[list[Booster]]:
+    def _boosters(self, deadline: Deadline) -> list[list[Booster]]:
         """The options at each booster site."""
         problem = self.problem
         widest_mm = max(size.diameter_mm for size in problem.catalogue)
@@ -91,7 +106,7 @@ class DesignSpace:
             for pipe in self.pipes:
                 if pipe.is_placeholder and self._needs_placeholders:
                     engine.set_diameter(engine.links[pipe.id], widest_mm)
-            flows_m3h = peak_state(engine, problem.hours).flow_m3h
+            flows_m3h = peak_state(engine, problem.hours, deadline).flow_m3h
         return [self._boosters_on(site, float(flows_m3h[engine.links[site]])) for site in problem.boosters.sites]
 
     def _boosters_on(self, site: str, peak_m3h: float) -> list[Booster]:
@@ -109,11 +124,11 @@ class DesignSpace:
         return options
 
 
-def peak_state(engine: Engine, hours: float) -> State:
+def peak_state(engine: Engine, hours: float, deadline: Deadline = NO_DEADLINE) -> State:
     """The moment of most demand, were it all met. Raises UnsolvedError."""
     engine.drive_by_pressure(None)
     engine.set_period(hours)
-    states = (state for _, _, state in engine.run())
+    states = (state for _, _, state in in_time(engine.run(), deadline))
     with suppress(UnsolvedError):
         return max(states, key=lambda state: state.wanted_m3h.sum())
     engine.set_period(0)  # Meeting all demand may empty the tanks.

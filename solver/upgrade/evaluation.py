@@ -2,34 +2,48 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.hydraulics.engine import TRIALS, Engine, Floats, State, UnsolvedError
 from solver.hydraulics.totals import TRICKLE_M3H
+from solver.monitor import Deadline
 from solver.upgrade import building
 from solver.upgrade.design_space import DesignSpace, Genes
-from solver.upgrade.files import Design
+from solver.upgrade.limits import Limits
 from solver.upgrade.scoring import score
-from solver.upgrade.verify import Allowances
+from solver.upgrade.timing import NO_DEADLINE, in_time
+from solver.upgrade.verify import Allowances, DesignTotals
 
-# The columns of a design's metrics. The last two are in metres: of all broken limits, and of pressure lacking.
-COST, SCORE, VIOLATION, SHORTFALL = range(4)
+# The columns of a design's metrics. The violation of all rules and the shortfall of pressure are in metres.
+COST, SCORE, VIOLATION, SHORTFALL, UNIFORMITY, RESILIENCE = range(6)
 UNUSABLE = 1e9  # The violation and shortfall of a design whose hydraulics cannot be solved.
+UNSOLVED = (UNUSABLE, -1.0, UNUSABLE, UNUSABLE, -UNUSABLE, -UNUSABLE)
 LEVEL_TOLERANCE_M = 0.01
 BYPASS_MM = 2000  # Wide enough to lose no head where no booster is built.
-# Its hours; each node's head, wanted, delivered and outgoing flow; and each pump's flow.
+# Its hours; each node's head, wanted, delivered and outgoing flow; and each link's flow.
 Moment = tuple[float, Floats, Floats, Floats, Floats, Floats]
 
 
+class Trace(NamedTuple):
+    worst: State  # The moment of least pressure.
+    lowest_m: Floats  # At each customer; inf at other nodes.
+    highest_m: Floats
+    peak_flow_m3h: Floats
+
+
 class DesignEvaluator:
-    def __init__(self, space: DesignSpace, allowed: Allowances) -> None:
+    def __init__(self, space: DesignSpace, allowed: Allowances, deadline: Deadline = NO_DEADLINE) -> None:
+        self._deadline = deadline
         self.space, self.problem = space, space.problem
         editor = building.base_network(self.problem)
         editor.coarsen_patterns()
         switches: list[list[str]] = []  # For each site, the link that each of its options opens.
+        outlets = []
         for options in space.boosters:
             ends = building.split_pipe_for_booster(editor, options[0])
+            outlets.append(ends[1])
             bypass = editor.add_pipe("bypass", *ends, BYPASS_MM)
             switches.append([bypass, *(building.add_pump(editor, booster, *ends) for booster in options)])
         switches += [["", *(building.add_tank(editor, tank) for tank in options)] for options in space.tanks]
@@ -37,6 +51,7 @@ class DesignEvaluator:
         engine.drive_by_pressure(self.problem.required_pressure_m)
         if self.problem.hours:
             engine.set_convergence(1e-4, TRIALS)  # Good to a millimetre, and a third quicker.
+        self._limits = Limits(space, engine, allowed, outlets)
         self._switches = [[engine.links.get(name, -1) for name in names] for names in switches]
         self.links = [engine.links[pipe.id] for pipe in space.pipes]
         self._option_diameters_mm = space.diameters_mm.tolist()
@@ -63,18 +78,22 @@ class DesignEvaluator:
         self._pipes_at_node = np.array([own + [len(pipes)] * (widest - len(own)) for own in around])
         self._pipe_counts = np.array([max(1, len(own)) for own in around])
 
-    def allow_for_peaks(self, today: Design) -> None:
-        """Hourly means hide short peaks, so ask for as much more pressure as they hide today."""
-        if self.problem.allow_keep and today.min_pressure_m is not None and self.problem.pipes.pattern_step_h < 1:
+    def allow_for_peaks(self, today: DesignTotals) -> None:
+        """Hourly means hide short peaks, so tighten each rule by as much as they hide today."""
+        lowest_m = today.service.min_pressure_m
+        as_today = self.space.cheapest
+        if lowest_m is not None and self.problem.pipes.pattern_step_h < 1 and self.space.bill(as_today).builds_nothing:
             with suppress(UnsolvedError):
-                self._margin_m = max(0.0, float(self.trace(self.space.cheapest)[1].min()) - today.min_pressure_m)
+                hourly = self.trace(as_today)
+                self._margin_m = max(0.0, float(hourly.lowest_m.min()) - lowest_m)
+                self._limits.allow_for_peaks(today, hourly.highest_m, hourly.peak_flow_m3h)
 
     def evaluate(self, designs: Genes, is_over: Callable[[], bool]) -> Floats:
         """A row of metrics for each design, stopping short once `is_over` says that the time is up."""
         moments: list[Moment] = []
         first_rows, solved = [], []
         for genes in designs:
-            if self._hours and is_over():
+            if (self._hours and is_over()) or self._deadline.passed:
                 break
             try:
                 design_moments = self._simulate(genes)
@@ -84,19 +103,25 @@ class DesignEvaluator:
                 solved.append(True)
                 first_rows.append(len(moments))
                 moments += design_moments
-        metrics = np.tile([0, -1, UNUSABLE, UNUSABLE], (len(solved), 1))
+        metrics = np.tile(UNSOLVED, (len(solved), 1))
         metrics[:, COST] = self.space.cost_of(designs[: len(solved)])
         if moments:
             rows = np.flatnonzero(solved)
             metrics[rows, SCORE:] = self._measure(designs[rows], moments, np.array(first_rows))
         return metrics
 
-    def trace(self, genes: Genes) -> tuple[State, Floats]:
-        """The moment of least pressure, and each customer's lowest (inf for other nodes). Raises UnsolvedError."""
+    def trace(self, genes: Genes) -> Trace:
+        """Raises UnsolvedError."""
         self._apply(genes)
-        states = [state for _, step_h, state in self.engine.run() if step_h or not self._hours]
-        pressures_m = np.array([np.where(s.wanted_m3h > 0, s.head_m - self.engine.elevation_m, np.inf) for s in states])
-        return states[int(pressures_m.min(axis=1).argmin())], pressures_m.min(axis=0) - self._margin_m
+        states = [state for _, step_h, state in in_time(self.engine.run(), self._deadline) if step_h or not self._hours]
+        pressures_m = np.array([state.head_m for state in states]) - self.engine.elevation_m
+        served_m = np.where([state.wanted_m3h > 0 for state in states], pressures_m, np.inf)
+        return Trace(
+            states[int(served_m.min(axis=1).argmin())],
+            served_m.min(axis=0) - self._margin_m,
+            pressures_m.max(axis=0),
+            np.abs([state.flow_m3h for state in states]).max(axis=0) * self._limits.peak_factors,
+        )
 
     def _apply(self, genes: Genes) -> None:
         engine, pipe_count = self.engine, len(self.links)
@@ -119,21 +144,21 @@ class DesignEvaluator:
         engine = self.engine
         if self._hours:
             return [
-                (step_h, s.head_m, s.wanted_m3h, s.delivered_m3h, s.outflow_m3h, s.flow_m3h[engine.pumps])
-                for _, step_h, s in engine.run()
+                (step_h, s.head_m, s.wanted_m3h, s.delivered_m3h, s.outflow_m3h, s.flow_m3h)
+                for _, step_h, s in in_time(engine.run(), self._deadline)
             ]
         engine.solve()
         if self._wanted_m3h is None:
             self._wanted_m3h = engine.state().wanted_m3h
-        pumped_m3h = engine.flows_m3h()[engine.pumps] if len(engine.pumps) else engine.pumps
-        return [(1.0, engine.heads_m(), self._wanted_m3h, engine.delivered_m3h(), engine.outflows_m3h(), pumped_m3h)]  # type: ignore[list-item]
+        flows_m3h = engine.flows_m3h() if len(engine.pumps) or self.problem.max_velocity_ms else np.zeros(0)
+        return [(1.0, engine.heads_m(), self._wanted_m3h, engine.delivered_m3h(), engine.outflows_m3h(), flows_m3h)]
 
     def _measure(self, designs: Genes, moments: list[Moment], first_rows: np.ndarray) -> Floats:
-        """Score, violation and shortfall of all designs at once. `first_rows` says where each one's moments start."""
+        """All metrics but the cost, of all designs at once. `first_rows` says where each one's moments start."""
         problem = self.problem
         engine = self.engine
         required_m = self.problem.required_pressure_m
-        hours, heads_m, wanted_m3h, delivered_m3h, outflow_m3h, pumped_m3h = (
+        hours, heads_m, wanted_m3h, delivered_m3h, outflow_m3h, flows_m3h = (
             np.array(column) for column in zip(*moments, strict=True)
         )
 
@@ -159,6 +184,7 @@ class DesignEvaluator:
             np.maximum(-wanted_m3h, 0),
             np.where(engine.is_tank, np.maximum(-outflow_m3h, 0), -outflow_m3h),
         )
+        pumped_m3h = flows_m3h[:, engine.pumps]
         lifts_m = heads_m[:, engine.ends[engine.pumps]] - heads_m[:, engine.starts[engine.pumps]]
         power = total(given_m3h * heads_m).sum(axis=1) + total(pumped_m3h * lifts_m).sum(axis=1)
         surplus = total(delivered_m3h * (pressures_m - required_m))
@@ -173,8 +199,7 @@ class DesignEvaluator:
         scores = score(problem.weights, shortfall == 0, uniformity, supplied, resilience, lack)
 
         violation = np.zeros(len(designs)) if problem.allow_deficits else shortfall.copy()
-        if problem.max_pressure_m:
-            violation += np.maximum(-lowest(-pressures_m, wants) - problem.max_pressure_m, 0).sum(axis=1)
+        violation += self._limits.excess(designs, first_rows, hours, pressures_m, flows_m3h, outflow_m3h)
         if self._suctions:
             is_built = designs[:, len(self.links) :][:, : len(self._suctions)] > 0
             suctions_m = lowest(pressures_m, engine.is_junction)[:, self._suctions]
@@ -184,7 +209,7 @@ class DesignEvaluator:
         if self._old_tanks:
             final_heads_m = heads_m[np.append(first_rows[1:], len(heads_m)) - 1][:, self._old_tanks]
             violation += np.maximum(self._final_heads_m - LEVEL_TOLERANCE_M - final_heads_m, 0).sum(axis=1)
-        return np.nan_to_num(np.column_stack([scores, violation, shortfall]), nan=UNUSABLE)
+        return np.nan_to_num(np.column_stack([scores, violation, shortfall, uniformity, resilience]), nan=UNUSABLE)
 
     def _diameter_uniformity(self, designs: Genes) -> Floats:
         """Prasad and Park's weight: the mean over the largest diameter of a node's pipes."""

@@ -10,12 +10,15 @@ from solver.hydraulics.files.pipes import Link
 from solver.hydraulics.files.units import GRAVITY_KN_M3
 from solver.hydraulics.measures import Service
 from solver.hydraulics.problem import Id, PipeProblem, Pressure, read_pipe_problem, unknown_ids
+from solver.hydraulics.sources import Source
 from solver.messages import say
 from solver.schema import Amount, Count, Currency, Finding, Number, Outcome, Part, Positive, Record, repeats
 
 FORMAT: Final = "tandeo.upgrade/1"
 MAX_CANDIDATES = 5000
 MAX_SITES = 20
+DRY_FRACTION = 0.005  # Of its demand. A junction with less gets nothing worth the name.
+WORTHWHILE_SCORE = 0.025  # A smaller gain is no reason to build where all are served: 0.05 of resilience, by default.
 LEVELS = PIPES, BOOSTERS, TANKS = (1, 2, 3)  # What may be built. Each level also allows those before it.
 Exponent = Annotated[Number, Field(ge=-3, le=3)]
 Sites = Annotated[tuple[Id, ...], Field(max_length=MAX_SITES)]
@@ -78,6 +81,8 @@ class Problem(PipeProblem):
     format: Literal["tandeo.upgrade/1"]
     required_pressure_m: Pressure
     max_pressure_m: Pressure | None = None
+    max_velocity_ms: Annotated[Number, Field(ge=0.1, le=100)] | None = None
+    sources: Annotated[tuple[Source, ...], Field(max_length=3000)] = ()
     allow_keep: StrictBool = True
     allow_deficits: StrictBool = False
     catalogue: Annotated[tuple[Size, ...], Field(min_length=1, max_length=40)]
@@ -97,6 +102,14 @@ class Problem(PipeProblem):
     @property
     def hours(self) -> float:
         return 24.0 if self.tanks.sites else self.pipes.study_period_h
+
+    @property
+    def limited_sources(self) -> list[Source]:
+        return [source for source in self.sources if source.yield_m3(24) is not None or source.max_m3h is not None]
+
+    @property
+    def has_limits(self) -> bool:
+        return bool(self.max_pressure_m or self.max_velocity_ms or self.limited_sources)
 
     @property
     def levels(self) -> list[int]:
@@ -138,6 +151,10 @@ class Bill(Record):
     tanks: list[Tank] = []
 
     @property
+    def builds_nothing(self) -> bool:
+        return not (self.new_pipes or self.boosters or self.tanks)
+
+    @property
     def level(self) -> int:
         if self.tanks:
             return TANKS
@@ -153,6 +170,15 @@ class Design(Bill, Service):
     diameters_mm: dict[str, float]  # Of every candidate pipe, new or kept.
     pressures_m: list[float | None]  # The lowest at each junction, in the order of the file.
     best_at: list[int] = []  # The levels on whose front it lies.
+    max_pressure_m: float | None = None  # Over all junctions, with a booster's outlet among them.
+    max_pressure_at: str | None = None
+    max_velocity_ms: float | None = None  # Over all pipes, with a tank's riser among them.
+    max_velocity_in: str | None = None
+    drawn_m3_day: dict[str, float] = {}  # By source.
+    supplied_fractions: list[float | None] = []  # Of each junction's demand, in the order of the file.
+
+    def resilience_by(self, index: str) -> float | None:
+        return self.network_resilience if index == "network" else self.resilience
 
 
 class Result(Outcome):
@@ -160,9 +186,18 @@ class Result(Outcome):
     today: Design | None = None
     front: list[Design] = []  # The cheapest first.
     lower_levels: list[Design] = []  # Best only with fewer kinds of works.
+    recommended: int | None = None  # The design that the answer speaks of, counted from 1 in `front`.
+    trade_off: list[Design] = []  # Equity against resilience, the most equal first.
+    trade_off_budget: float | None = None  # The most that those designs cost.
     hours: float = 0.0
     evaluations: int = 0
     search_seconds: float = 0.0
+
+    @property
+    def designs(self) -> list[Design]:
+        """Each design once. Its number is its place here, from 1."""
+        by_cost = [*self.front, *self.lower_levels]
+        return by_cost + [design for design in self.trade_off if not design.best_at]
 
     @property
     def knee(self) -> Design:
@@ -170,8 +205,24 @@ class Result(Outcome):
         designs = [design for design in self.front if design.serves_all] or self.front
         return next(d for d in designs if d.score >= 0.1 * designs[0].score + 0.9 * designs[-1].score - 1e-12)
 
-    def best_for(self, budget: float) -> Design | None:
-        return next((design for design in reversed(self.front) if design.cost <= budget), None)
+    def choose(self, budget: float | None) -> Design:
+        """The best within the budget, or failing that the cheapest. With no budget, the least that must be built."""
+        if budget is not None:
+            return next((design for design in reversed(self.front) if design.cost <= budget), self.front[0])
+        serving = next((design for design in self.front if design.serves_all), None)
+        if serving and (serving.cost or self.knee.score < serving.score + WORTHWHILE_SCORE):
+            return serving
+        return self.knee
+
+    def advised(self, budget: float | None) -> Design:
+        """The design that was billed when the study ran, given the problem's budget."""
+        if self.recommended is not None:
+            return self.front[self.recommended - 1]
+        if budget is not None:
+            return self.choose(budget)
+        # Results without that key were billed by this rule, and must keep their bill.
+        first = next((design for design in self.front if design.serves_all), self.front[-1])
+        return first if first.cost else self.knee
 
 
 def read_problem(data: Any) -> Problem:
@@ -189,6 +240,9 @@ def _findings(problem: Problem) -> Iterator[Finding]:
         ids: list[tuple[Path, str]] = [((*path, index), name) for index, name in enumerate(names)]
         yield from unknown_ids(pipes, kind, ids)
         yield from repeats(ids)
+    sources: list[tuple[Path, str]] = [(("sources", i, "node"), own.node) for i, own in enumerate(problem.sources)]
+    yield from unknown_ids(pipes, "source", sources)
+    yield from repeats(sources)
     yield from repeats(
         (("catalogue", i, "diameter_mm"), (s.diameter_mm, s.roughness)) for i, s in enumerate(problem.catalogue)
     )

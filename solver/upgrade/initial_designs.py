@@ -11,6 +11,7 @@ from solver.upgrade.cheapest import trim
 from solver.upgrade.design_space import Genes
 from solver.upgrade.evaluation import SCORE, SHORTFALL, VIOLATION
 from solver.upgrade.files import PIPES
+from solver.upgrade.limits import carried_m3h
 
 FRICTION_EXPONENT = 4.87  # Head loss goes with the diameter to minus this power.
 # Multiples of a typical price of head. The coarse steps come first, in case the effort runs out.
@@ -38,7 +39,7 @@ def size_by_energy(archive: SearchArchive, base: Genes, until_effort: float) -> 
         return
     with suppress(UnsolvedError):
         widest = np.where(archive.space.levels == PIPES, archive.space.max_genes, base).astype(np.int16)
-        start, _ = archive.trace(widest)
+        start = archive.trace(widest).worst
         demands = np.maximum(start.wanted_m3h, 0) / max(start.wanted_m3h.sum(), 1e-9)
         # What a metre would be worth if the whole budget bought the required pressure.
         scale = float(archive.space.cost_of(widest[None])[0] + 1) / archive.evaluator.problem.required_pressure_m
@@ -54,15 +55,20 @@ def _size_until_served(
 ) -> None:
     required_m = archive.evaluator.problem.required_pressure_m
     surcharges = np.zeros(len(prices))
-    lowest_m = None
+    trace = None
+    least = np.zeros_like(genes)  # The narrowest option of each pipe that has not been found too fast.
     for step in range(MAX_SIZING_STEPS):
         before = genes
-        genes = _sized(archive, genes, state, prices + surcharges)
-        if lowest_m is None or (genes != before).any():
-            state, lowest_m = archive.trace(genes)
+        genes = _sized(archive, genes, state, prices + surcharges, least)
+        if trace is None or (genes != before).any():
+            trace = archive.trace(genes)
+        state, lowest_m = trace.worst, trace.lowest_m
+        slowed = _slowed(archive, genes, trace.peak_flow_m3h)
+        least = np.where(slowed > genes, slowed, least)
         archive.evaluate(genes[None])
         lack = np.clip((required_m - lowest_m) / required_m, -0.3, 1) * np.isfinite(lowest_m)
-        if archive.effort_used >= until_effort or (step >= 2 and not surcharges.any() and lack.max() <= 0):
+        is_settled = step >= 2 and not surcharges.any() and lack.max() <= 0 and (slowed == genes).all()
+        if archive.effort_used >= until_effort or is_settled:
             return
         # The price of head rises at the junctions that are short, and falls back at those with some to spare.
         is_short = lack > 0
@@ -71,7 +77,7 @@ def _size_until_served(
         surcharges = np.where(is_short, raised, surcharges * (1 + lack))
 
 
-def _sized(archive: SearchArchive, genes: Genes, state: State, prices: Floats) -> Genes:
+def _sized(archive: SearchArchive, genes: Genes, state: State, prices: Floats, least: Genes) -> Genes:
     space = archive.space
     engine = archive.evaluator.engine
     links = archive.evaluator.links
@@ -80,8 +86,38 @@ def _sized(archive: SearchArchive, genes: Genes, state: State, prices: Floats) -
     ratios = space.diameters_mm[pipes, genes[pipes]][:, None] / space.diameters_mm
     loss_cost = marginal_value_of_head(engine, state, prices)[links] * lost_m
     sized = genes.copy()
-    sized[pipes] = (space.costs[pipes] + loss_cost[:, None] * ratios**FRICTION_EXPONENT).argmin(axis=1)
+    costs = space.costs[pipes] + loss_cost[:, None] * ratios**FRICTION_EXPONENT
+    sized[pipes] = np.where(np.arange(costs.shape[1]) < least[pipes, None], np.inf, costs).argmin(axis=1)
     return sized
+
+
+def slow_down(archive: SearchArchive, genes: Genes, until_effort: float) -> None:
+    """Widen only the pipes that run too fast in this design, until none does."""
+    if not archive.space.problem.max_velocity_ms:
+        return
+    with suppress(UnsolvedError):
+        while archive.effort_used < until_effort:
+            before, genes = genes, _slowed(archive, genes, archive.trace(genes).peak_flow_m3h)
+            if (genes == before).all():
+                break
+        archive.evaluate(genes[None])
+
+
+def mend_the_best(archive: SearchArchive, level: int, until_effort: float) -> None:
+    """Opening a bottleneck speeds up the pipes around it, and chance seldom widens just those as well."""
+    while archive.effort_used < until_effort and (genes := archive.take_one_to_mend(level)) is not None:
+        slow_down(archive, genes, until_effort)
+
+
+def _slowed(archive: SearchArchive, genes: Genes, peak_flow_m3h: Floats) -> Genes:
+    """The design with each pipe widened, as far as it can be, to carry its peak within the velocity limit."""
+    space, links = archive.space, archive.evaluator.links
+    slowed = genes.copy()
+    if limit_ms := space.problem.max_velocity_ms:
+        fits = carried_m3h(space.diameters_mm, limit_ms) >= peak_flow_m3h[links, None]
+        needed = np.where(fits.any(axis=1), fits.argmax(axis=1), space.max_genes[: len(links)])
+        slowed[: len(links)] = np.maximum(genes[: len(links)], needed)
+    return slowed
 
 
 def add_devices(archive: SearchArchive, level: int, until_effort: float) -> None:

@@ -25,11 +25,16 @@ def score(
     return (weights.uniformity * equity + weights.resilience * reliability) / (weights.uniformity + weights.resilience)
 
 
-def non_dominated(costs: ArrayLike, scores: ArrayLike) -> NDArray[np.intp]:
+def non_dominated(costs: ArrayLike, scores: ArrayLike, least_gain: float = 1e-9) -> NDArray[np.intp]:
     """The indices of the Pareto front, the cheapest first: designs that score more than every cheaper one."""
     order = np.lexsort(np.array([np.negative(scores), costs]))
     ranked = np.asarray(scores)[order]
-    return order[ranked > np.maximum.accumulate(np.append(-np.inf, ranked[:-1])) + 1e-9]
+    return order[ranked > np.maximum.accumulate(np.append(-np.inf, ranked[:-1])) + least_gain]
+
+
+def most_equal_first(uniformities: ArrayLike, resiliences: ArrayLike) -> NDArray[np.intp]:
+    """The indices of the designs that no other beats on both. Rounding keeps the engine's noise from making a trade."""
+    return non_dominated(-np.round(np.asarray(uniformities), 4), np.round(np.asarray(resiliences), 4))
 
 
 def thinned(costs: NDArray[np.float64], scores: NDArray[np.float64], max_count: int) -> list[int]:

@@ -1,13 +1,16 @@
-"""What an upgrade study says."""
+"""What an upgrade study says of its search, and of why it found no design."""
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from solver.hydraulics import findings
-from solver.hydraulics.measures import percent_met
-from solver.hydraulics.totals import SimulationTotals
 from solver.messages import Message, Value, say
-from solver.upgrade.files import Boosters, Design, Problem, Result, Tanks
-from solver.upgrade.verify import Allowances, drains_a_tank
+from solver.upgrade.archive import SearchArchive
+from solver.upgrade.files import Boosters, Problem, Result, Tanks
+from solver.upgrade.verify import TOLERANCE_M, Allowances, Breach, DesignTotals, breaches, drains_a_tank
+
+DESIGNS_PER_CHOICE = 5
 
 
 def impossibility(problem: Problem) -> Message | None:
@@ -31,86 +34,91 @@ def impossibility(problem: Problem) -> Message | None:
     return None
 
 
-def cheapest(problem: Problem, cost: float) -> Message:
-    if not cost:
-        return say("Every junction already has %(required)s m.", required=problem.required_pressure_m)
-    return say(
-        "The cheapest design found that gives every junction %(required)s m costs %(currency)s %(cost)s.",
-        required=problem.required_pressure_m,
-        currency=problem.currency,
-        cost=round(cost),
-    )
-
-
-def none_serves_all(problem: Problem) -> Message:
-    return say("No design was found that gives every junction %(required)s m.", required=problem.required_pressure_m)
-
-
-def answer(problem: Problem, result: Result) -> Iterator[Message]:
-    full = [design for design in result.front if design.serves_all]
-    last = result.knee
-    yield cheapest(problem, full[0].cost) if full else none_serves_all(problem)
-    if problem.budget is not None:
-        yield _within_budget(problem, result.best_for(problem.budget))
-    elif len(full) > 1:
-        yield say(
-            "For %(currency)s %(cost)s, resilience is %(high)s instead of %(low)s.",
-            currency=problem.currency,
-            cost=round(last.cost),
-            low=round(full[0].resilience or 0, 3),
-            high=round(last.resilience or 0, 3),
-        )
-    elif not full:
-        yield say(
-            "For %(currency)s %(cost)s, %(percent)s%% of demand is met.",
-            currency=problem.currency,
-            cost=round(last.cost),
-            percent=percent_met(last.supplied_fraction or 0),
-        )
-
-
-def _within_budget(problem: Problem, best: Design | None) -> Message:
-    budget: dict[str, Value] = {"currency": problem.currency, "budget": round(problem.budget or 0)}
-    if best is None:
-        return say("No design found costs %(currency)s %(budget)s or less.", **budget)
-    if best.serves_all:
-        resilience = round(best.resilience or 0, 3)
-        return say("Within %(currency)s %(budget)s, resilience can be %(resilience)s.", resilience=resilience, **budget)
-    return say(
-        "Within %(currency)s %(budget)s, %(percent)s%% of demand can be met, with a lowest pressure of %(pressure)s m.",
-        percent=percent_met(best.supplied_fraction or 0),
-        pressure=round(best.min_pressure_m or 0, 1),
-        **budget,
-    )
-
-
-def none_found(problem: Problem, nearest: SimulationTotals | None, allowed: Allowances) -> Iterator[Message]:
+def none_found(problem: Problem, nearest: DesignTotals | None, allowed: Allowances) -> Iterator[Message]:
     yield say("No design was found that keeps every rule.")
     if nearest is None:
         return
     service = nearest.service
-    highest_m = float(nearest.highest_m[nearest.is_customer].max(initial=0))
     if service.uniformity is None:
         yield say("Even the nearest delivers no water. Look in EPANET at the pumps, valves and controls.")
-    elif (service.min_pressure_m or 0) < problem.required_pressure_m and not problem.allow_deficits:
+        return
+    reasons = [_broken_by_the_nearest(breach) for breach in breaches(problem, nearest, allowed)]
+    if (service.min_pressure_m or 0) < problem.required_pressure_m - TOLERANCE_M and not problem.allow_deficits:
         yield say(
             "The nearest leaves junction %(junction)s with %(pressure)s m. Allow deficits, or add larger sizes, more "
             "pipes or a booster site near it.",
             junction=service.min_pressure_at or "",
             pressure=round(service.min_pressure_m or 0, 1),
         )
-    elif problem.max_pressure_m and highest_m > problem.max_pressure_m:
-        yield say(
-            "The nearest reaches %(pressure)s m. Raise the highest pressure allowed.", pressure=round(highest_m, 1)
-        )
     elif drains_a_tank(nearest, allowed):
         yield say("The nearest drains a tank. Allow larger tanks, larger sizes or more pipes.")
-    else:
+    elif not reasons:
         yield say("The nearest drives a pump past its curve, or leaves a booster no water to draw. Choose other sites.")
+    yield from reasons
+
+
+def _broken_by_the_nearest(breach: Breach) -> Message:
+    values = _values(breach)
+    match breach.kind:
+        case "pressure":
+            return say(
+                "The nearest puts %(value)s m on junction %(place)s, over the limit of %(limit)s m. Raise the limit, "
+                "or choose a booster site beyond it.",
+                **values,
+            )
+        case "velocity":
+            return say(
+                "The nearest runs at %(value)s m/s in pipe %(place)s, over the limit of %(limit)s m/s. Raise the "
+                "limit, or let that pipe be replaced by a larger size.",
+                **values,
+            )
+        case "yield":
+            return say(
+                "The nearest draws %(value)s m³ a day from %(place)s, which yields %(limit)s. Let the pipes from "
+                "another source be replaced, or lower the demand.",
+                **values,
+            )
+    return say(
+        "The nearest draws %(value)s m³/h from %(place)s, which gives at most %(limit)s. Add a tank site, or let the "
+        "pipes from another source be replaced.",
+        **values,
+    )
+
+
+def broken_today(breach: Breach) -> Message:
+    values = _values(breach)
+    match breach.kind:
+        case "pressure":
+            return say("Today junction %(place)s reaches %(value)s m, over the limit of %(limit)s m.", **values)
+        case "velocity":
+            return say("Today pipe %(place)s runs at %(value)s m/s, over the limit of %(limit)s m/s.", **values)
+        case "yield":
+            return say("Today the pipes draw %(value)s m³ a day from %(place)s, which yields %(limit)s.", **values)
+    return say("Today the pipes draw %(value)s m³/h from %(place)s, which gives at most %(limit)s.", **values)
+
+
+def _values(breach: Breach) -> dict[str, Value]:
+    places = 2 if breach.kind == "velocity" else 1
+    return {"place": breach.place, "value": round(breach.value, places), "limit": round(breach.limit, 2)}
+
+
+def little_searched(archive: SearchArchive) -> Message | None:
+    """With too few designs for each choice, a bill is likely to hold works that it could do without."""
+    space = archive.space
+    if space.every_design is None:
+        enough = DESIGNS_PER_CHOICE * int(np.count_nonzero(space.max_genes))
+    else:
+        enough = len(space.every_design)
+    if archive.evaluation_count >= enough:
+        return None
+    return say(
+        "Only %(count)s designs were tried, so much cheaper ones may exist. Search for longer, or choose fewer pipes.",
+        count=archive.evaluation_count,
+    )
 
 
 def warnings(problem: Problem, result: Result) -> Iterator[Message]:
-    designs = [*result.front, *result.lower_levels]
+    designs = result.designs
     if (problem.boosters.cost == Boosters().cost and any(design.boosters for design in designs)) or (
         problem.tanks.cost == Tanks().cost and any(design.tanks for design in designs)
     ):
@@ -132,14 +140,19 @@ def describe(problem: Problem, result: Result) -> str:
         "",
         *result.described(),
         "",
-        "          Cost  Lowest m  Supplied  Uniformity  Todini  Boosters  Tanks",
+        "          Cost  Lowest m  Supplied  Uniformity  Todini  Highest m  Fastest m/s  Boosters  Tanks",
     ]
-    for d in (*result.front[: -1 : len(result.front) // 25 + 1], *result.front[-1:]):
+    for number, d in enumerate(result.front, 1):
+        is_advised = number == result.recommended
+        if (number - 1) % (len(result.front) // 25 + 1) and number < len(result.front) and not is_advised:
+            continue
         resilience = f"{d.resilience or 0:6.4f}" if d.serves_all else "     -"
         service = (
             f"{d.min_pressure_m or 0:8.2f}  {d.supplied_fraction or 0:8.1%}  {d.uniformity or 0:10.4f}  {resilience}"
         )
-        lines.append(f"{d.cost:14,.0f}  {service}  {len(d.boosters):8}  {len(d.tanks):5}")
+        peaks = f"{d.max_pressure_m or 0:9.1f}  {d.max_velocity_ms or 0:11.2f}"
+        mark = "  <- the answer" if is_advised else ""
+        lines.append(f"{d.cost:14,.0f}  {service}  {peaks}  {len(d.boosters):8}  {len(d.tanks):5}{mark}")
     return "\n".join(
         [*lines, f"{len(result.front)} designs on the front; {result.evaluations:,} tried in {result.seconds:.1f} s"]
     )

@@ -156,7 +156,8 @@ def test_no_design_drives_a_pump_past_its_curve():
 
 
 def test_the_answer_says_what_the_budget_buys():
-    assert "Within $ 1, 9" in said(outcome(lane(required_pressure_m=7, allow_deficits=True, budget=1)).answer)
+    answer = said(outcome(lane(required_pressure_m=7, allow_deficits=True, budget=1)).answer)
+    assert "within $ 1 costs $ 0. It meets 9" in answer
 
 
 def test_an_upgrade_shows_nothing_on_the_word_of_its_search(monkeypatch):

@@ -4,7 +4,6 @@ from contextlib import suppress
 from functools import cached_property
 
 from django.http import Http404, QueryDict
-from django.utils.translation import gettext as _
 
 from display.numbers import parse_number
 from planner.runs.models import Run
@@ -12,15 +11,20 @@ from planner.studies.common.report import money
 from solver.upgrade.files import Design, Problem, Result
 
 
+def chosen_design(run: Run, choices: QueryDict) -> Design:
+    """The one design that the page, the PDF and design.inp speak of for this query. Raises Http404 if there is none."""
+    return Designs(run, choices).chosen
+
+
 class Designs:
     def __init__(self, run: Run, choices: QueryDict) -> None:
         self.problem = Problem.model_validate(run.problem)
         self.result = Result.model_validate(run.result)
-        self.all = [*self.result.front, *self.result.lower_levels]  # A design's number is its place here, from 1.
-        self.budget = None if "design" in choices else self.problem.budget
-        self.budget_error = ""
+        self.all = self.result.designs
         self._asked = str(choices.get("design", ""))
-        if typed := str(choices.get("budget", "")).strip():
+        self.budget = None if self._asked else self.problem.budget  # The one that the design is chosen for.
+        self.budget_error = ""
+        if not self._asked and (typed := str(choices.get("budget", "")).strip()):
             try:
                 self.budget = parse_number(typed)
             except ValueError as error:
@@ -28,34 +32,30 @@ class Designs:
 
     @cached_property
     def chosen(self) -> Design:
+        if not self.result.front:
+            raise Http404
         if self._asked:
             with suppress(KeyError):
                 return {str(number): design for number, design in enumerate(self.all, 1)}[self._asked]
             raise Http404
-        front = self.result.front
-        if self.budget is not None:
-            return self.result.best_for(self.budget) or front[0]
-        first = next((design for design in front if design.serves_all), front[-1])
-        return first if first.cost else self.result.knee
+        if self.budget == self.problem.budget:
+            return self.result.advised(self.budget)
+        return self.result.choose(self.budget)
 
-    @property
+    @cached_property
     def number(self) -> int:
-        return self.all.index(self.chosen) + 1
+        return self.number_of(self.chosen)
 
-    @property
-    def why(self) -> str:
-        if self.budget is None or self._asked:
-            return ""
-        budget = {"budget": self.money(self.budget)}
-        if self.chosen.cost > self.budget:
-            return (
-                _(
-                    "No design found costs %(budget)s or less. This is the cheapest. With deficits allowed there "
-                    "would be cheaper ones."
-                )
-                % budget
-            )
-        return _("This is the best design found within %(budget)s.") % budget
+    def number_of(self, design: Design) -> int:
+        return self._numbers.get(id(design)) or self.all.index(design) + 1
+
+    @cached_property
+    def _numbers(self) -> dict[int, int]:
+        """By identity, since comparing whole designs is slow."""
+        return {id(design): number for number, design in enumerate(self.all, 1)}
+
+    def link(self, design: Design) -> str:
+        return f"?design={self.number_of(design)}#design"
 
     def money(self, amount: float) -> str:
         return money(amount, self.problem.currency)

@@ -35,6 +35,27 @@ class UpgradeForm(ProblemForm):
     )
     allow_keep = yes_no(_("Pipes may be kept"), _("Keeping a pipe costs nothing. Untick this to size a new network."))
 
+    max_pressure_m = NumberField(
+        _("Highest pressure allowed"),
+        "m",
+        _("At every junction. One with no demand that is over it today need only be no worse."),
+        blank=NO_LIMIT,
+    )
+    max_velocity_ms = NumberField(
+        _("Highest velocity allowed"), "m/s", _("In every pipe, new or kept."), blank=NO_LIMIT
+    )
+    sources = RowsField(
+        _("What the sources can give"),
+        [
+            Column("name", _("Name"), form="text"),
+            Column("node", _("ID in the pipe network"), form="text"),
+            Column("daily_m3", _("Yield a day"), M3, form="numbers", blank=NO_LIMIT),
+            Column("max_m3h", _("Highest flow"), M3H, blank=NO_LIMIT),
+            Column("stock_m3", _("Stock"), M3, blank=NO_LIMIT),
+        ],
+        _("EPANET takes a reservoir to be endless. Without a yield, a design may count on water that is not there."),
+    )
+
     candidates = IdsField(_("Pipes that may be replaced"), rows=3)
     boosters__sites = IdsField(_("Booster sites"), _("Pipes. The pump goes at the upstream end."))
     tanks__sites = IdsField(_("Tank sites"), _("Junctions. A tank starts the day empty, so it helps only with a peak."))
@@ -76,7 +97,6 @@ class UpgradeForm(ProblemForm):
         choices=[("todini", _("Todini's")), ("network", _("Network resilience"))],
         help_text=_("The second also rewards even diameters round each junction."),
     )
-    max_pressure_m = NumberField(_("Highest pressure allowed"), "m", blank=NO_LIMIT)
     time_limit_s = time_limit_field(_("A large network needs five minutes or more."), f"{DEFAULT_SECONDS:g}")
     evaluations = NumberField(
         _("Designs to try"), help_text=_("With a number here, the same seed gives the same result."), blank=NO_LIMIT
@@ -85,6 +105,14 @@ class UpgradeForm(ProblemForm):
 
     groups = [
         Group(_("The aim"), ["name", "required_pressure_m", "currency", "budget", "allow_deficits", "allow_keep"]),
+        Group(
+            _("Limits"),
+            ["max_pressure_m", "max_velocity_ms", "sources"],
+            _(
+                "A design that breaks one is dropped. The proposed limits come from today's pressures and flows: "
+                "enter those of your own standard."
+            ),
+        ),
         Group(
             _("What may be built"),
             ["candidates", "boosters__sites", "tanks__sites"],
@@ -117,7 +145,6 @@ class UpgradeForm(ProblemForm):
                 "weights__uniformity",
                 "weights__resilience",
                 "index",
-                "max_pressure_m",
                 "time_limit_s",
                 "evaluations",
                 "seed",
@@ -128,6 +155,7 @@ class UpgradeForm(ProblemForm):
 
     def __init__(self, base: Document, *data: Any, **initial: Any) -> None:
         super().__init__(base, *data, **initial)
+        self.fields["sources"].required = False
         self.initial.setdefault("candidates", [pipe.id for pipe in self.pipes.pipes])
         if len(self.pipes.pipes) > LARGE_PIPES:
             self.initial.setdefault("time_limit_s", LARGE_S)

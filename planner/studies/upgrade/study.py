@@ -6,17 +6,17 @@ from django.utils.translation import gettext_lazy as _
 from networks.pipes.examples import store_example
 from planner.runs.models import Run
 from planner.studies.common.kind import reported_study
-from planner.studies.upgrade.designs import Designs
+from planner.studies.upgrade.designs import chosen_design
 from planner.studies.upgrade.form import UpgradeForm
-from planner.studies.upgrade.report import preview, report
+from planner.studies.upgrade.fronts import preview
+from planner.studies.upgrade.report import report
 from solver.monitor import MAX_SECONDS
 from solver.upgrade.building import built
-from solver.upgrade.files import FORMAT, read_problem
+from solver.upgrade.files import FORMAT, Problem, read_problem
 
 
 def _inp(run: Run, choices: QueryDict) -> bytes:
-    designs = Designs(run, choices)
-    return built(designs.problem, designs.chosen).encode()
+    return built(Problem.model_validate(run.problem), chosen_design(run, choices)).encode()
 
 
 UPGRADE = reported_study(
