@@ -19,6 +19,25 @@ def warnings(problem: Problem, design: Design) -> Iterator[Message]:
     yield from _left_out(problem, design)
     yield from _stretched(problem, design)
     yield from _with_taps_shut(problem, design)
+    yield from _boosted_and_throttled(design)
+    if problem.pump.max_head_m:  # With 0, the planner has asked for no pump.
+        yield from barred_pumps(problem)
+
+
+def barred_pumps(problem: Problem) -> Iterator[Message]:
+    most_m = problem.pump.max_head_m
+    if any(on_sale.head_m > most_m for on_sale in problem.pump.catalogue):
+        yield say("Pumps of over %(head)s m were left out, as that is the highest head allowed.", head=most_m)
+
+
+def _boosted_and_throttled(design: Design) -> Iterator[Message]:
+    """Boosting a house and then throttling it looks like a mistake, so it is explained."""
+    if names := [house.name for house in design.houses if house.pumped and house.tube_m]:
+        yield say(
+            "These houses are boosted and then throttled, since a manifold's pump has one head for all: %(names)s. "
+            "That spends energy only to even the pressures; compare the cheapest design.",
+            names=names,
+        )
 
 
 def _left_out(problem: Problem, design: Design) -> Iterator[Message]:

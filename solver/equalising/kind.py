@@ -16,7 +16,7 @@ from solver.equalising.files import (
     read_problem,
 )
 from solver.equalising.search import Search
-from solver.equalising.supply import best_supply
+from solver.equalising.supply import best_supply, least_works
 from solver.kinds import Solver
 from solver.messages import Message, say
 from solver.monitor import DEFAULT_SECONDS, Deadline, Monitor, Progress
@@ -68,7 +68,9 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         )
         for done, weights in enumerate(TEN_SETS if problem.trade_off else ())
     ]
-    # Only if the first search ran out of time.
+    if not cheapest.is_optimal:  # The longer search may have found better manifolds and pumps.
+        stripped = without_evening(problem, weighted)
+        starts += [stripped] if verify.keeps_the_rules(problem, stripped) else []
     if min(design.installation_cost for design in starts) < cheapest.installation_cost - 1e-6:
         cheapest = search(CHEAPEST, say("Finding the cheapest design"), 0)
     return Result(
@@ -86,6 +88,12 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         seconds=monotonic() - started_at,
         seconds_to_best=found_at[-1][1],
     )
+
+
+def without_evening(problem: Problem, design: Design) -> Design:
+    """The same manifolds with no tubes, and only the boosters and pumps that the minimum pressure needs."""
+    layout = least_works(ProblemArrays(problem, CHEAPEST), [house.manifold - 1 for house in design.houses])
+    return verify.assess(problem, CHEAPEST, *layout)
 
 
 def _today(problem: Problem) -> Design:

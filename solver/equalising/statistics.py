@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from statistics import fmean, median
 
 from solver.equalising.files import Design, Problem
-from solver.equalising.verify import emptying
+from solver.equalising.verify import emptying, flow_m3h
 
 
 @dataclass(frozen=True)
 class ManifoldStatistics:
     manifold: int
     houses: int
-    residents: int
+    drawn_m3: float  # In one turn.
     highest_m: float
     mean_m: float
     median_m: float
@@ -38,7 +38,7 @@ def manifold_statistics(problem: Problem, design: Design) -> list[ManifoldStatis
             ManifoldStatistics(
                 manifold=manifold,
                 houses=len(own),
-                residents=sum(problem.houses[index].residents for index in own),
+                drawn_m3=problem.supply_hours * sum(flow_m3h(problem, problem.houses[index]) for index in own),
                 highest_m=pressures_m[-1],
                 mean_m=fmean(pressures_m),
                 median_m=median(pressures_m),

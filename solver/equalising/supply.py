@@ -38,13 +38,22 @@ def best_supply(arrays: ProblemArrays, deadline: Deadline) -> tuple[Layout, list
             tried.append(_with_pumps(arrays, found))
     best = min(tried, key=lambda supply: supply.lacks_m.sum())
     houses = arrays.problem.houses
-    connections = [
-        Connection(name=house.name, manifold=int(manifold) + 1, pumped=bool(pumped))
-        for house, manifold, pumped in zip(houses, best.manifolds, best.pumped, strict=True)
-    ]
     lacks = zip(houses, best.lacks_m.tolist(), strict=True)
     short = [Shortage(name=house.name, lacks_m=round(lack_m, 4)) for house, lack_m in lacks if lack_m > SHORT_M]
-    return (connections, best.heads_m), sorted(short, key=lambda house: -house.lacks_m), is_proven
+    return _layout(arrays, best), sorted(short, key=lambda house: -house.lacks_m), is_proven
+
+
+def least_works(arrays: ProblemArrays, manifolds: list[int]) -> Layout:
+    """The boosters and pumps that houses need on these manifolds, which count from 0."""
+    return _layout(arrays, _with_pumps(arrays, np.array(manifolds)))
+
+
+def _layout(arrays: ProblemArrays, supply: _Supply) -> Layout:
+    connections = [
+        Connection(name=house.name, manifold=int(manifold) + 1, pumped=bool(pumped))
+        for house, manifold, pumped in zip(arrays.problem.houses, supply.manifolds, supply.pumped, strict=True)
+    ]
+    return connections, supply.heads_m
 
 
 def _with_pumps(arrays: ProblemArrays, manifolds: np.ndarray) -> _Supply:

@@ -82,7 +82,7 @@ def reweighed(problem: Problem, weights: Weights, design: Design) -> Design:
     """An assessed design with its objective for other weights, which is far quicker than assessing it again."""
     lift = sum(head * flow for head, flow in zip(design.pump_head_m, design.pump_flow_m3h, strict=True))
     objective = _objective(problem, weights, design.installation_cost, design.unevenness_m, lift)
-    return Design(**dict(design) | {"objective": objective})
+    return Design.model_validate(dict(design) | {"objective": objective})
 
 
 def _objective(problem: Problem, weights: Weights, cost: float, unevenness_m: float, lift: float) -> float:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
+from solver.equalising.cautions import barred_pumps
 from solver.equalising.files import Design, Problem, Result, Shortage, Solved
 from solver.equalising.statistics import manifold_statistics
 from solver.equalising.verify import TOLERANCE_M, emptying
-from solver.messages import Message, say
+from solver.messages import Message, Value, say
 
 NAMED = 5
 
@@ -38,7 +39,9 @@ def headline(problem: Problem, design: Design) -> Iterator[Message]:
         return
     if problem.pump.catalogue:
         yield say(
-            "Of that, %(currency)s %(cost)s is for pumps.", currency=problem.currency, cost=round(sum(design.pump_cost))
+            "That cost includes %(currency)s %(cost)s for pumps.",
+            currency=problem.currency,
+            cost=round(sum(design.pump_cost)),
         )
     else:
         yield say("It also needs a pump, which is not in that cost.")
@@ -61,12 +64,15 @@ def answer(problem: Problem, weighted: Solved, cheapest: Solved) -> Iterator[Mes
             pressure=problem.min_pressure_m,
         )
     elif cheapest.installation_cost < weighted.installation_cost - 0.005:
-        values = {
+        values: dict[str, Value] = {
             "currency": problem.currency,
             "cost": round(cheapest.installation_cost),
             "pressure": problem.min_pressure_m,
         }
-        yield say("Giving every house just its %(pressure)s m costs %(currency)s %(cost)s.", **values)  # type: ignore[arg-type]
+        if any(cheapest.pump_head_m) and not problem.pump.catalogue:
+            yield say("Giving every house just its %(pressure)s m costs %(currency)s %(cost)s, plus a pump.", **values)
+        else:
+            yield say("Giving every house just its %(pressure)s m costs %(currency)s %(cost)s.", **values)
 
 
 def shortages(problem: Problem, short: list[Shortage], is_proven: bool) -> Iterator[Message]:
@@ -78,13 +84,11 @@ def shortages(problem: Problem, short: list[Shortage], is_proven: bool) -> Itera
         yield say("House %(name)s lacks %(head)s m.", name=house.name, head=max(0.01, round(house.lacks_m, 2)))
     if short[NAMED:]:
         yield say("Also short: %(names)s.", names=[house.name for house in short[NAMED:]])
-    pump = problem.pump
-    if not pump.catalogue:
+    if problem.pump.catalogue:
+        yield say("List a pump with more head or more flow, raise the tank, or widen those houses' pipes.")
+        yield from barred_pumps(problem)
+    else:
         yield say("Allow the pump more head, raise the tank, or widen those houses' pipes.")
-        return
-    yield say("List a pump with more head or more flow, raise the tank, or widen those houses' pipes.")
-    if any(on_sale.head_m > pump.max_head_m for on_sale in pump.catalogue):
-        yield say("Pumps of over %(head)s m were left out, as that is the highest head allowed.", head=pump.max_head_m)
 
 
 def dry(problem: Problem, design: Design) -> list[str]:

@@ -121,14 +121,17 @@ def test_the_form_proposes_works_that_can_be_bought_and_the_report_bills_them(pl
     page = planner.get(run.get_absolute_url(), {"design": "cheapest"})
     sections = {section.title: section for section in page.context["report"].sections}
     # The tank is full at 222.9 m and falls 0.22 m. High is dry today, and takes the cheapest pump of 20 m.
-    assert [row[4:8] for row in sections["Pressure by manifold"].tables[0].rows] == [
+    assert [row[2:6] for row in sections["Pressure by manifold"].tables[0].rows] == [
         ["22.68", "11.34", "11.34", "0.00"],
         ["22.68", "15.18", "15.18", "7.68"],
     ]
     assert sections["The pump's duty"].tables[0].rows[0][3:] == ["20.00", "5.6", "2.00", "R$\xa0500.00"]
     printed = " ".join(pdf_text(planner.get(f"/runs/{run.pk}/files/report.pdf?design=cheapest").content))
-    for text in ("For R$ 515,", "R$ 500 is for pumps", "R$ 515.00 in all", "22.68 15.18 15.18 7.68"):
+    for text in ("For R$ 515,", "R$ 500 for pumps", "invented ones", "R$ 515.00 in all", "22.68 15.18 15.18 7.68"):
         assert text in printed
+    again = typed(planner.get(URL, {"from": run.pk}))
+    assert (run.problem["pump"]["max_head_m"], again["pump__max_head_m"]) == (40, "")
+    assert again["pump__catalogue-cost"][:2] == ["250", "350"]
 
 
 @pytest.mark.parametrize(("shortest_m", "cut", "pressure"), [(0, "0.20", "9.4"), (0.205, "0.205", "9.2")])

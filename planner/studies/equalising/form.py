@@ -23,7 +23,7 @@ from planner.studies.common.fields import NumbersField, RowsField, yes_no
 from planner.studies.common.form import Group, ProblemForm, currency_field, time_limit_field
 from solver.documents import read_document
 from solver.equalising.cautions import USUAL_MIN_TUBE_M, USUAL_MINOR_LOSS
-from solver.equalising.files import RESIDENTS_VIEW, TECHNICAL_VIEW, read_problem
+from solver.equalising.files import RESIDENTS_VIEW, TECHNICAL_VIEW, Pump, PumpOnSale, read_problem
 from solver.faults import InputError
 
 PRESETS = {"residents": RESIDENTS_VIEW, "technical": TECHNICAL_VIEW}
@@ -36,11 +36,14 @@ HOUSE_COLUMNS = [
     Column("manifold", _("Manifold today"), blank=_("unknown")),
 ]
 PUMP_COLUMNS = [
-    Column("head_m", _("Head"), "m"),
+    Column("head_m", _("Pump's head"), "m"),
     Column("flow_m3h", _("Greatest flow"), "m³/h"),
     Column("cost", _("Cost")),
 ]
-INVENTED_PUMPS = ((5, 1, 250), (10, 2, 350), (20, 2, 500), (20, 6, 1000), (40, 3, 1200))
+INVENTED_PUMPS = tuple(
+    PumpOnSale(head_m=head_m, flow_m3h=flow_m3h, cost=cost)
+    for head_m, flow_m3h, cost in ((5, 1, 250), (10, 2, 350), (20, 2, 500), (20, 6, 1000), (40, 3, 1200))
+)
 FAULTS_SHOWN = 50
 
 
@@ -153,14 +156,17 @@ class EqualisingForm(ProblemForm):
             data = data.copy()
             self._fill_in(data, files.get("file"))
         super().__init__(base, data, files, **initial)
+        # A stored problem has this limit filled in. Left there, it would bar a higher pump that is now added.
+        pumps = self.initial.get("pump__catalogue")
+        if pumps and self.initial.get("pump__max_head_m") == Pump(catalogue=pumps).max_head_m:
+            del self.initial["pump__max_head_m"]
 
     @classmethod
     def proposed(cls, inp: str) -> Document:
         example = read_problem(read_document((files("networks") / "examples" / "colina_verde.json").read_bytes()))
-        document = example.document() | {"notes": "", "measure": "spread"}
+        document: Document = example.document() | {"notes": "", "measure": "spread"}
         document["tube"] |= {"minor_loss": USUAL_MINOR_LOSS, "min_length_m": USUAL_MIN_TUBE_M}
-        keys = [column.key for column in PUMP_COLUMNS]
-        document["pump"]["catalogue"] = [dict(zip(keys, pump, strict=True)) for pump in INVENTED_PUMPS]
+        document["pump"]["catalogue"] = [pump.model_dump() for pump in INVENTED_PUMPS]
         del document["pump"]["max_head_m"]  # So that every pump listed may be chosen.
         return document
 

@@ -1,5 +1,7 @@
 """The pressures before and after: by manifold, and house by house."""
 
+from math import prod
+
 from django.utils.translation import gettext as _
 
 from display.numbers import number
@@ -19,15 +21,24 @@ def manifold_section(problem: Problem, before: Design, name: str, after: Design)
     rows = [
         [
             title,
-            *map(number, (row.manifold, row.houses, row.residents)),
+            number(row.manifold),
             *(figure(value, 2) for value in (row.highest_m, row.mean_m, row.median_m, row.lowest_m, row.mode_m)),
+            number(row.houses),
+            figure(row.drawn_m3, 1),
         ]
         for title, design in ((_("Today"), before), (name, after))
         for row in manifold_statistics(problem, design)
     ]
-    headings = [_("Design"), _("Manifold"), _("Houses"), _("Residents")]
-    headings += [_("Highest (m)"), _("Mean (m)"), _("Median (m)"), _("Lowest (m)"), _("Most common (m)")]
-    text = [_("At the end of the turn. A house that the water does not reach counts as 0.")]
+    pressures = [_("Highest (m)"), _("Mean (m)"), _("Median (m)"), _("Lowest (m)"), _("Most common (m)")]
+    headings = [_("Design"), _("Manifold"), *pressures, _("Houses"), _("Drawn in a turn (m³)")]
+    text = [
+        _("At the end of the turn. A house that the water does not reach counts as 0."),
+        _(
+            "A turn delivers the water of %(days)s days, so each manifold needs a turn that often, and the source "
+            "must refill the tank before each."
+        )
+        % {"days": number(round(prod(problem.peak_factors), 2))},
+    ]
     return Section(_("Pressure by manifold"), text, tables=[Table(headings, rows)])
 
 

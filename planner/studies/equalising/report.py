@@ -10,6 +10,7 @@ from display.sentences import sentence, sentences
 from planner.runs.models import Run
 from planner.studies.common.report import Report, Section, Table, answer_report, figure
 from planner.studies.equalising.designs import comparison_section, trade_off_section
+from planner.studies.equalising.form import INVENTED_PUMPS
 from planner.studies.equalising.pressures import house_section, manifold_section
 from planner.studies.equalising.works import pump_section, work_list_section
 from solver.equalising import cautions, wording
@@ -39,6 +40,9 @@ def report(run: Run, choices: QueryDict) -> Report:
         raise Http404
     name, design = designs[key]
     summary = answer_report(result)
+    warnings = list(map(sentence, cautions.warnings(problem, design)))
+    if any(design.pump_head_m) and problem.pump.catalogue == INVENTED_PUMPS:
+        warnings.insert(0, _("The pumps and their prices are the form's invented ones. Enter your supplier's."))
     sections = [
         comparison_section(problem, before, designs, key),
         manifold_section(problem, before, name, design),
@@ -50,7 +54,7 @@ def report(run: Run, choices: QueryDict) -> Report:
     return replace(
         summary,
         answer=summary.answer if key == "weighted" else f"{name}. {sentences(wording.headline(problem, design))}",
-        warnings=list(map(sentence, cautions.warnings(problem, design))),
+        warnings=warnings,
         sections=sections,
         method=[
             _(

@@ -71,8 +71,8 @@ def work_list_section(problem: Problem, name: str, design: Design) -> Section:
     text = _("%(name)s. Tubes are of %(diameter)s mm inside, and their lengths are rounded down to the centimetre.")
     lines = [text % {"name": name, "diameter": number(problem.tube.diameter_mm)}]
     if (gain_m := max(cut.pressure_m - house.pressure_m for house, cut in pairs)) >= 0.05:
-        rounding = _("The pressures below are for the tubes as cut, which adds up to %(head)s m.")
-        lines.append(rounding % {"head": number(gain_m, 1)})
+        rounding = _("The pressures below are for the tubes as cut, which raises them by %(head)s m at most.")
+        lines.append(rounding % {"head": number(gain_m, 2)})
     if any(design.pump_cost):
         totals = _("The houses come to %(houses)s and the pumps to %(pumps)s: %(total)s in all.")
         pumps, total = sum(design.pump_cost), design.installation_cost
