@@ -1,7 +1,9 @@
-"""The three studies beside their baselines: python -m benchmarks.studies [--only WORD] [--reference FOLDER]."""
+"""The studies beside their baselines: python -m benchmarks.studies [--only WORD] [--reference FOLDER]."""
 
 import argparse
 from collections.abc import Callable, Iterator
+from importlib.resources import files
+from itertools import cycle
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -10,6 +12,7 @@ import numpy as np
 
 from benchmarks import leakages, pages, upgrades, villages
 from benchmarks.catende import Document
+from solver.documents import read_document
 from solver.hydraulics.files.decoding import decode
 from solver.kinds import solver_for
 from solver.monitor import Monitor
@@ -117,6 +120,16 @@ def equalising_rows(reference: Path | None) -> Iterator[Row]:
         )
 
 
+def season_rows(reference: Path | None) -> Iterator[Row]:
+    cantareira = read_document((files("networks") / "examples" / "cantareira_2013.json").read_bytes())
+    flows_m3 = list(cantareira["inflow_m3_day"].values())
+    months = [f"{1900 + index // 12}-{index % 12 + 1:02}" for index in range(1200)]
+    century = cantareira | {"months": 60, "inflow_m3_day": dict(zip(months, cycle(flows_m3)))}
+    small_s, large_s = (min(solved(problem).seconds for _ in range(3)) for problem in (cantareira, century))
+    yield "Cantareira, 15 months", f"{small_s:.2f} s", ""
+    yield "60 months, with 100 years of record", f"{large_s:.2f} s", f"{large_s / small_s:.0f} × Cantareira"
+
+
 def map_rows(reference: Path | None) -> Iterator[Row]:
     if reference:
         yield from pages.pipe_rows(reference / "networks" / "epanet" / "BIWS.inp")
@@ -133,6 +146,7 @@ GROUPS: dict[str, Callable[[Path | None], Iterator[Row]]] = {
     "large": large_rows,
     "leakage": leakage_rows,
     "equalising": equalising_rows,
+    "season": season_rows,
     "map": map_rows,
     "rota": rota_rows,
 }

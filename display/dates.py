@@ -74,3 +74,15 @@ def moment_text(moment: datetime) -> str:
     """In full. A naive moment is wall-clock time already."""
     local = timezone.localtime(moment) if timezone.is_aware(moment) else moment
     return format_date(local, pgettext("date format", "D j M Y, H:i"))
+
+
+def full_day_text(day: date) -> str:
+    return format_date(day, pgettext("date format", "j F Y"))
+
+
+def month_text(day: date) -> str:
+    return format_date(day, pgettext("date format", "M Y"))
+
+
+def month_name(day: date) -> str:
+    return format_date(day, "F")

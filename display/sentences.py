@@ -1,10 +1,12 @@
 """The solver's messages and faults in the reader's language."""
 
 from collections.abc import Iterable
+from datetime import date
 from typing import TYPE_CHECKING
 
 from django.utils.translation import gettext as _
 
+from display.dates import full_day_text
 from display.numbers import number
 from solver.faults import Fault
 from solver.messages import Message
@@ -18,7 +20,11 @@ else:
 
 
 def sentence(message: Message) -> str:
-    return message.render(_, number)
+    """A value whose key ends in `_date` is an ISO date."""
+    days = {
+        key: full_day_text(date.fromisoformat(str(own))) for key, own in message.values.items() if key.endswith("_date")
+    }
+    return (message.model_copy(update={"values": message.values | days}) if days else message).render(_, number)
 
 
 def sentences(messages: Iterable[Message]) -> str:

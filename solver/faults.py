@@ -151,6 +151,8 @@ def remedy_for(kind: str, context: Mapping[str, Any]) -> Message:
             return say("This key is unknown. Remove it.")
         case "enum":
             return remedy_for("literal_error", context)
+        case "day":
+            return say("Use a date from the years 1900 to 2199, such as 2027-03-01.")
         case "local_time":
             return say("Use a local date and time from the years 2000 to 2199, such as 2027-03-01T06:00.")
     return say("This value cannot be used here. Check it against the file format.")

@@ -24,6 +24,7 @@ WORDS = {
 }
 JOINED = {
     **{"m3h": "m3 h", "cmh": "m3 h", "m3d": "m3 d", "cmd": "m3 d", "cumec": "m3 s", "cfs": "ft3 s", "cusec": "ft3 s"},
+    **{"m3s": "m3 s", "cms": "m3 s", "cumecs": "m3 s"},
     **{"lps": "l s", "lph": "l h", "lpm": "l minute", "lpcd": "l person d", "lpd": "l d", "lppd": "l person d"},
     **{
         "kld": "kl d",

@@ -60,6 +60,7 @@ RUN_KINDS = [
     "planner.scenarios.kind.SHIFT_PLAN",
     "planner.scenarios.rota.kind.ROTA",
     "planner.today.kind.REPLAN",
+    "planner.studies.season.study.SEASON",
     "planner.studies.simulation.study.SIMULATION",
     "planner.studies.timetable_check.study.TIMETABLE_CHECK",
     "planner.studies.rota_fit.study.ROTA_FIT",

@@ -53,12 +53,13 @@ def new_study(request: HttpRequest, slug: str) -> HttpResponse:
     start.problem, note = (start.problem, "") if start.pk else with_last_prices(study, start.problem)
     data = (request.POST, request.FILES) if request.method == "POST" else ()
     form = study.form(start.problem, *data, time_limit_s=start.time_limit_s, seed=start.seed or None)
+    form.initial.update(start.origin.get("typed", {}))
     form.initial.update((name, text) for name, text in request.GET.items() if name in form.fields)  # From a link.
     if problem := form.problem(study.read):
         run = study.new_run(problem, user_of(request))
         run.time_limit_s, run.seed = form.cleaned_data.get("time_limit_s"), form.cleaned_data.get("seed") or 0
         run.pipe_network_id, run.checked_plan_id = start.pipe_network_id, start.checked_plan_id
-        run.origin = start.origin | ({TYPED: problem["currency"]} if study.form.remembered else {})
+        run.origin = start.origin | form.origin() | ({TYPED: problem["currency"]} if study.form.remembered else {})
         return redirect(state.submit(run))
     context: dict[str, Any] = {"study": study, "form": form, "source": start.origin.get("source"), "note": note}
     return render(request, "studies/form.html", context | {"notices": form.notices(), "map": form.map()})

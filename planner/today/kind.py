@@ -7,6 +7,7 @@ from planner.runs.kinds import RunKind
 from planner.runs.models import Run
 from planner.today import change_pages, record_pages
 from planner.today.account_page import account_page
+from planner.today.dam import record_dam
 from planner.today.page import any_today, today_page
 from solver.messages import Message
 from solver.replan.problem import FORMAT
@@ -28,6 +29,7 @@ REPLAN = RunKind(
                 ("today/", any_today, "any_today"),
                 ("today/<id:network_id>/", today_page, "today"),
                 ("today/<id:network_id>/readings/", record_pages.readings, "readings"),
+                ("today/<id:network_id>/dam/", record_dam, "dam_reading"),
                 ("today/<id:network_id>/done/", record_pages.tick, "tick"),
                 ("today/<id:network_id>/broken/", record_pages.breakage, "breakage_new"),
                 ("today/<id:network_id>/broken/<id:breakage_id>/", record_pages.breakage, "breakage"),

@@ -28,6 +28,8 @@ class Record(models.Model):
 
 
 class Reading(Record):
+    DAM = ""  # As a place: the dam of the season's outlook, which is no part of a plan. It is read in per cent.
+
     class Unit(models.TextChoices):
         PERCENT = "%", "%"
         CUBIC_METRES = "m3", "m³"

@@ -16,6 +16,7 @@ from planner.clock import DAY, Span, joined
 from planner.publishing.crew_page import UNDER_WAY
 from planner.publishing.pieces.actions import Action, Verb
 from planner.publishing.versions import all_terms
+from planner.today.dam import DamWatch
 from planner.today.estimates import drift_lines, estimated_drifts, verdict_with_drifts
 from planner.today.in_force import InForce, terms_in_force
 from planner.today.level_charts import level_figure
@@ -49,7 +50,7 @@ def today_page(request: HttpRequest, network_id: int) -> HttpResponse:
     ahead = LookAhead(today)
     reservoirs = today.network.reservoirs
     charted = sorted(reservoirs, key=lambda place: not today.readings[place.name])[:MOST_CHARTS]
-    drifts = estimated_drifts(ahead)
+    drifts, dam = estimated_drifts(ahead), DamWatch.of(today)
     context = {
         "today": today,
         "towns": [term.publication for term in terms_in_force()],
@@ -65,7 +66,8 @@ def today_page(request: HttpRequest, network_id: int) -> HttpResponse:
             for own in today.readings[source.name][-1:]
         ],
         "charted": charted,
-        "figures": [level_figure(ahead, place) for place in charted],
+        "dam": dam,
+        "figures": [level_figure(ahead, place) for place in charted] + ([dam.figure()] if dam else []),
         "plotly_url": plotly_url(),
     }
     return render(request, "today/today.html", context | _zones(today) | _jobs(today))

@@ -129,3 +129,31 @@ def test_a_leakage_study_of_linked_pipes_ends_with_the_rota_before_and_after(adm
     least, _mean, _wait, cost = admin.get(study.get_absolute_url()).context["report"].sections[-1].tables[0].rows
     assert (int(least[1]) <= int(least[2]) <= after / 3.2, cost) == (True, ["Cost", "–", "$\u00a04,000"])
     assert "What it buys" in " ".join(pdf_text(admin.get(f"/runs/{study.pk}/files/report.pdf").content))
+
+
+def test_an_upgrade_ends_with_the_rota_before_and_after_and_its_prices_are_kept(admin):
+    failed_check(admin, WITH_A_PEAK)
+    url = f"/studies/upgrade/new/?pipes={PipeNetwork.objects.get().pk}"
+    asked = {"evaluations": "300", "currency": "MXN", "boosters__flows_m3h": "12", "max_pressure_m": ""}
+    form = typed(admin.get(url))
+    prices = [str(20 * float(price)) if price else "" for price in form["catalogue-cost_per_m"]]
+    admin.post(url, form | asked | {"catalogue-cost_per_m": prices})
+    study = finish_latest()
+    assert "is being planned before and after" in admin.get(study.get_absolute_url()).text
+    finish_latest(), finish_latest()
+    rows = {
+        row[0]: row[1:] for row in admin.get(study.get_absolute_url()).context["report"].sections[-1].tables[0].rows
+    }
+    # The booster gives the peak its pressure on an ordinary day, but not while the whole slope fills its tanks.
+    assert rows["Part of its share that the worst junction gets"] == ["0.0%", "80.1%"]
+    assert (rows["People with too little"], rows["Pipe check"]) == (["160", "160"], ["Failed", "Failed"])
+    assert rows["Cost"][1].startswith("MXN")
+    before = Run.objects.count()
+    for _ in range(2):
+        admin.post(f"/runs/{study.pk}/design-buys/", {"design": len(study.result["front"])})
+    assert Run.objects.count() == before + 2
+    again = typed(admin.get(url))
+    assert (again["currency"], float(again["catalogue-cost_per_m"][0])) == ("MXN", float(prices[0]))
+    village = admin.get("/studies/equalising/new/")
+    assert typed(village)["currency"] == "MXN"
+    assert "The proposed prices are not in MXN" in village.text

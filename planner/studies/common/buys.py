@@ -13,7 +13,7 @@ from planner.runs.kinds import Document, run_kinds
 from planner.runs.models import Run
 from planner.scenarios.models import Scenario
 from planner.scenarios.rota.draft import RotaDraft
-from planner.studies.common.report import Section, Table, figure
+from planner.studies.common.report import Section, Table, figure, percent
 from solver.rota.problem import Problem as RotaProblem
 from solver.rota.result import Result as RotaResult
 from solver.rota_fit.problem import FORMAT as FIT_FORMAT
@@ -92,8 +92,10 @@ def _figures(run: Run) -> dict[str, str]:
         fit = FitResult.model_validate(run.result)
         best = fit.rounds[fit.best]
         least, mean, wait_h = best.least_litres, best.mean_litres, best.longest_wait_h
+        shares = [own.share for own in (fit.check.junctions if fit.check else ()) if own.share is not None]
         more = {
             _("People with too little"): number(about(best.people_short) if best.people_short else 0),
+            _("Part of its share that the worst junction gets"): percent(min(shares, default=None)),
             _("Pipe check"): _("Passed") if best.passes else _("Failed"),
         }
     else:

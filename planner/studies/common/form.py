@@ -68,6 +68,10 @@ class ProblemForm(forms.Form):
     def map(self) -> PipeMap | None:
         return None
 
+    def origin(self) -> Document:
+        """What its run should remember that is no part of the problem."""
+        return {}
+
     def document(self) -> Document:
         document = dict(self.base)
         for name, value in self.cleaned_data.items():

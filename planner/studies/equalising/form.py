@@ -101,6 +101,13 @@ class EqualisingForm(ProblemForm):
     pump__hours_per_month = NumberField(_("Pumping each month"), _("hours"), _("For each manifold."))
     time_limit_s = time_limit_field("", _("automatic"))
 
+    remembered = [
+        "tube__fittings_cost",
+        "tube__cost_per_m",
+        "pump__catalogue",
+        "pump__connection_cost",
+        "pump__cost_per_kwh",
+    ]
     groups = [
         Group(_("The aim"), ["name", "min_pressure_m", "measure", "currency"]),
         Group(_("Houses"), ["houses"], template="equalising/_houses.html"),

@@ -66,7 +66,7 @@ class UpgradeForm(ProblemForm):
             Column("cost_per_m", _("Cost of a metre, laid")),
             Column("roughness", _("Roughness, as in the file"), blank=_("the old pipe's")),
         ],
-        _("The proposed prices are the paper's, in US dollars. Enter your own. Empty a row to remove it."),
+        _("Your first study starts with the paper's prices, in US dollars. Enter your own. Empty a row to remove it."),
     )
 
     boosters__heads_m = NumbersField(_("Booster heads"), "m", SEVERAL)
@@ -103,6 +103,7 @@ class UpgradeForm(ProblemForm):
     )
     seed = seed_field()
 
+    remembered = ["catalogue", "boosters__cost", "tanks__cost"]
     groups = [
         Group(_("The aim"), ["name", "required_pressure_m", "currency", "budget", "allow_deficits", "allow_keep"]),
         Group(

@@ -8,6 +8,7 @@ from display.sentences import sentence
 from planner.runs.models import Run
 from planner.studies.common.report import Report, answer_report, figure
 from planner.studies.upgrade import fronts, one_design
+from planner.studies.upgrade.buys import what_it_buys
 from planner.studies.upgrade.designs import Designs
 from solver.upgrade import advice
 from solver.upgrade.files import Problem
@@ -29,6 +30,7 @@ def report(run: Run, choices: QueryDict) -> Report:
         one_design.sources(designs),
         fronts.trade_off(designs),
         fronts.levels_compared(designs),
+        what_it_buys(run, designs),
     ]
     return Report(
         " ".join(map(sentence, advice.answer(problem, result, designs.chosen, designs.budget))),
@@ -39,6 +41,7 @@ def report(run: Run, choices: QueryDict) -> Report:
             "budget": choices.get("budget") or editable(designs.budget),
             "budget_error": designs.budget_error,
             "currency": problem.currency,
+            "design_number": str(designs.number),
         },
         method=[
             _(

@@ -4,8 +4,10 @@ from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from networks.pipes.examples import store_example
+from planner.accounts.access import PLANNERS, routes
 from planner.runs.models import Run
 from planner.studies.common.kind import reported_study
+from planner.studies.upgrade.buys import plan_for_a_design, plan_for_the_advised
 from planner.studies.upgrade.designs import chosen_design
 from planner.studies.upgrade.form import UpgradeForm
 from planner.studies.upgrade.fronts import preview
@@ -32,5 +34,7 @@ UPGRADE = reported_study(
     exports={"design.inp": _inp},
     lane=Run.Lane.LONG,
     longest_s=MAX_SECONDS,
+    follow_up=plan_for_the_advised,
+    routes=routes(PLANNERS, [("runs/<id:run_id>/design-buys/", plan_for_a_design, "run_design_buys")]),
     load_examples=lambda: store_example("Hanoi", "hanoi.inp"),
 )

@@ -1,0 +1,1 @@
+"""The season ahead: how long the dam will last."""

@@ -1,0 +1,1 @@
+"""How long a dam will last, and how deep to cut."""
