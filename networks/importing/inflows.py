@@ -74,23 +74,23 @@ def _across(rows: Rows, is_turned: bool = False) -> Table | None:
     """A year that starts in October runs on into the next."""
     for top, heading in enumerate(rows[:HEADING_ROWS]):
         months = _months_in(heading)
-        if not months or not (first := min(months)):
+        others = [column for column in range(len(heading)) if column not in months]
+        if not months or not others:
             continue
-        years = [(index, _first_year(row[:first])) for index, row in enumerate(rows) if index > top]
-        entries = [
-            Entry((column if is_turned else index) + 1, date(year + (month < months[first]), month, 1), cell)
-            for index, year in years
-            if year
-            for column, month in months.items()
-            for cell in [cell_at(rows[index], column)]
-        ]
-        for index, year in years:
-            label = " ".join(map(text_of, rows[index][:first]))
-            if entries and not year and re.fullmatch(r"[\d\s.,/*-]+", label) and label.strip():
-                raise InputError(
-                    [Fault((), say("Write the year in full, like 2004."), printable(label), where=_row(index + 1))]
-                )
+        body = list(enumerate(rows))[top + 1 :]
+        # A column of totals may have some that look like years.
+        at = max(others, key=lambda column: sum(bool(_year(cell_at(row, column))) for _, row in body))
+        entries, faults, first_month = list[Entry](), list[Fault](), months[min(months)]
+        for index, row in body:
+            if year := _year(label := cell_at(row, at)):
+                for column, month in months.items():
+                    day = date(year + (month < first_month), month, 1)
+                    entries.append(Entry((column if is_turned else index) + 1, day, cell_at(row, column)))
+            elif re.fullmatch(r"\d[\d\s.,/*-]*", text_of(label)):
+                remedy = say("Write the year in full, like 2004.")
+                faults.append(Fault((), remedy, printable(text_of(label)), where=_row(index + 1)))
         if entries:
+            _refuse(faults)
             return entries, _texts(rows[: top + 1])
     return None
 
@@ -116,8 +116,10 @@ def _months_in(heading: list[Cell]) -> dict[int, int]:
     return numbered if sorted(numbered.values()) == list(range(1, 13)) else {}
 
 
-def _first_year(cells: list[Cell]) -> int | None:
-    return next(filter(None, (year_named(text_of(cell)) for cell in cells)), None)
+def _year(cell: Cell) -> int | None:
+    """Also where a spreadsheet shows it as 2,004 or 2004.0."""
+    whole = (f"{value:.0f}" for value in readings(text_of(cell)).values() if value.is_integer())
+    return next(filter(None, map(year_named, [text_of(cell), *whole])), None)
 
 
 def _long(rows: Rows) -> Table | None:
@@ -208,7 +210,7 @@ def _unit(headings: list[str], chosen: str) -> str:
 
 
 def _values(entries: list[Entry], decimal: str) -> dict[date, float]:
-    entries = [own for own in entries if not is_blank(own.cell) and not is_error(own.cell)]
+    entries = [own for own in entries if not _is_gap(own.cell)]
     found = [_readings(own.cell) for own in entries]
     marks = [next(iter(own)) for own in found if len(own) == 1]
     decimal = max(set(marks), key=marks.count) if marks else decimal
@@ -226,6 +228,10 @@ def _values(entries: list[Entry], decimal: str) -> dict[date, float]:
         faults.append(Fault((), remedy, printable(text_of(entry.cell)), where=_row(entry.row)))
     _refuse(faults)
     return values
+
+
+def _is_gap(cell: Cell) -> bool:
+    return is_blank(cell) or is_error(cell) or text_of(cell).casefold() == "nan"
 
 
 def _readings(cell: Cell) -> dict[str, float]:

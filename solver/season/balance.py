@@ -13,7 +13,7 @@ import numpy as np
 from solver.array_types import Floats
 from solver.season.files import Store
 
-HALVINGS = 40
+HALVINGS = 35
 SLACK = 1e-11  # Of the capacity: a day that ends exactly on the reserve must not fail by rounding.
 
 

@@ -39,6 +39,7 @@ def test_date_spellings(dates):
     [
         "Año;Mes;Aportación (m³/día);Nivel\n2003;dic;1.500,0;3\n2004;ene;2.500,0;3\n2004;feb;;2\n2004;mar;500;2",
         "Vazões (m³/dia)\nAno;Jan;Fev;Mar;Dez;Média\n2003;;;;1500;1\n2004;2500;-;500;;1\nMédia;1;1;1;1;1",
+        "Total;Jan;Feb;Mar;Dec;Year (m3/d)\n1900;;NaN;;1500;2003.0\n3000;2500;;500;;2,004",
         "m3/d,Dec,Jan,Feb,Mar\n2003/04,1500,2500,,500",
         "m3/d\t2003\t2004\nJan\t\t2500\nFeb\t\t\nMar\t\t500\nDec\t1500\t\nTotal\t1500\t3000",
         "Month,Inflow (m3)\n2003-12,46500\n2004-01,77500\n2004-03,15500",
