@@ -14,6 +14,16 @@ from planner.runs.kinds import run_kinds
 
 
 def welcome(request: HttpRequest, token: str) -> HttpResponse:
+    if User.objects.exists() or request.asked_language:  # type: ignore[attr-defined]
+        return _welcome(request, token)
+    # The utility has no language yet, and its first admin may not read English.
+    with translation.override(language := translation.get_language_from_request(request)):
+        response = _welcome(request, token)
+    response.headers["Content-Language"] = language
+    return response
+
+
+def _welcome(request: HttpRequest, token: str) -> HttpResponse:
     link = links.valid(token).select_related("user").first()
     if link is None:
         return render(request, "accounts/link_used.html", status=404)

@@ -56,7 +56,7 @@ def admin(signed_in):
 @pytest.fixture
 def scenarios(db):
     load_examples_once()
-    return dict(zip(("drought", "01", "22", "29", "rota"), Scenario.objects.all(), strict=True))
+    return dict(zip(("drought", "01", "22", "29", "30", "rota"), Scenario.objects.all(), strict=True))
 
 
 @pytest.fixture

@@ -45,6 +45,13 @@ def read_heading(text: str, subject: Subject) -> Heading:
             key = "litres_per_person_day"
         elif key := _misspelt(sorted(stems(bare_label)), subject):
             is_guess = True
+    is_billed = key == "zone_demand_m3" or re.search(r"\b(billed|fac?turad[oa]s?)\b", label)
+    is_billed = is_billed and not re.search(
+        r"\b(per|por|medi[oa]|promedio|mean|average)\b|/.*/", simple
+    )  # For each house.
+    if is_billed and "zone_demand_m3" in subject.keys and re.search(r"\b(mes|month|monthly|mensu?al)\b", simple):
+        monthly = f"{_in_order(f'{label_unit} {unit}'.split(), subject)} month"
+        return Heading(text, "zone_demand_m3", monthly) if monthly in subject.units["zone_demand_m3"] else Heading(text)
     is_no_count = key in subject.counts and re.search(r"%|km|\bha\b", simple)  # A share, or a density.
     is_monthly = key == "litres_per_person_day" and re.search(r"\b(mes|month|ano|year)\b", bracketed)
     if is_no_count or is_monthly:

@@ -52,6 +52,7 @@ _IN_AN_HOUR = {"s": 3600, "min": 60, "h": 1, "day": 1 / 24}
 
 VOLUMES = {scale + name: times * size for scale, times in _SCALES.items() for name, size in _SIZES_M3.items()}
 RATES = {f"{name} {time}": size * count for name, size in VOLUMES.items() for time, count in _IN_AN_HOUR.items()}
+A_MONTH = {f"{name} month": size / 30 for name, size in VOLUMES.items()}  # As a billing list gives it.
 PER_PERSON = {
     name + rest: 1000 * size for name, size in VOLUMES.items() for rest in ("", " person", " person day", " day")
 }
@@ -92,5 +93,5 @@ def unit_text(unit: str) -> str:
     first, *rest = unit.split() or [""]
     parts = rest if first in _PREFIXES else [first, *rest]
     return _PREFIXES.get(first, "") + "/".join(
-        (_SYMBOLS | {"person": "p", "day": "d"}).get(part, part) for part in parts
+        (_SYMBOLS | {"person": "p", "day": "d", "month": "30 d"}).get(part, part) for part in parts
     )

@@ -11,12 +11,12 @@ from pydantic import ConfigDict
 from networks.models import Network
 from planner.accounts.access import STAFF, user_of
 from planner.api.base import Bearer, Id, or_refusal
-from planner.today import records
 from planner.today.estimates import estimated_drifts, verdict_with_drifts
 from planner.today.in_force import InForce
 from planner.today.look_ahead import LookAhead
 from planner.today.models import Reading
-from planner.today.reading_log import MOST_READINGS, reading_of, with_unit
+from planner.today.recording import records
+from planner.today.recording.reading_log import MOST_READINGS, reading_of, with_unit
 from solver.faults import Fault, InputError, printable
 from solver.messages import say
 

@@ -33,6 +33,10 @@ SCENARIOS = {
         gettext_noop("Catende, case 29"),
         gettext_noop("The paper's case with a narrow pipe into Centro. Try it with the goal “Fair shares”."),
     ),
+    "30": (
+        gettext_noop("Catende, case 30"),
+        gettext_noop("The paper's case with the narrow pipe and the minimum rate. Its published score is 55,044.11."),
+    ),
 }
 
 

@@ -19,10 +19,10 @@ from planner.runs.models import Run
 from planner.studies.season.charts import stages_chart
 from planner.studies.season.towns import latest_outlook, source_of
 from planner.studies.season.words import case_label, flow_text, percent_full, stage_label
-from planner.today import records
 from planner.today.in_force import InForce
 from planner.today.models import Reading
-from planner.today.reading_log import checked_time
+from planner.today.recording import records
+from planner.today.recording.reading_log import checked_time
 from solver.season.balance import Dam
 from solver.season.files import Problem, Result
 from solver.season.inflows import NO_INFLOW, month_after

@@ -5,10 +5,11 @@ from django.utils.translation import gettext_lazy
 from planner.accounts.access import PLANNERS, PUBLISHERS, READERS, STAFF, routes
 from planner.runs.kinds import RunKind
 from planner.runs.models import Run
-from planner.today import change_pages, record_pages
 from planner.today.account_page import account_page
+from planner.today.changing import pages as change_pages
 from planner.today.dam import record_dam
 from planner.today.page import any_today, today_page
+from planner.today.recording import pages as record_pages
 from solver.messages import Message
 from solver.replan.problem import FORMAT
 from solver.replan.reading import read_problem

@@ -11,11 +11,11 @@ from planner.publishing.form import draft_of
 from planner.publishing.models import Publication
 from planner.publishing.versions import term_of
 from planner.runs import state
-from planner.today import records
-from planner.today.changes import Wishes, change_run, first_possible_h, usual_days
+from planner.today.changing.changes import Wishes, change_run, first_possible_h, usual_days
 from planner.today.in_force import InForce
 from planner.today.look_ahead import LookAhead
-from planner.today.reading_forms import LevelsForm
+from planner.today.recording import records
+from planner.today.recording.forms import LevelsForm
 from solver.faults import InputError
 
 

@@ -28,7 +28,7 @@ def printed_clock(clock: bars.Clock) -> dict[str, Any]:
 
 
 def page_marks(shown: RotaRun) -> dict[str, Any]:
-    period = _("From %(day)s") % {"day": long_day_text(shown.schedule.start)}
+    period = _("From %(day)s") % {"day": long_day_text(shown.starts_on)}
     stamp = {"stamp": _("Provisional")} if shown.run.origin.get("provisional") else {}
     network = shown.run.network
     title = f"{network.name}: {shown.run.name}" if network and network.name not in shown.run.name else shown.run.name

@@ -50,6 +50,8 @@ def _title(rota: Rota) -> str:
         return _("All the time")
     if min(counts) >= days:
         return rhythm(1) if days == 1 else _("%(count)s-day cycle") % {"count": days}
+    if days == 7 and min(counts) < max(counts):
+        return _("%(least)s to %(most)s times a week") % {"least": min(counts), "most": max(counts)}
     if days == 7:
         return {1: _("Once a week"), 2: _("Twice a week")}.get(
             min(counts), _("%(count)s times a week") % {"count": min(counts)}

@@ -22,6 +22,7 @@ def result_page(run: Run, choices: QueryDict) -> tuple[str, dict[str, Any]]:
     rota, schedule = shown.rota, shown.schedule
     return "rotas/result.html", page.tables(schedule) | {
         "rota": rota,
+        "starts_on": shown.starts_on,
         "schedule": schedule,
         "timetable": schedule.timetable,
         "days": f"?days={shown.days}",

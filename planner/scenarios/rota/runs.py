@@ -6,7 +6,7 @@ from functools import cached_property
 from django.http import Http404
 from django.utils import timezone
 
-from planner.clock import first_day
+from planner.clock import first_day, midnight
 from planner.plans.schedule import Schedule
 from planner.runs.models import Run
 from planner.scenarios.models import Scenario
@@ -55,6 +55,11 @@ class RotaRun:
             origin.get("tanker_m3", usual.tanker_m3),
         )
 
-    def first_day(self, days: int) -> datetime:
+    @property
+    def starts_on(self) -> datetime:
+        """The day that it is planned for. A weekly rota is drawn from the Monday before."""
         stated = self.run.origin.get("start")
-        return first_day(date.fromisoformat(stated) if stated else timezone.localdate(self.run.created_at), days)
+        return midnight(date.fromisoformat(stated) if stated else timezone.localdate(self.run.created_at))
+
+    def first_day(self, days: int) -> datetime:
+        return first_day(self.starts_on.date(), days)

@@ -38,7 +38,11 @@ _ALWAYS = (
     r"always|all the time|24 ?(?:h|horas|hours)|24/7|never cut(?: off)?|sempre|siempre|continuo|continuous|"
     r"sem cortes?|sin cortes?"
 )
-_NEVER = r"never|no water|nunca|sem agua|sin agua"
+_NEVER = (
+    r"never|no water|nunca|sem agua|sin agua|"
+    r"(?:(?:only|by|solo|so|somente|apenas|por|con|com) )*(?:tankers?|pipas?|(?:carros?|caminhao|caminhoes)[- ]pipas?)(?: only)?"
+)
+_INITIALS = {"v": "vie", "s": "sab", "d": "dom"}  # After “L-”. Alone, an M could be either of two days.
 _DAILY = r"every ?day|daily|each day|todo dia|todos [l]?os dias|diari[oa](?:mente)?|cada dia"
 # In Mexico, "cada tercer día" is every second day.
 _ALTERNATE = (
@@ -86,6 +90,7 @@ def read_pattern(text: str) -> Pattern:
     simple = plain(western_digits(text))
     for digit, words in _NUMBERS.items():
         simple = re.sub(rf"\b(?:{words})\b", digit, simple)
+    simple = re.sub(rf"\bl ?{_TO} ?([vsd])\b", lambda found: f"lun-{_INITIALS[found[1]]}", simple)
     if re.fullmatch(rf"({_ALWAYS})\W*", simple):
         return Pattern(1, ((0, 24),))
     if re.fullmatch(rf"({_NEVER})\W*", simple):

@@ -273,8 +273,3 @@ class LocalSearch:
     def _excess(self) -> float:
         """How far the rules about shifts are broken."""
         return sum(float(rule.excess(load).sum()) for rule, load in self._loads.items())
-
-    @property
-    def troubles(self) -> Floats:
-        """By place, how hard it has been to keep its rules, after `fit`."""
-        return self._prices + self._breaches

@@ -10,9 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from planner.clock import instant, wall_clock
 from planner.fields import NumberField
 from planner.publishing.form import PRINTABLE
-from planner.today.changes import Wishes, first_possible_h, usual_days
+from planner.today.changing.changes import Wishes, first_possible_h, usual_days
 from planner.today.look_ahead import LookAhead
-from planner.today.reading_forms import MomentField
+from planner.today.recording.forms import MomentField
 from solver.rota.problem import MAX_CYCLE_DAYS
 
 NOTICE_H = 0.25  # To plan it, publish it and tell the crew.

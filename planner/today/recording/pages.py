@@ -13,11 +13,11 @@ from django.views.decorators.http import require_POST
 
 from planner.accounts.access import user_of
 from planner.clock import DAY, instant, wall_clock
-from planner.today import records
 from planner.today.in_force import InForce
 from planner.today.models import Breakage, Reading, Tick
-from planner.today.reading_forms import BreakageForm, LogForm, ReadingsForm
-from planner.today.reading_log import checked_time
+from planner.today.recording import records
+from planner.today.recording.forms import BreakageForm, LogForm, ReadingsForm
+from planner.today.recording.reading_log import checked_time
 
 
 def readings(request: HttpRequest, network_id: int) -> HttpResponse:

@@ -13,7 +13,7 @@ from planner.fields import NumberField
 from planner.publishing.form import PRINTABLE
 from planner.today.in_force import InForce
 from planner.today.models import Breakage, Reading
-from planner.today.reading_log import LEVEL_UNITS, checked_time, read_log, reading_of, units_of
+from planner.today.recording.reading_log import LEVEL_UNITS, checked_time, read_log, reading_of, units_of
 
 LONGEST_REPAIR = 21 * DAY
 

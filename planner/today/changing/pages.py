@@ -23,9 +23,9 @@ from planner.publishing.pieces.work_orders import amendment_pdf
 from planner.publishing.reach import Reach
 from planner.runs import state
 from planner.runs.models import Run
-from planner.today.amending import Proposal, publish_amendment
-from planner.today.change_form import ChangeForm
-from planner.today.changes import change_run
+from planner.today.changing.amending import Proposal, publish_amendment
+from planner.today.changing.changes import change_run
+from planner.today.changing.form import ChangeForm
 from planner.today.estimates import estimated_drifts, scenario_with_drifts, verdict_with_drifts
 from planner.today.in_force import InForce
 from planner.today.look_ahead import LookAhead

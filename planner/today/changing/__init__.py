@@ -1,0 +1,1 @@
+"""From a breakage or a low reading to a published change."""

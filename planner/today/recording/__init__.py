@@ -1,0 +1,1 @@
+"""Readings, turns done and breakages, as operators record them."""

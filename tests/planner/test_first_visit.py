@@ -1,0 +1,50 @@
+"""A clerk who reads only Spanish, with an invented billing list."""
+
+import pytest
+
+from networks.importing.files import read_file
+from planner.accounts import links
+from planner.scenarios.rota.turn_reading import read_pattern
+from tests.rotas import hamlet
+from tests.web import finish_latest, stored_rota
+
+
+@pytest.mark.parametrize(("browser", "language"), [("es-MX,es;q=0.9", "es-mx"), ("pt-PT", "pt-br"), ("fr", "en")])
+def test_the_first_page_is_in_the_browsers_language(client, db, browser, language):
+    page = client.get(links.issue(None), headers={"Accept-Language": browser})
+    assert page.context["utility_form"]["language"].value() == language
+    assert f'lang="{language}"' in page.text
+
+
+@pytest.mark.parametrize(
+    ("heading", "litres"),
+    [
+        ("Consumo facturado (m3/mes)", 125),
+        ("Volume faturado mensal (m³)", 125),
+        ("Total demand (m3 a month)", 125),
+        ("Facturado al mes ($)", 150),
+        ("Consumo facturado (m3/toma/mes)", 150),
+    ],
+)
+def test_a_months_billed_water_is_the_zones_demand(heading, litres):
+    table = f"Colonia;Tomas;Habitantes;{heading}\nCentro;100;400;1500\nLoma;200;800;3000"
+    answers = {f"column.{key}": "ignore" for key in ("facturado_al_mes", "consumo_facturado_m3_toma_mes")}
+    assert read_file(table.encode(), answers).network.zones[0].litres_per_person_day == litres
+
+
+@pytest.mark.parametrize(
+    ("line", "same"),
+    [
+        ("L-V 7-13", "mon-fri 7-13"),
+        ("L a S de 6 a 9", "mon-sat 6-9"),
+        ("solo pipas", "never"),
+        ("só carro-pipa", "never"),
+    ],
+)
+def test_todays_timetable_as_the_clerk_writes_it(line, same):
+    assert read_pattern(line) == read_pattern(same)
+
+
+def test_a_weekly_rota_is_not_said_to_start_on_a_monday_that_has_passed(planner):
+    planner.post(f"/scenarios/{stored_rota(hamlet(cycle_days=[7])).pk}/solve/")
+    assert "From Wed 6 Jan" in planner.get(finish_latest().get_absolute_url()).text
