@@ -12,19 +12,21 @@ from django.conf import settings
 from django.test import Client
 from django.utils import timezone
 
-from networks.models import PipeNetwork
+from networks.models import PipeNetwork, Place
 from planner.accounts import links, tokens
 from planner.accounts.models import User, Utility
+from planner.publishing.models import Amendment
 from planner.runs import state
 from planner.runs.models import Run
 from planner.scenarios.draft import Draft
 from planner.scenarios.models import Repair, Scenario
 from planner.storage.database import prepare_database
 from solver.messages import say
+from tests.pipes import SHARED_MAIN
 from tests.publishing import published, renamed, running_rota
 from tests.rotas import hamlet
 from tests.towns import village
-from tests.web import bearer, finish, finish_latest, stored_rota, submit
+from tests.web import bearer, finish, finish_latest, stored_rota, submit, zones_form
 
 
 def fill():
@@ -67,6 +69,8 @@ def fill():
     )
     _fill_rotas(client)
     _fill_days(client)
+    _fill_season(client)
+    _fill_from_pipes(client)
 
 
 def _fill_rotas(client):
@@ -103,6 +107,35 @@ def _fill_days(client):
     submit(client, f"{url}broken/", valve="0", until=f"{now + timedelta(hours=20):%FT%H:%M}", note="Adutora rompida")
     submit(client, f"{url}change/")
     assert client.post(f"/runs/{finish_latest().pk}/amend/").url.startswith("/amendments/")
+
+
+def _fill_season(client):
+    """An outlook for the town whose rota is in force, with a stage's rota and a reading of the dam."""
+    source = Place.objects.get(kind="source", network=Amendment.objects.get().publication.network)
+    dam = {"name": "Açude Inventado", "source": source.pk, "store__capacity_m3": 90_000, "store__level_m3": 60}
+    record = "Ano;Jan;Fev;Mar;Abr;Mai;Jun;Jul;Ago;Set;Out;Nov;Dez\n2019;4;6;9;5;2;1;0;0;0;;1;2"
+    submit(client, "/studies/season/new/", **dam, supply_m3_day=300, inflow_m3_day=record, record_unit="l s")
+    client.post(f"/runs/{finish_latest().pk}/stage-rota/", {"stage": 2, "source": source.pk})
+    assert finish_latest().has_plan
+    client.post(f"/today/{source.network_id}/dam/", {"percent": "58"})
+
+
+def _fill_from_pipes(client):
+    """Zones from a model, a rota fitted to its pipes, and what a leakage study buys there."""
+    client.post("/pipes/import/", {"pasted": SHARED_MAIN, "name": "Adutora Inventada", "save": ""})
+    pipes = PipeNetwork.objects.get(name="Adutora Inventada")
+    url = f"/pipes/{pipes.pk}/zones/"
+    water = client.post(url, zones_form(client.get(url), save="")).url
+    submit(client, water, **{"source-0-yield": "280", "has_storage": "no"})
+    client.post(f"/scenarios/{Scenario.objects.get(network__pipe_network=pipes).pk}/solve/")
+    client.post(f"/runs/{finish_latest().pk}/check/")
+    client.post(f"/runs/{finish_latest().pk}/fit/")
+    finish_latest()
+    submit(client, f"/studies/leakage/new/?pipes={pipes.pk}", loss_model__measured_percent=30, prices__prv_cost=900)
+    study = finish_latest()
+    while run := state.claim(Run.Lane.QUICK):
+        finish(run)
+    assert study.checks.count() == 2
 
 
 def _fill_studies(client, plan):

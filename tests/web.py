@@ -131,3 +131,12 @@ def stored_rota(document):
     scenario = add_scenario(network, problem)
     Scenario.objects.filter(pk=scenario.pk).update(start_date=date(2027, 1, 6))  # A Wednesday.
     return Scenario.objects.get(pk=scenario.pk)
+
+
+def zones_form(page, **changes):
+    """The form of the zones from the pipes, with all its rows."""
+    rows = {
+        key: list(map(unescape, re.findall(rf'name="{key}" value="([^"]*)"', page.text)))
+        for key in ("zone-junction", "zone-proposed", "zone-name")
+    }
+    return typed(page) | rows | {"zone-host": [""] * len(rows["zone-name"])} | changes

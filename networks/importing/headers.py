@@ -45,11 +45,7 @@ def read_heading(text: str, subject: Subject) -> Heading:
             key = "litres_per_person_day"
         elif key := _misspelt(sorted(stems(bare_label)), subject):
             is_guess = True
-    is_billed = key == "zone_demand_m3" or re.search(r"\b(billed|fac?turad[oa]s?)\b", label)
-    is_billed = is_billed and not re.search(
-        r"\b(per|por|medi[oa]|promedio|mean|average)\b|/.*/", simple
-    )  # For each house.
-    if is_billed and "zone_demand_m3" in subject.keys and re.search(r"\b(mes|month|monthly|mensu?al)\b", simple):
+    if "zone_demand_m3" in subject.keys and _is_a_months_total(simple, key):
         monthly = f"{_in_order(f'{label_unit} {unit}'.split(), subject)} month"
         return Heading(text, "zone_demand_m3", monthly) if monthly in subject.units["zone_demand_m3"] else Heading(text)
     is_no_count = key in subject.counts and re.search(r"%|km|\bha\b", simple)  # A share, or a density.
@@ -60,6 +56,13 @@ def read_heading(text: str, subject: Subject) -> Heading:
     if key not in subject.counts and _has_words(aside) and stems(f"{bare_label} {aside}") not in subject.headings:
         unit = bracketed  # Such as "litres a month", which must not pass for litres.
     return Heading(text, key, unit, is_guess)
+
+
+def _is_a_months_total(simple: str, key: str | None) -> bool:
+    """As on a billing list. A figure for each house must not pass for the zone's."""
+    is_total = key == "zone_demand_m3" or re.search(r"\b(billed|fac?turad[oa]s?)\b", simple)
+    is_for_each = re.search(r"\b(per|por)\b(?! (mes|month)\b)|\b(medi[oa]|promedio|mean|average)\b|/.*/", simple)
+    return bool(is_total and not is_for_each and re.search(r"\b(mes|month|monthly|mensu?al)\b", simple))
 
 
 def _misspelt(words: list[str], subject: Subject) -> str | None:

@@ -6,6 +6,7 @@ from typing import Any
 from django.http import QueryDict
 from django.utils.translation import gettext as _
 
+from display.numbers import number
 from planner.plans.differences import turn_differences
 from planner.plans.page import page_context
 from planner.plans.schedule import Schedule, default_start, period_text
@@ -21,7 +22,10 @@ def result_page(run: Run, choices: QueryDict) -> tuple[str, dict[str, Any]]:
     if not result.has_plan:
         return "scenarios/no_plan.html", _no_plan_context(run, result)
     schedule = Schedule(run)
-    return "scenarios/result.html", page_context(schedule) | {
+    context = page_context(schedule)
+    if result.terms and result.objective is not None:
+        context["key_figures"].append((_("Score"), number(result.objective, 2)))
+    return "scenarios/result.html", context | {
         "result": result,
         "repair": _repair_form(schedule),
         "terms": _terms(result),

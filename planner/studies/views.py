@@ -15,6 +15,7 @@ from planner.studies.common.kind import Study, all_studies
 from planner.studies.common.prices import TYPED, with_last_prices
 from solver.faults import InputError
 from solver.hydraulics.findings import Inspection
+from solver.pipe_engine import require_engine_for
 from solver.schema import NAME_CHARACTERS
 
 RUNS_LISTED = 10
@@ -48,6 +49,7 @@ def new_study(request: HttpRequest, slug: str) -> HttpResponse:
     study = next((study for study in all_studies() if study.slug == slug), None)
     if study is None:
         raise Http404
+    require_engine_for(study.format)
     if (start := _start(study, request)) is None:
         return redirect("studies")
     start.problem, note = (start.problem, "") if start.pk else with_last_prices(study, start.problem)

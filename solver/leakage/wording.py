@@ -191,6 +191,10 @@ def _part_relieved(result: Result) -> float:
 
 
 def _on_their_own_pipes(result: Result) -> Message:
+    if (result.cautious_saved_m3_day or 0) < 0.5:
+        return say(
+            "All of the saving is on the devices' own pipes. Mending the leaks of those pipes may be the better buy."
+        )
     return say(
         "Part of the saving is on the devices' own pipes, and without it %(volume)s m³ a day are saved. To get it "
         "all, put each valve at its pipe's upstream end, set to give the same pressure below.",

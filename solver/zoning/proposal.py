@@ -19,6 +19,7 @@ from solver.zoning.parts import Parts
 from solver.zoning.places import Places, Row, figure
 
 SCRAP = 0.005  # A part with less of the town's demand is no zone of its own.
+CROWDED = 0.75  # Of the town's people, in one zone.
 MOST_ZONES = 60  # Unless the user's own cuts make more.
 SOURCE_ROOM = 2  # A file's source has no limit, so it must stand in the way of no margin.
 IDLE = 0.05  # Of what the zones behind an inlet draw.
@@ -119,6 +120,14 @@ def _warnings(places: Places, network: dict[str, list[Row]], idle_cuts: list[str
     feeds, names, wishes = places.feeds, places.names, places.wishes
     if idle_cuts:
         yield say("These cuts split nothing, since water gets round them: %(names)s.", names=idle_cuts)
+    people = {zone["name"]: zone["households"] * zone["residents_per_household"] for zone in network["zones"]}
+    if people and people[largest := max(people, key=people.__getitem__)] > CROWDED * sum(people.values()):
+        yield say(
+            "%(zone)s has %(percent)s%% of the people. Opened all at once, its far and high streets may get little. "
+            "Split it with further cuts.",
+            zone=largest,
+            percent=round(100 * people[largest] / sum(people.values())),
+        )
     yield from feeds.warnings
     for zone in places.zones:
         if stopped := feeds.below(zone, past_tanks=False):

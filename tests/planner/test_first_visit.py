@@ -21,7 +21,7 @@ def test_the_first_page_is_in_the_browsers_language(client, db, browser, languag
     [
         ("Consumo facturado (m3/mes)", 125),
         ("Volume faturado mensal (m³)", 125),
-        ("Total demand (m3 a month)", 125),
+        ("Total demand (m3 per month)", 125),
         ("Facturado al mes ($)", 150),
         ("Consumo facturado (m3/toma/mes)", 150),
     ],
@@ -48,3 +48,8 @@ def test_todays_timetable_as_the_clerk_writes_it(line, same):
 def test_a_weekly_rota_is_not_said_to_start_on_a_monday_that_has_passed(planner):
     planner.post(f"/scenarios/{stored_rota(hamlet(cycle_days=[7])).pk}/solve/")
     assert "From Wed 6 Jan" in planner.get(finish_latest().get_absolute_url()).text
+
+
+def test_the_papers_case_30_shows_its_published_score(planner, scenarios):
+    planner.post(f"/scenarios/{scenarios['30'].pk}/solve/")
+    assert ("Score", "55,044.11") in planner.get(finish_latest().get_absolute_url()).context["key_figures"]

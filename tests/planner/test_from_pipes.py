@@ -1,8 +1,6 @@
 """From an EPANET file to a rota that passes its check, through the pages."""
 
 import json
-import re
-from html import unescape
 
 import pytest
 
@@ -13,7 +11,7 @@ from planner.runs.models import Run
 from solver.rota.reading import read_problem
 from tests.pipes import SHARED_MAIN
 from tests.publishing import file_of, published
-from tests.web import finish_latest, pdf_text, submit, typed
+from tests.web import finish_latest, pdf_text, submit, typed, zones_form
 
 WITH_A_PEAK = (
     SHARED_MAIN + "[JUNCTIONS]\nPeak 60 1\n[PIPES]\nClimb Hill Peak 50 80 120\n[VALVES]\nTie Foot Flats 50 TCV 50\n"
@@ -25,18 +23,9 @@ def zones_url(admin, inp):
     return f"/pipes/{PipeNetwork.objects.get().pk}/zones/"
 
 
-def sent(page, **changes):
-    """The page's form, with all its rows."""
-    rows = {
-        key: list(map(unescape, re.findall(rf'name="{key}" value="([^"]*)"', page.text)))
-        for key in ("zone-junction", "zone-proposed", "zone-name")
-    }
-    return typed(page) | rows | {"zone-host": [""] * len(rows["zone-name"])} | changes
-
-
 def failed_check(admin, inp=SHARED_MAIN):
     url = zones_url(admin, inp)
-    water = admin.post(url, sent(admin.get(url), save="", **{"zone-name": ["=Slope <b>", "Flats"]})).url
+    water = admin.post(url, zones_form(admin.get(url), save="", **{"zone-name": ["=Slope <b>", "Flats"]})).url
     admin.post(water, typed(admin.get(water)) | {"source-0-yield": "280", "has_storage": "no"})
     scenario = Network.objects.get().scenarios.get()
     scenario.rota_rules.cycle_days = [1]
@@ -93,13 +82,13 @@ def test_what_no_timetable_mends_goes_to_tankers_and_to_the_upgrade_study(admin,
 def test_zones_are_merged_and_split_before_anything_is_saved_and_typing_is_kept(admin):
     url = zones_url(admin, SHARED_MAIN)
     page = admin.get(url)
-    refused = admin.post(url, sent(page, cuts="Nope", save="", **{"zone-name": ["Slope", "Flats"]}))
-    assert ("of another kind: Nope." in refused.text, sent(refused)["zone-name"]) == (True, ["Slope", "Flats"])
-    assert "Another place has this name" in admin.post(url, sent(page, **{"zone-name": ["Same", "Same"]})).text
-    split = admin.post(url, sent(refused, cuts="Up", save=""))
-    assert ("Not saved yet" in split.text, len(sent(split)["zone-name"]), Network.objects.count()) == (True, 3, 0)
-    hosts = ["Flats" if own == "Hill" else "" for own in sent(split)["zone-junction"]]
-    admin.post(url, sent(admin.post(url, sent(split, **{"zone-host": hosts})), save=""))
+    refused = admin.post(url, zones_form(page, cuts="Nope", save="", **{"zone-name": ["Slope", "Flats"]}))
+    assert ("of another kind: Nope." in refused.text, zones_form(refused)["zone-name"]) == (True, ["Slope", "Flats"])
+    assert "Another place has this name" in admin.post(url, zones_form(page, **{"zone-name": ["Same", "Same"]})).text
+    split = admin.post(url, zones_form(refused, cuts="Up", save=""))
+    assert ("Not saved yet" in split.text, len(zones_form(split)["zone-name"]), Network.objects.count()) == (True, 3, 0)
+    hosts = ["Flats" if own == "Hill" else "" for own in zones_form(split)["zone-junction"]]
+    admin.post(url, zones_form(admin.post(url, zones_form(split, **{"zone-host": hosts})), save=""))
     network = Network.objects.get()
     links = Links.load(network)
     assert (sorted(map(sorted, links.junctions.values())), links.fill_hours) == ([["Flats", "Hill"], ["Foot"]], 8)

@@ -158,3 +158,8 @@ def test_the_papers_overlapping_ranges_lose_only_their_impossible_point():
 def test_no_simulation_goes_on_past_the_time_limit():
     result = outcome(problem(OLD_VALVE, 20, 1), 1e-9)
     assert (result.status, result.answer[0].message) == ("unknown", TimeUpError().reason)
+
+
+def test_a_valve_that_relieves_only_its_own_pipe_is_said_to():
+    one_pipe = inp_of(junctions="End 0 5", reservoirs="Tank 60", pipes="Main Tank End 1000 150 120")
+    assert "All of the saving is on" in said(studied(one_pipe, 15, 1, loss_model={"measured_percent": 30}).answer)

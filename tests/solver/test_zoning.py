@@ -88,6 +88,8 @@ def test_cuts_split_a_zone_only_when_none_is_missing_and_a_merge_undoes_it():
     idle, _network = proposed(RING, cuts=["BC"])
     assert (len(idle.zones), sorted(idle.ways_round)) == (1, ["AB", "CD", "DA"])
     assert "These cuts split nothing" in told(idle)
+    assert "Zone 1 has 100% of the people" in told(idle)
+    assert "of the people" not in told(proposed(SHARED_MAIN)[0])
     split, _network = proposed(RING, cuts=["BC", "DA"])
     assert feeds(split)["Zone 1", "Zone 2"] == ["BC", "DA"]
     assert "Zone 1 cannot be shut off alone: no water then passes through it to Zone 2." in told(split)

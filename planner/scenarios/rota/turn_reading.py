@@ -40,7 +40,8 @@ _ALWAYS = (
 )
 _NEVER = (
     r"never|no water|nunca|sem agua|sin agua|"
-    r"(?:(?:only|by|solo|so|somente|apenas|por|con|com) )*(?:tankers?|pipas?|(?:carros?|caminhao|caminhoes)[- ]pipas?)(?: only)?"
+    r"(?:(?:only|by|solo|so|somente|apenas|por|con|com) )*"
+    r"(?:tankers?|pipas?|(?:carros?|caminhao|caminhoes)[- ]pipas?)(?: only)?"
 )
 _INITIALS = {"v": "vie", "s": "sab", "d": "dom"}  # After “L-”. Alone, an M could be either of two days.
 _DAILY = r"every ?day|daily|each day|todo dia|todos [l]?os dias|diari[oa](?:mente)?|cada dia"

@@ -7,6 +7,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from display.numbers import number
+from display.sentences import sentences
 from planner.accounts.models import Utility
 from planner.runs import state
 from planner.runs.kinds import Document, run_kinds
@@ -14,6 +15,7 @@ from planner.runs.models import Run
 from planner.scenarios.models import Scenario
 from planner.scenarios.rota.draft import RotaDraft
 from planner.studies.common.report import Section, Table, figure, percent
+from solver.messages import Message
 from solver.rota.problem import Problem as RotaProblem
 from solver.rota.result import Result as RotaResult
 from solver.rota_fit.problem import FORMAT as FIT_FORMAT
@@ -31,13 +33,20 @@ def linked_rota(study: Run) -> RotaDraft | None:
     return RotaDraft.load(scenario) if scenario else None
 
 
-def submit_pair(study: Run, works: str, draft: RotaDraft, before: Document, after: Document, note: str = "") -> None:
+def submit_pair(
+    study: Run, works: str, draft: RotaDraft, before: Document, after: Document, notes: list[Message]
+) -> None:
     """`works` tells apart the designs of one study. Raises InputError."""
     with translation.override(Utility.current().language), suppress(state.TooManyRunsError):
         for side, title, document in (("before", _("Before"), before), ("after", _("After"), after)):
             kind = run_kinds()[document["format"]]
             problem = kind.read(document | {"name": f"{study.name[:150]}: {title}"})
-            origin = {"side": side, "works": works, "rota": draft.scenario.name, "note": note}
+            origin = {
+                "side": side,
+                "works": works,
+                "rota": draft.scenario.name,
+                "notes": [note.model_dump() for note in notes],
+            }
             run = Run(
                 name=problem["name"],
                 problem=problem,
@@ -75,7 +84,7 @@ def pair_section(study: Run, works: str, cost: str | None) -> Section:
     rows += [[_("Cost"), "–", cost]] if cost else []
     text = [
         _("This is “%(name)s”, planned afresh both times.") % {"name": pair[0].origin["rota"]},
-        pair[1].origin["note"],
+        sentences(map(Message.model_validate, pair[1].origin["notes"])),
     ]
     text += [f"{run.name}. {run.outcome}" for run, column in zip(pair, columns, strict=True) if not column]
     runs = Table([_("Runs")], [[run.name] for run in pair], _("Runs"), [run.get_absolute_url() for run in pair])

@@ -11,6 +11,7 @@ from display.spreadsheets import as_csv
 from networks.pipes.maps import Frame, Layer, link_layer, pressure_layer, share_layer
 from planner.runs.kinds import Export
 from planner.runs.models import Run
+from planner.runs.shared_numbers import SharedNumbers
 from solver.hydraulics.files.pipes import Pipes, pipes_in
 from solver.hydraulics.measures import TimeSeries
 
@@ -40,10 +41,11 @@ def link_layers(time_series: TimeSeries, pipes: Pipes) -> list[Layer]:
 
 
 def _velocities_ms(time_series: TimeSeries, pipes: Pipes) -> list[Frame]:
+    shared = SharedNumbers()
     areas_m2 = [pi / 4 * (pipes.links[name].diameter_mm / 1000) ** 2 for name in time_series.links]
     return [
         [
-            round(abs(flow_m3h) / 3600 / area_m2, 2) if area_m2 else None
+            shared[round(abs(flow_m3h) / 3600 / area_m2, 2)] if area_m2 else None
             for flow_m3h, area_m2 in zip(frame, areas_m2, strict=True)
         ]
         for frame in time_series.flow_m3h
@@ -51,10 +53,11 @@ def _velocities_ms(time_series: TimeSeries, pipes: Pipes) -> list[Frame]:
 
 
 def _gradients_m_km(time_series: TimeSeries, pipes: Pipes) -> list[Frame]:
+    shared = SharedNumbers()
     lengths_km = [pipes.links[name].length_m / 1000 for name in time_series.links]
     return [
         [
-            round(loss_m / length_km, 2) if length_km and loss_m is not None else None
+            shared[round(loss_m / length_km, 2)] if length_km and loss_m is not None else None
             for loss_m, length_km in zip(frame, lengths_km, strict=True)
         ]
         for frame in time_series.head_loss_m

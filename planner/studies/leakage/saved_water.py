@@ -8,13 +8,11 @@ from django.contrib import messages
 from django.db.models import Case, QuerySet, When
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.utils import translation
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from display.numbers import number
+from display.sentences import sentence
 from planner.accounts.access import user_of
-from planner.accounts.models import Utility
 from planner.runs.kinds import Document
 from planner.runs.models import Run
 from planner.scenarios.draft import Draft
@@ -24,6 +22,7 @@ from planner.studies.common.buys import linked_rota, pair_section, submit_pair
 from planner.studies.common.report import Section, money
 from solver.faults import InputError
 from solver.leakage.files import FORMAT, Problem, Result
+from solver.messages import Message, say
 from solver.schema import NAME_CHARACTERS
 
 
@@ -41,10 +40,10 @@ def plan_before_and_after(run: Run, document: Document) -> None:
     result = Result.model_validate(document)
     if (result.saved_m3_day or 0) <= 0.5 or (draft := linked_rota(run)) is None:
         return
-    with suppress(InputError), translation.override(Utility.current().language):
+    with suppress(InputError):
         before = draft.checked_document()
         if note := lower_losses(draft, (result.before_loss_percent or 0) / 100, (result.loss_percent or 0) / 100):
-            submit_pair(run, "", draft, before, draft.checked_document(), note)
+            submit_pair(run, "", draft, before, draft.checked_document(), [note])
 
 
 def what_it_buys(run: Run, problem: Problem, result: Result) -> Section:
@@ -66,7 +65,7 @@ def with_saved_water(request: HttpRequest, run_id: int) -> HttpResponse:
             request, _("That scenario has no losses and no limit on its sources, so saved water would change nothing.")
         )
         return redirect(run)
-    draft.scenario.notes = _("From run %(number)s.") % {"number": run.pk} + " " + note
+    draft.scenario.notes = _("From run %(number)s.") % {"number": run.pk} + " " + sentence(note)
     draft.save()
     messages.success(request, draft.scenario.notes)
     if earlier := Run.listed().filter(scenario=scenario, has_plan=True).order_by("id").last():
@@ -78,7 +77,7 @@ def with_saved_water(request: HttpRequest, run_id: int) -> HttpResponse:
         return redirect(draft.scenario)
 
 
-def lower_losses(draft: Draft, before: float, after: float) -> str:
+def lower_losses(draft: Draft, before: float, after: float) -> Message | None:
     """Says what it changed, if anything."""
 
     def rows(group: str) -> list[tuple[dict[str, Any], dict[str, Any]]]:
@@ -95,9 +94,10 @@ def lower_losses(draft: Draft, before: float, after: float) -> str:
     for row, change in leaky:
         change["leak_m3h"] = round(ratio * row["leak_m3h"], 4)
     if lossy or leaky:
-        return _("The scenario's losses and leaks are %(percent)s%% less for each litre that arrives.") % {
-            "percent": number(100 * (1 - ratio), 1)
-        }
+        percent = round(100 * (1 - ratio), 1)
+        return say(
+            "The scenario's losses and leaks are %(percent)s%% less for each litre that arrives.", percent=percent
+        )
     gain = (1 - after) / (1 - before)
     limits = [
         (change, key, row[key])
@@ -108,7 +108,8 @@ def lower_losses(draft: Draft, before: float, after: float) -> str:
     for change, key, value in limits:
         change[key] = [round(day * gain, 1) for day in value] if isinstance(value, list) else round(value * gain, 1)
     if not limits:
-        return ""
-    return _("The scenario states no losses, so its yields are taken as net of them, and raised by %(percent)s%%.") % {
-        "percent": number(100 * (gain - 1), 1)
-    }
+        return None
+    return say(
+        "The scenario states no losses, so its yields are taken as net of them, and raised by %(percent)s%%.",
+        percent=round(100 * (gain - 1), 1),
+    )

@@ -6,13 +6,10 @@ from dataclasses import replace
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect
-from django.utils import translation
-from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from display.sentences import fault_text
 from networks.pipes.linking import Links
-from planner.accounts.models import Utility
 from planner.runs.kinds import Document
 from planner.runs.models import Run
 from planner.scenarios.rota.draft import RotaDraft
@@ -20,6 +17,7 @@ from planner.studies.common.buys import linked_rota, pair_of, pair_section, subm
 from planner.studies.common.report import Section
 from planner.studies.upgrade.designs import Designs
 from solver.faults import InputError
+from solver.messages import say
 from solver.rota_fit.problem import FORMAT as FIT_FORMAT
 from solver.upgrade.building import base_network, built
 from solver.upgrade.files import FORMAT
@@ -64,14 +62,15 @@ def _submit(run: Run, designs: Designs, draft: RotaDraft) -> None:
         "links": links.linking(draft.layout).model_dump(mode="json"),
         "required_pressure_m": problem.required_pressure_m,
     }
-    with translation.override(Utility.current().language):
-        note = _(
-            "Each is fitted to its pipes. The litres are the rota's, and the pipe check says who does not get them."
-        )
-        if designs.chosen.boosters and not problem.boosters.flows_m3h:
-            note += " " + _(
+    notes = [
+        say("Each is fitted to its pipes. The litres are the rota's, and the pipe check says who does not get them.")
+    ]
+    if designs.chosen.boosters and not problem.boosters.flows_m3h:
+        notes.append(
+            say(
                 "The boosters are sized for water all day. In a turn a street takes several times that flow, so try "
                 "larger flows and heads if it stays short."
             )
+        )
     before, after = base_network(problem).inp.text(), built(problem, designs.chosen)
-    submit_pair(run, str(designs.number), draft, fit | {"inp": before}, fit | {"inp": after}, note)
+    submit_pair(run, str(designs.number), draft, fit | {"inp": before}, fit | {"inp": after}, notes)
