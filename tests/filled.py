@@ -122,7 +122,8 @@ def _fill_season(client):
 
 def _fill_from_pipes(client):
     """Zones from a model, a rota fitted to its pipes, and what a leakage study buys there."""
-    client.post("/pipes/import/", {"pasted": SHARED_MAIN, "name": "Adutora Inventada", "save": ""})
+    inp = SHARED_MAIN + "[JUNCTIONS]\nEnd 0 1\n[PIPES]\nLong Flats End 2000 100 120\n"
+    client.post("/pipes/import/", {"pasted": inp, "name": "Adutora Inventada", "save": ""})
     pipes = PipeNetwork.objects.get(name="Adutora Inventada")
     url = f"/pipes/{pipes.pk}/zones/"
     water = client.post(url, zones_form(client.get(url), save="")).url

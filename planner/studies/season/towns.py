@@ -16,7 +16,9 @@ from solver.season.files import FORMAT, Problem
 
 
 def sources() -> models.QuerySet[Place]:
-    found = Place.objects.filter(kind="source", is_removed=False, network__is_archived=False)
+    """A plan that was published from a file has an archived network, and a dam all the same."""
+    is_used = models.Q(network__is_archived=False) | models.Q(network__publications__isnull=False)
+    found = Place.objects.filter(is_used, kind="source", is_removed=False).distinct()
     return found.select_related("network").order_by("network__name", "id")
 
 
