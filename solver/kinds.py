@@ -11,6 +11,7 @@ from typing import Any, Protocol
 from solver.faults import InputError, fault_at
 from solver.messages import say
 from solver.monitor import Monitor
+from solver.pipe_engine import require_engine_for
 
 # A folder with a kind.py is a kind. Modules are named, not imported, because loading one takes a second or more.
 MODULES = {
@@ -42,6 +43,8 @@ def format_of(document: dict[str, Any]) -> str:
 
 
 def solver_for(file_format: str) -> Solver:
+    """Raises InputError if that kind needs EPANET and it is not installed."""
+    require_engine_for(file_format)
     is_new = MODULES[file_format] not in sys.modules
     solver: Solver = import_module(MODULES[file_format]).SOLVER
     if is_new:

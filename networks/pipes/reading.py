@@ -11,6 +11,7 @@ from solver.hydraulics.files.decoding import decode, guessed, refusal
 from solver.hydraulics.findings import Inspection
 from solver.launch import command_for
 from solver.messages import say
+from solver.pipe_engine import require_engine
 from solver.zoning.files import Proposal, Request, Wishes
 
 MAX_SECONDS = 60
@@ -47,6 +48,7 @@ def inspect(text: str) -> Inspection:
 
 def ask_engine(module: str, text: str) -> bytes:
     """What that module prints when it is run on this text. Raises InputError."""
+    require_engine()
     try:
         given = text.encode(errors="replace")
         return subprocess.run(

@@ -18,6 +18,7 @@ from planner.accounts.models import User
 from planner.runs.state import TooManyRunsError
 from solver.documents import MAX_BYTES, read_document
 from solver.faults import Fault, InputError, fault_at, remedy_for
+from solver.pipe_engine import EngineMissingError
 
 Id = Annotated[int, Path(ge=0, lt=2**63)]
 
@@ -109,11 +110,16 @@ def _too_big(request: HttpRequest, error: Any) -> HttpResponse:
     return refuse(413, _("The file is over the limit of %(limit)s MB. Use a smaller one.") % limit)
 
 
+def _no_engine(request: HttpRequest, error: Any) -> HttpResponse:
+    return refuse(422, _("EPANET is not installed"), error.faults)
+
+
 def _too_many(request: HttpRequest, error: Any) -> HttpResponse:
     return refuse(429, sentence(error.reason))
 
 
 api.add_exception_handler(InputError, _bad_input)
+api.add_exception_handler(EngineMissingError, _no_engine)
 api.add_exception_handler(ValidationError, _bad_parameters)
 api.add_exception_handler(HttpError, _http_error)
 api.add_exception_handler(AuthenticationError, _no_token)

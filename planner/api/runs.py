@@ -22,6 +22,7 @@ from planner.runs.models import Run
 from solver.documents import MAX_BYTES, read_document
 from solver.kinds import format_of
 from solver.monitor import MAX_SECONDS, MAX_SEED, Progress
+from solver.pipe_engine import require_engine_for
 
 router = Router(tags=["Runs"])
 PROBLEM_BODY = {
@@ -103,6 +104,7 @@ def start_run(
         content = request.body
     document = read_document(content)
     kind = run_kinds()[format_of(document)]
+    require_engine_for(kind.format)
     run = kind.new_run(kind.read(document), user_of(request))
     kind.check_upload(run.problem)
     run.time_limit_s, run.seed, run.request_key = time_limit_s, seed, key

@@ -6,9 +6,10 @@ the attempt number; once the run is given to another worker, the old one's write
 
 import logging
 import threading
+from contextlib import suppress
 from datetime import timedelta
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from django.conf import settings
@@ -21,6 +22,7 @@ from planner.runs.broker import app
 from planner.runs.models import Run
 from solver.messages import Message, say
 from solver.monitor import DEFAULT_SECONDS
+from solver.pipe_engine import require_engine_for
 
 MAX_CRASHES = 3
 LIBRARIES = ("tandeo", "pyomo", "highspy", "numpy", "epanet-plus", "pymoo")
@@ -40,6 +42,7 @@ class TooManyRunsError(Exception):
 @transaction.atomic
 def submit(run: Run, may_repeat: bool = False) -> Run:
     """Queue a new run. A repeat of one that is still under way, as from a double click, gives that one."""
+    require_engine_for(run.problem["format"])
     list(User.objects.select_for_update().filter(pk=run.author_id or 0))
     own = Run.objects.filter(author=run.author)
     if run.request_key and (twin := own.filter(request_key=run.request_key).first()):
@@ -174,4 +177,8 @@ def _end(runs: QuerySet[Run], state: Run.State, summary: list[Message], **fields
 
 @cache
 def _libraries() -> dict[str, str]:
-    return {name: version(name) for name in LIBRARIES}
+    versions = {}
+    for name in LIBRARIES:
+        with suppress(PackageNotFoundError):  # Those for pipes are optional.
+            versions[name] = version(name)
+    return versions

@@ -16,6 +16,17 @@ class Inspection(BaseModel):
     max_pressure_m: float | None
     warnings: list[Message]
 
+    @classmethod
+    def of(cls, pipes: Pipes, pressures_m: list[float], warnings: list[Message]) -> "Inspection":
+        return cls(
+            junctions=len(pipes.junctions),
+            pipes=len(pipes.pipes),
+            length_m=round(sum(pipe.length_m for pipe in pipes.pipes), 3),
+            min_pressure_m=round(min(pressures_m), 3) if pressures_m else None,
+            max_pressure_m=round(max(pressures_m), 3) if pressures_m else None,
+            warnings=warnings,
+        )
+
     def document(self) -> dict[str, Any]:
         return self.model_dump() | {"warnings": list(map(str, self.warnings))}
 

@@ -27,14 +27,7 @@ def inspect(text: str) -> Inspection:
         warnings.append(say("These have no coordinates, and are drawn beside a neighbour: %(names)s.", names=unplaced))
     with Engine(pipes.inp) as engine:
         pressures = _first_pressures(pipes, engine, warnings)
-    return Inspection(
-        junctions=len(pipes.junctions),
-        pipes=len(pipes.pipes),
-        length_m=round(sum(pipe.length_m for pipe in pipes.pipes), 3),
-        min_pressure_m=round(min(pressures), 3) if pressures else None,
-        max_pressure_m=round(max(pressures), 3) if pressures else None,
-        warnings=warnings,
-    )
+    return Inspection.of(pipes, pressures, warnings)
 
 
 def _first_pressures(pipes: Pipes, engine: Engine, warnings: list[Message]) -> list[float]:
