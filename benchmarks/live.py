@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
 from playwright.sync_api import Browser, Page, sync_playwright
 
 PASSWORD = "an-invented-password"
@@ -28,6 +29,13 @@ class Server:
     def first_admin_link(self) -> str | None:
         found = re.search(r"http\S+/welcome/\S+", self.log.read_text())
         return found[0] if found else None
+
+    @property
+    def peak_mb(self) -> float:
+        """Only Linux keeps the peak. Elsewhere this is what the process uses now."""
+        status = Path(f"/proc/{self.process.pid}/status")
+        peak = re.search(r"VmHWM:\s*(\d+)", status.read_text("utf-8")) if status.exists() else None
+        return int(peak[1]) / 1000 if peak else psutil.Process(self.process.pid).memory_info().rss / 1e6
 
 
 def free_port() -> int:

@@ -1,7 +1,6 @@
 """The pages under load, on loopback: python -m benchmarks.load [POSTGRES_URL]."""
 
 import random
-import re
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -12,8 +11,6 @@ from pathlib import Path
 from statistics import quantiles
 from time import monotonic, sleep
 from urllib.parse import urlsplit
-
-import psutil
 
 from benchmarks import catende, live
 from benchmarks.cluster import Api, Cluster, api_of, tandeo
@@ -82,10 +79,7 @@ def _pages(server: live.Server, api: Api, settings: dict[str, str]) -> Iterator[
         api.call(f"/runs/{run_id}/cancel", {})
     for _ in range(20):
         api.call(f"/runs/{plan}/schedule.pdf")
-    status = Path(f"/proc/{server.process.pid}/status").read_text()
-    peak = re.search(r"VmHWM:\s*(\d+)", status)
-    peak_mb = int(peak[1]) / 1000 if peak else psutil.Process(server.process.pid).memory_info().rss / 1e6
-    yield "Web process after that and 20 PDFs", f"{peak_mb:.0f} MB at its peak", ""
+    yield "Web process after that and 20 PDFs", f"{server.peak_mb:.0f} MB at its peak", ""
 
 
 def _batch_s(api: Api) -> float:

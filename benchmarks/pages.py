@@ -81,6 +81,8 @@ def pipe_rows(inp: Path) -> Iterator[tuple[str, str, str]]:
         page = browser.new_page()
         live.create_first_admin(page, server)
 
+        started_mb = server.peak_mb
+
         def choose() -> None:
             page.goto(f"{server.url}/pipes/import/")
             page.get_by_label("File").set_input_files(inp)
@@ -97,6 +99,10 @@ def pipe_rows(inp: Path) -> Iterator[tuple[str, str, str]]:
         page.get_by_role("link", name="Simulation").click()
         until_mapped(page.get_by_role("button", name="Run").click)
         times["a week's result, until its map can be used"] = _timed(lambda: until_mapped(page.reload))
+        for file in ("report.pdf", "pipes.csv", "result.json"):
+            page.request.get(f"{page.url}files/{file}").body()
+        peak_mb = server.peak_mb
+    yield f"{inp.stem}: the web process's peak", f"{peak_mb:.0f} MB", f"{peak_mb / started_mb:.2f} × at its start"
     for label, seconds in times.items():
         yield f"{inp.stem}: {label}", f"{seconds:.1f} s", f"{seconds / baseline_s:.0f} × the sign-in page"
 

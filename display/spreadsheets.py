@@ -8,10 +8,6 @@ from decimal import Decimal
 from typing import Any
 
 from django.utils.formats import get_format
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Alignment, Font
-from openpyxl.utils import get_column_letter
 
 from display.numerals import readings
 from display.plain_text import FORMULA_STARTS
@@ -28,6 +24,9 @@ def as_csv(table: Iterable[Sequence[Any]]) -> bytes:
 
 
 def as_xlsx(sheets: Mapping[str, Table]) -> bytes:
+    from openpyxl import Workbook  # Large, and most requests never need it.
+    from openpyxl.utils import get_column_letter
+
     book = Workbook(write_only=True)
     for title, (headings, *rows) in sheets.items():
         sheet = book.create_sheet(title[:31])
@@ -58,6 +57,9 @@ def _csv_cell(value: Any) -> Any:
 
 
 def _xlsx_cell(sheet: Any, value: Any, is_heading: bool = False) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment, Font
+
     cell = WriteOnlyCell(sheet, value)
     if isinstance(value, str):
         cell.data_type = "s"

@@ -35,15 +35,18 @@ def _fonts(computers: bool, bundled: bool) -> Any:
     return typst.Fonts(include_system_fonts=computers, include_embedded_fonts=bundled)
 
 
-def fonts_for(text: str) -> tuple[Any, list[str]]:
-    """What to give Typst, and the families to try in turn. Left to itself it picks bundled ones that misshape words."""
+def fonts_for(text: str) -> tuple[bool, list[str]]:
+    """Whether the computer's fonts are needed, and the families to try in turn.
+
+    Left to itself, Typst picks bundled ones that misshape words.
+    """
     letters = set(UNUSUAL.findall(text))
     if not letters:
-        return _fonts(computers=False, bundled=True), [OWN_FAMILY]
+        return False, [OWN_FAMILY]
     fonts = _fonts(computers=True, bundled=True)
     scripts = {unicodedata.name(letter, "?").split()[0] for letter in letters if letter.isalpha()}
     named = [family for family in fonts.families() if scripts.intersection(family.upper().split())]
-    return fonts, [OWN_FAMILY, *sorted(named), *(family for family in WIDE_FAMILIES if family in fonts.families())]
+    return True, [OWN_FAMILY, *sorted(named), *(family for family in WIDE_FAMILIES if family in fonts.families())]
 
 
 def missing_letters_warning(texts: Iterable[str]) -> str:

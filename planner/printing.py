@@ -8,6 +8,7 @@ from django.conf import settings
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from display.typesetter import typeset
 from planner.accounts.models import Utility
 from planner.fonts import fonts_for, missing_letters_warning
 
@@ -24,8 +25,6 @@ def png(template: str, data: dict[str, Any]) -> bytes:
 
 
 def _set(template: str, data: dict[str, Any], **options: Any) -> bytes:
-    import typst  # Large, and most requests never need it.
-
     folder = settings.ASSETS_DIR / "templates" / "print"
     common = {
         "utility": Utility.current().name or "Tandeo",
@@ -33,13 +32,13 @@ def _set(template: str, data: dict[str, Any], **options: Any) -> bytes:
         "page": _("Page"),
     }
     texts = sorted(set(_texts(common | data)), key=len)
-    fonts, families = fonts_for("".join(texts))
+    needs_computers_fonts, families = fonts_for("".join(texts))
     letters = _("Some letters could not be printed: this computer has no font for them.")
     lettering = {"families": families, "missing_letters": letters if missing_letters_warning(texts) else ""}
-    return typst.compile(
-        str(folder / template),
+    return typeset(
+        input=str(folder / template),
         root=str(folder),
-        font_paths=fonts,
+        ignore_system_fonts=not needs_computers_fonts,
         sys_inputs={"data": json.dumps(common | data | lettering)},
         **options,
     )

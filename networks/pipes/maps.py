@@ -1,10 +1,13 @@
 """What a map of a pipe network shows. static/map.js draws it on a page."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
+from django.utils.functional import Promise
+from django.utils.html import json_script
 from django.utils.translation import gettext as _
 
 from display.numbers import number
@@ -93,6 +96,9 @@ class PipeMap:
             "plotly": plotly_url(),
         }
 
+    def script(self) -> str:
+        return json_script(self.data(), encoder=_CompactEncoder)
+
     @cached_property
     def _positions(self) -> dict[str, Point]:
         return positions(self.pipes)
@@ -105,6 +111,15 @@ class PipeMap:
     def _scaled(self, point: Point) -> Point:
         left, bottom, scale = self._origin_and_scale
         return round((point[0] - left) * scale, 2), round((point[1] - bottom) * scale, 2)
+
+
+class _CompactEncoder(json.JSONEncoder):
+    """A city's map is megabytes of short numbers, and spaces would add a fifth."""
+
+    item_separator, key_separator = ",", ":"
+
+    def default(self, o: Any) -> str:
+        return str(o) if isinstance(o, Promise) else super().default(o)
 
 
 def words() -> dict[str, str]:

@@ -12,7 +12,7 @@ from planner.config.time_zones import use_newest_rules
 env = environ.Env()
 DATA_DIR = data_folder()
 _PACKAGE = Path(__file__).resolve().parent.parent
-# The wheel carries templates/ and static/ inside this package; a checkout has them beside it.
+# The wheel carries templates/, static/ and docs/ inside this package; a checkout has them beside it.
 ASSETS_DIR = _PACKAGE if (_PACKAGE / "static").is_dir() else _PACKAGE.parent
 
 DEBUG = False
@@ -40,6 +40,7 @@ INSTALLED_APPS = [
     "planner",
 ]
 MIDDLEWARE = [
+    "planner.config.memory.GiveBackMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.middleware.gzip.GZipMiddleware",
@@ -81,6 +82,7 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
             ],
             "builtins": ["django.templatetags.i18n", "django.templatetags.static", "planner.templatetags.figures"],
+            "libraries": {"manual": "planner.manual.links"},
         },
     }
 ]

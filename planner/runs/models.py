@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from display.sentences import sentences
 from networks.models import Network, PipeNetwork
+from planner.runs.shared_numbers import ResultField
 from solver.messages import Message
 from solver.schema import NAME_CHARACTERS
 
@@ -53,7 +54,7 @@ class Run(models.Model):
     heard_at = models.DateTimeField(null=True)  # The last heartbeat.
     finished_at = models.DateTimeField(null=True)
     progress = models.JSONField(null=True)
-    result = models.JSONField(null=True)
+    result = ResultField(null=True)
     has_plan = models.BooleanField(default=False)
     summary = models.JSONField(default=list)  # Messages: the answer, or why there is none.
 

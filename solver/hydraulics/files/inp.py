@@ -19,7 +19,7 @@ ID_BYTES = 31
 COMMENT_CHARACTERS = 200
 
 
-@dataclass
+@dataclass(slots=True)
 class Row:
     cells: list[str]
     line: int = 0  # In the user's file; 0 for a row that was added.
