@@ -23,7 +23,7 @@ def prepare_data_folder() -> None:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         with tempfile.TemporaryFile(dir=folder):
             pass
-        with suppress(FileExistsError), open(folder / "secret_key", "x", opener=_private) as file:
+        with suppress(FileExistsError), open(folder / "secret_key", "x", encoding="ascii", opener=_private) as file:
             file.write(secrets.token_urlsafe(50))
     except OSError as error:
         raise DataFolderError(
@@ -35,7 +35,7 @@ def prepare_data_folder() -> None:
 def secret_key() -> str:
     """Without a prepared folder the key lasts for this process only, which is enough for tools such as mypy."""
     with suppress(OSError):
-        if key := (data_folder() / "secret_key").read_text().strip():
+        if key := (data_folder() / "secret_key").read_text("utf-8").strip():
             return key
     return secrets.token_urlsafe(50)
 

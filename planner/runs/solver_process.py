@@ -10,6 +10,7 @@ from typing import Any
 
 import psutil
 
+from planner.runs.shared_numbers import SharingDecoder
 from solver.launch import command_for
 
 COMMAND = command_for("solver.child")
@@ -26,8 +27,11 @@ class SolverProcess:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-            process_group=0,  # Ctrl-C is for the server; the child ends when its input does.
+            # Ctrl-C is for the server; the child ends when its input does. Unix heeds the first, Windows the second.
+            process_group=0,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
+        self._solver_pid = self._process.pid
         self._messages: queue.Queue[dict[str, Any]] = queue.Queue()
         threading.Thread(target=self._read, daemon=True).start()
 
@@ -38,9 +42,12 @@ class SolverProcess:
     def receive(self, timeout_s: float) -> dict[str, Any]:
         """The next message: empty if there is none yet, `ended` once the child is gone."""
         try:
-            return self._messages.get(timeout=timeout_s)
+            message = self._messages.get(timeout=timeout_s)
         except queue.Empty:
             return {}
+        # On Windows, a virtual environment's python.exe only starts the process that does the work.
+        self._solver_pid = message.get("pid", self._solver_pid)
+        return message
 
     @property
     def is_alive(self) -> bool:
@@ -49,7 +56,7 @@ class SolverProcess:
     @property
     def memory_mb(self) -> float:
         try:
-            return psutil.Process(self._process.pid).memory_info().rss / 1e6
+            return psutil.Process(self._solver_pid).memory_info().rss / 1e6
         except psutil.Error:
             return 0.0
 
@@ -70,7 +77,8 @@ class SolverProcess:
         assert self._process.stdout is not None
         with self._process.stdout as lines, suppress(ValueError):  # A kill can cut a line short.
             for line in lines:
-                self._messages.put(json.loads(line))
+                self._messages.put(json.loads(line, cls=SharingDecoder))
+                del line  # A result can be megabytes, and the next line may be days away.
         self._messages.put({"ended": True})
 
 
