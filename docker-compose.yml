@@ -1,5 +1,10 @@
 # Put POSTGRES_PASSWORD and TANDEO_SECRET_KEY in a file named .env; see docs/operations.md.
+x-logging: &logging # Docker would otherwise keep every line for ever.
+  driver: json-file
+  options: {max-size: 10m, max-file: "3"}
+
 x-tandeo: &tandeo
+  logging: *logging
   build: .
   init: true
   restart: unless-stopped
@@ -35,6 +40,7 @@ services:
 
   postgres:
     image: postgres:15
+    logging: *logging
     restart: unless-stopped
     environment:
       POSTGRES_USER: tandeo
@@ -46,6 +52,7 @@ services:
 
   redis:
     image: redis:7
+    logging: *logging
     command: ["redis-server", "--save", ""] # It holds nothing that matters.
     restart: unless-stopped
     healthcheck:

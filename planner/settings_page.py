@@ -5,6 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
+from planner import backup_folder
 from planner.accounts.forms import SettingsForm
 from planner.accounts.models import Utility
 from planner.publishing.versions import all_terms
@@ -18,4 +19,10 @@ def settings_page(request: HttpRequest) -> HttpResponse:
         return redirect("settings")
     time_zone = Utility.current().time_zone
     behind = [term for term in all_terms() if term.is_current_or_coming and term.publication.time_zone != time_zone]
-    return render(request, "accounts/settings.html", {"form": form, "behind": behind})
+    daily = backup_folder.daily_backups()
+    backups = {
+        "folder": backup_folder.folder(),
+        "kept": backup_folder.DAILY_KEPT,
+        "last": backup_folder.made_at(daily[-1]) if daily else None,
+    }
+    return render(request, "accounts/settings.html", {"form": form, "behind": behind, "backups": backups})

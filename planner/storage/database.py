@@ -9,9 +9,9 @@ from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
-from django.utils import timezone
 from filelock import FileLock, Timeout
 
+from planner import backup_folder
 from planner.accounts.models import Utility
 from planner.runs.kinds import run_kinds
 from planner.storage.backup import APPS, applied_migrations, write_backup
@@ -42,8 +42,7 @@ def load_examples_once() -> None:
 
 
 def keep_backup(before: str) -> Path:
-    path = settings.DATA_DIR / "backups" / f"{timezone.now():%Y%m%d-%H%M%S-%f}-before-{before}.zip"
-    path.parent.mkdir(exist_ok=True)
+    path = backup_folder.new_path(f"before-{before}")
     write_backup(path)
     return path
 

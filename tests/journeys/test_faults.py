@@ -154,6 +154,16 @@ def test_an_answer_found_while_the_database_is_away_is_kept(cluster):
 
 
 @on_a_server
+def test_the_pages_and_the_worker_each_bar_a_restore_from_elsewhere_even_after_that(cluster):
+    holders = (
+        "SELECT count(*) FROM pg_locks JOIN pg_database ON oid = database "
+        "WHERE locktype = 'advisory' AND mode = 'ShareLock' AND datname = current_database()"
+    )
+    wait_for(lambda: sql(cluster.settings["DATABASE_URL"], holders) == (2,))
+    assert "already running" in tandeo(cluster.folder / "elsewhere", "restore", "any.zip", **cluster.settings).stderr
+
+
+@on_a_server
 @pytest.mark.parametrize(("blow", "crashes"), [(signal.SIGKILL, 1), (signal.SIGTERM, 0), (signal.SIGSTOP, 1)])
 def test_another_worker_finishes_the_run_of_one_that_is_killed_stopped_or_frozen(cluster, blow, crashes):
     run, first = cluster.api.start(UNENDING, 2), cluster.worker

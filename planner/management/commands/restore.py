@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management import BaseCommand
 
 from planner.accounts.models import User
-from planner.storage import restore
+from planner.storage import presence, restore
 from planner.storage.database import explained, keep_backup, lock_data_folder, prepare_database
 
 
@@ -17,7 +17,12 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path, metavar="FILE")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        with lock_data_folder("Stop it, then restore."), explained(), restore.opened(options["file"]) as last_ids:
+        with (
+            lock_data_folder("Stop it, then restore."),
+            explained(),
+            presence.nobody_else(),
+            restore.opened(options["file"]) as last_ids,
+        ):
             prepare_database(with_examples=False)
             if User.objects.exists():
                 self.stdout.write(f"What was stored until now is in {keep_backup('restore')}")

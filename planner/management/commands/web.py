@@ -5,6 +5,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 
 from planner.config import services
+from planner.storage import presence, upkeep
 from planner.storage.database import prepare_database
 
 
@@ -19,5 +20,7 @@ class Command(BaseCommand):
         if not settings.REDIS_URL:
             raise CommandError("Set REDIS_URL, so that workers hear of new runs, or use `tandeo serve`.")
         server = services.web_server(options["host"], options["port"])
+        presence.announce()
         prepare_database()
+        upkeep.start(upkeep.clear_sessions)
         services.run_web(server, self.stdout.write)

@@ -1,4 +1,3 @@
-import signal
 from argparse import ArgumentParser
 from contextlib import suppress
 from time import sleep
@@ -9,6 +8,7 @@ from django.core.management import BaseCommand, CommandError
 
 from planner.config import services
 from planner.runs import sweeper
+from planner.storage import presence
 
 
 class Command(BaseCommand):
@@ -27,8 +27,9 @@ class Command(BaseCommand):
             return
         if not settings.REDIS_URL:
             raise CommandError("Set REDIS_URL, so that this worker hears of new runs, or use `tandeo serve`.")
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        services.stop_on_signals()
         with suppress(KeyboardInterrupt):
+            presence.announce()
             services.start_worker(options["solves"], options["long_solves"])
             self.stdout.write("A worker is running (Ctrl-C stops it).")
             self.stdout.flush()
