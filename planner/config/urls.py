@@ -15,6 +15,7 @@ from planner.accounts import views as accounts
 from planner.accounts.access import ADMINS, ANYONE, PLANNERS, PUBLISHERS, READERS, STAFF, routes
 from planner.api import urls as api
 from planner.home import home, latest_plans
+from planner.manual.views import manual
 from planner.plans.comparison import compare
 from planner.publishing import views as publishing
 from planner.publishing.crew_page import crew_page
@@ -50,6 +51,8 @@ urlpatterns = [
             ("", home, "home"),
             ("account/", accounts.own_account, "own_account"),
             ("work/", crew_page, "crew"),
+            ("manual/", manual, "manual"),
+            ("manual/<path:name>", manual, "manual_file"),
         ],
     ),
     *routes(

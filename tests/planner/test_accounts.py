@@ -18,7 +18,7 @@ PASSWORD = "an-invented-password"
 WHO_MAY = {
     "stranger operator manager planner admin": "health plotly sign_in sign_out welcome find_zone zone zone_calendar",
     "operator manager planner admin": "home own_account crew any_today today readings tick breakage_new breakage "
-    "reading_take_back",
+    "reading_take_back manual manual_file",
     "manager planner admin": "publication_file own_tokens networks network network_template network_history network_export "
     "scenarios scenario_view runs run run_progress run_file publications publication publication_pdf draft_pdf "
     "compare sweep pipe_network pipe_file studies run_today run_today_pdf plans change account account_file "
@@ -70,6 +70,7 @@ def test_every_route_lets_in_exactly_the_stated_roles(role, signed_in, scenarios
         "version": 1,
         "pipes_id": scenario.network.pipe_network_id,
         "slug": "simulation",
+        "name": "index.md",
         "ending": "csv",
         "filename": "schedule.csv",
         "token": links.issue(None).split("/")[2],
