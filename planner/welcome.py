@@ -36,8 +36,6 @@ def _welcome(request: HttpRequest, token: str) -> HttpResponse:
             data, instance=Utility.current(), initial={"language": translation.get_language()}, prefix="utility"
         )
     )
-    if utility is not None:
-        utility.fields["name"].required = False  # Someone who is only trying Tandeo has no utility yet.
     if all([account.is_valid(), utility is None or utility.is_valid()]):
         with transaction.atomic():
             # Whoever deletes the link is its one user.

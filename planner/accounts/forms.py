@@ -1,4 +1,5 @@
 from typing import Any
+from typing import Any
 from urllib.parse import urlsplit
 from zoneinfo import available_timezones
 
@@ -45,7 +46,11 @@ class UtilityForm(forms.ModelForm):  # type: ignore[type-arg]
     class Meta:
         model = Utility
         fields = ["name", "phone", "time_zone", "language"]
-        help_texts = {"name": _("Printed on every schedule.")}
+        help_texts = {"name": _("Printed on every sheet.")}
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields["name"].required = False  # Someone who is only trying Tandeo has no utility yet.
 
 
 class SettingsForm(UtilityForm):

@@ -240,6 +240,8 @@ def proposed(schedule: Schedule) -> dict[str, Any]:
     values: dict[str, Any] = {"time_zone": timezone.get_current_timezone_name()}
     if last := Publication.objects.filter(network_id=run.network_id or 0).last():
         values |= {"town": last.town, "reason": last.reason, "pressure_hours": last.pressure_hours}
+    elif run.network and run.network.name not in (gettext("My town"), gettext("New network")):
+        values["town"] = run.network.name
     if run.origin.get("reason"):  # It was planned as a change.
         values["reason"] = run.origin["reason"]
     same = live[-1] if live and (live[-1].run_id, live[-1].cycle_days) == (run.pk, timetable.days) else None

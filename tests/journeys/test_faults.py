@@ -145,7 +145,9 @@ def test_an_answer_found_while_the_database_is_away_is_kept(cluster):
     api.mid_solve(run)
     sql(POSTGRES, f"ALTER DATABASE {name} ALLOW_CONNECTIONS false")
     try:
-        sql(POSTGRES, f"SELECT count(pg_terminate_backend(pid, 5000)) FROM pg_stat_activity WHERE datname = '{name}'")
+        for wait_ms in (0, 5000):  # All are told at once, or the solve could end while the first are waited for.
+            ending = f"SELECT count(pg_terminate_backend(pid, {wait_ms})) FROM pg_stat_activity"
+            sql(POSTGRES, f"{ending} WHERE datname = '{name}'")
         assert api.call(f"/runs/{run}") == (503, {"detail": "The database cannot be reached", "faults": []})
         wait_for(lambda: "the answer is kept" in (cluster.folder / "worker" / "log").read_text())
     finally:

@@ -15,6 +15,7 @@ def test_from_the_planners_run_to_a_residents_phone(signed_in_page, browser, ser
     page.locator(".timetable").wait_for()
     page.get_by_text("When water comes, zone by zone").click()
     planned = page.locator("#timetable .list tr", has_text="Canaã").locator(".spans span").all_inner_texts()
+    page.get_by_role("link", name="Settings", exact=True).click()
     page.get_by_role("link", name="Accounts", exact=True).click()
     page.get_by_label("Username").fill("marta")
     page.locator("#id_role").select_option("manager")

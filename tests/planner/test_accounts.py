@@ -18,16 +18,18 @@ PASSWORD = "an-invented-password"
 WHO_MAY = {
     "stranger operator manager planner admin": "health plotly sign_in sign_out welcome find_zone zone zone_calendar",
     "operator manager planner admin": "home own_account crew any_today today readings tick breakage_new breakage "
-    "reading_take_back manual manual_file",
+    "reading_take_back dam_reading manual manual_file",
     "manager planner admin": "publication_file own_tokens networks network network_template network_history network_export "
     "scenarios scenario_view runs run run_progress run_file publications publication publication_pdf draft_pdf "
     "compare sweep pipe_network pipe_file studies run_today run_today_pdf plans change account account_file "
     "amendment amendment_file",
     "manager admin": "run_publish publication_withdraw run_amend",
     "planner admin": "scenario_new scenario scenario_solve scenario_copy scenario_delete run_adjust run_cancel run_use_best sweep_new run_next study_new run_check run_saved_water run_trade_off "
-    "rota_new start_crew scenario_today run_turns run_turn_effects use_estimates",
+    "rota_new start_crew scenario_today run_turns run_turn_effects use_estimates season_example run_stage_rota "
+    "run_fit run_use_fitted run_design_buys",
     "admin": "accounts account_change settings network_new network_check network_import network_edit network_update "
-    "network_copy network_archive network_restore pipe_import pipe_archive network_pipes start start_water",
+    "network_copy network_archive network_restore pipe_import pipe_archive network_pipes start start_water "
+    "start_from_pipes",
 }
 ROTAS_ONLY = {"start_crew", "scenario_today", "run_turns", "run_turn_effects", "run_today", "run_today_pdf"}
 

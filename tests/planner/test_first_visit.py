@@ -1,5 +1,7 @@
 """A clerk who reads only Spanish, with an invented billing list."""
 
+import re
+from tests.web import submit
 import pytest
 
 from networks.importing.files import read_file
@@ -53,3 +55,21 @@ def test_a_weekly_rota_is_not_said_to_start_on_a_monday_that_has_passed(planner)
 def test_the_papers_case_30_shows_its_published_score(planner, scenarios):
     planner.post(f"/scenarios/{scenarios['30'].pk}/solve/")
     assert ("Score", "55,044.11") in planner.get(finish_latest().get_absolute_url()).context["key_figures"]
+
+
+@pytest.mark.parametrize(
+    ("role", "path", "links"),
+    [
+        ("admin", "/scenarios/", "Plan Operate Improve Settings Manual Scenarios Runs Networks"),
+        ("manager", "/published/", "Plan Operate Improve Manual Today Work orders Published"),
+        ("planner", "/studies/", "Plan Operate Improve Manual"),
+        ("operator", "/today/", "Today Work orders Manual"),
+    ],
+)
+def test_the_menu_has_few_choices(signed_in, role, path, links):
+    menus = "".join(re.findall(r"<nav.*?</nav>", signed_in(role).get(path).text.split("</header>")[0], re.DOTALL))
+    assert " ".join(re.findall(r">([^<]+)</a>", menus)) == links
+
+
+def test_settings_are_saved_before_the_utility_has_a_name(admin):
+    assert submit(admin, "/settings/", name="", language="es").status_code == 302

@@ -67,7 +67,7 @@ def _figures(rota: Rota) -> list[tuple[str, str]]:
         (_("Longest wait (hours)"), number(rota.longest_wait_h)),
         (_("Operations a week"), number(rota.operations_a_week, 0)),
         (_("Zones with turns at night"), number(by_night)),
-        (_("Room for error"), f"{number(int(100 * room.faster_draw + 1e-9))}%" if room else "–"),
+        (_("Room for a faster draw"), f"{number(int(100 * room.faster_draw + 1e-9))}%" if room else "–"),
     ]
 
 
