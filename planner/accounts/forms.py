@@ -1,5 +1,4 @@
 from typing import Any
-from typing import Any
 from urllib.parse import urlsplit
 from zoneinfo import available_timezones
 

@@ -99,6 +99,9 @@ class PublishForm(forms.Form):
 
     def __init__(self, schedule: Schedule, data: Any) -> None:
         super().__init__(data, initial=proposed(schedule))
+        # Only here, where the manager sees it first: a program's request never tells residents a network's name.
+        if (town := schedule.run.network) and town.name not in (gettext("My town"), gettext("New network")):
+            self.initial.setdefault("town", town.name)
         self.schedule, timetable = schedule, schedule.timetable
         if timetable.is_rota:
             self.fields["start_time"].label = _("The crew starts at")
@@ -240,8 +243,6 @@ def proposed(schedule: Schedule) -> dict[str, Any]:
     values: dict[str, Any] = {"time_zone": timezone.get_current_timezone_name()}
     if last := Publication.objects.filter(network_id=run.network_id or 0).last():
         values |= {"town": last.town, "reason": last.reason, "pressure_hours": last.pressure_hours}
-    elif run.network and run.network.name not in (gettext("My town"), gettext("New network")):
-        values["town"] = run.network.name
     if run.origin.get("reason"):  # It was planned as a change.
         values["reason"] = run.origin["reason"]
     same = live[-1] if live and (live[-1].run_id, live[-1].cycle_days) == (run.pk, timetable.days) else None

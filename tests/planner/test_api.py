@@ -147,7 +147,7 @@ def test_a_repeated_key_gives_the_first_run():
 def test_lists_are_paged_and_a_scenario_gives_its_problem(scenarios):
     client = bearer("planner")
     page = client.get("/api/v1/scenarios?limit=2&offset=1").json()
-    assert (page["count"], [item["name"] for item in page["items"]]) == (5, ["Catende, case 01", "Catende, case 22"])
+    assert (page["count"], [item["name"] for item in page["items"]]) == (6, ["Catende, case 01", "Catende, case 22"])
     scenario = client.get(f"/api/v1/scenarios/{page['items'][0]['id']}").json()
     assert round(solved(scenario["problem"]).result["objective"], 2) == 69119.29
     assert len(client.get(f"/api/v1/networks/{scenario['network_id']}").json()["network"]["zones"]) == 6

@@ -1,14 +1,14 @@
 """A clerk who reads only Spanish, with an invented billing list."""
 
 import re
-from tests.web import submit
+
 import pytest
 
 from networks.importing.files import read_file
 from planner.accounts import links
 from planner.scenarios.rota.turn_reading import read_pattern
 from tests.rotas import hamlet
-from tests.web import finish_latest, stored_rota
+from tests.web import finish_latest, stored_rota, submit
 
 
 @pytest.mark.parametrize(("browser", "language"), [("es-MX,es;q=0.9", "es-mx"), ("pt-PT", "pt-br"), ("fr", "en")])

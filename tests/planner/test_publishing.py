@@ -169,7 +169,8 @@ def test_a_plan_that_is_not_repeatable_runs_once(manager, planner):
 def test_residents_see_only_what_is_published_on_a_light_page(manager, run):
     assert Client().get(zone_url()).status_code == 404
     assert "Hill" not in Client().get("/water/").text
-    publish(manager, run, cycles=185, note="<b>Tankers</b>\nat noon")
+    assert manager.get(f"/runs/{run.pk}/publish/").context["form"]["town"].value() == "Invented village"
+    publish(manager, run, cycles=185, town="", note="<b>Tankers</b>\nat noon")
     assert Client().get(zone_url("Tank")).status_code == 404
     found = Client().get("/water/", {"q": " SAO jose"}).text
     assert ("Hill" in found, "Vale" in found) == (True, False)

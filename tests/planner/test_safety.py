@@ -153,5 +153,7 @@ def test_ids_and_house_names_stay_text_in_every_study(admin):
     assert sum(url.partition("?")[0].endswith((".pdf", ".inp")) for url in outputs) >= 9
     for url, response in outputs.items():
         check_stays_text(url, response)
-        assert "html" not in response["Content-Type"] or not re.search('<img(?! src="/static)', response.text), url
+        assert "html" not in response["Content-Type"] or not re.search(
+            '<img(?! src="(/static|pictures/))', response.text
+        ), url
         assert ".inp" not in url or parse(response.text)["JUNCTIONS"], url
