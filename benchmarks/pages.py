@@ -115,6 +115,7 @@ def rota_from_pipes_rows(inp: Path) -> Iterator[tuple[str, str, str]]:
         page = browser.new_page()
         page.set_default_timeout(600_000)
         live.create_first_admin(page, server)
+        started_mb = server.peak_mb
         page.goto(f"{server.url}/start/")
         page.locator("#file").set_input_files(inp)
         started = monotonic()
@@ -132,6 +133,7 @@ def rota_from_pipes_rows(inp: Path) -> Iterator[tuple[str, str, str]]:
             page.get_by_role("button", name=button).click()
         page.locator(".pipe-map[data-ready]").wait_for()
         seconds, verdict = monotonic() - started, page.locator(".answer").inner_text().split(". ")[0]
+        peak_mb = server.peak_mb
         page.goto(pipes_url)
         page.get_by_role("link", name="Simulation").click()
         started = monotonic()
@@ -139,6 +141,11 @@ def rota_from_pipes_rows(inp: Path) -> Iterator[tuple[str, str, str]]:
         page.locator(".pipe-map[data-ready]").wait_for()
         ratio = f"{seconds / (monotonic() - started):.1f} × a week's simulation"
     yield f"{inp.stem}: from the upload to a checked rota", f"{seconds:.0f} s. {verdict}", ratio
+    yield (
+        f"{inp.stem}: the web process's peak on that way",
+        f"{peak_mb:.0f} MB",
+        f"{peak_mb / started_mb:.2f} × at its start",
+    )
 
 
 def _timed(action: Callable[[], object], before: Callable[[], None] = lambda: None) -> float:

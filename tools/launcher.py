@@ -50,7 +50,11 @@ def install(extras: str) -> None:
             )
         _step([sys.executable, "-m", "venv", "--clear", str(VENV)], "Python could not make the folder .venv.")
     print("Installing Tandeo's libraries into .venv; the first time takes a minute or two.", file=sys.stderr)
-    needs = "the internet, and a C and C++ compiler" if extras == "[pipes]" else "the internet"
+    needs = (
+        "the internet, a C and C++ compiler, and on macOS `brew install libomp`"
+        if extras == "[pipes]"
+        else "the internet"
+    )
     _step(
         [PYTHON, "-m", "pip", "install", "--quiet", "--constraint", "constraints.txt", "--editable", f".{extras}"],
         f"The libraries were not installed. This step needs {needs}.",

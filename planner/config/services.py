@@ -30,7 +30,7 @@ def web_server(host: str, port: int) -> Any:
     proxy = {"trusted_proxy": "*", "trusted_proxy_headers": {"x-forwarded-proto", "x-forwarded-for"}}
     try:
         # Waitress's own sockets ask to reuse the address, which on Windows takes a port from a running server.
-        addresses = Adjustments(host=host, port=port).listen
+        addresses: Any = Adjustments(host=host, port=port).listen
         sockets = [socket.create_server(address, family=family) for family, _kind, _protocol, address in addresses]
         return create_server(
             get_wsgi_application(),
