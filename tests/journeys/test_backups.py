@@ -36,7 +36,7 @@ def steps(folder, *calls, **settings):
 
 
 def assert_nothing_is_lost(before, after):
-    """Between two backups' tables. A run's bare `origin_id` has become the reference that it stood for."""
+    """Between two backups' tables. A run's `origin_id` has become a reference, and a valve's `link` a list."""
     scenarios = {row["id"] for row in before["planner.scenario.jsonl"]}
     for name, rows in before.items():
         assert rows, f"{name} should be filled"
@@ -44,6 +44,8 @@ def assert_nothing_is_lost(before, after):
             if (origin := row.pop("origin_id", None)) is not None:
                 key = REFERENCES.get(row["format"], "pipe_network_id")
                 row[key] = origin if key != "scenario_id" or origin in scenarios else None
+            if name == "networks.valvelink.jsonl" and "link" in row:
+                row["links"] = [row.pop("link")]
             assert {key: now[key] for key in row} == row
 
 
