@@ -21,7 +21,9 @@ def visit_all(page, url, look):
     seen, waiting = set(), [*UNLINKED, *ERRORS, "/water/", "/"]
     while waiting:
         path = waiting.pop()
-        shape = path if re.fullmatch(r"/runs/\d+/", path) else re.sub(r"\d+|\?(design|lang)=.*|(?<=^/manual/).*", "", path)
+        shape = (
+            path if re.fullmatch(r"/runs/\d+/", path) else re.sub(r"\d+|\?(design|lang)=.*|(?<=^/manual/).*", "", path)
+        )
         if shape in seen or FILES.search(path):
             continue
         seen.add(shape)
