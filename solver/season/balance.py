@@ -53,6 +53,6 @@ class Dam:
         high = (self.store.capacity_m3 + np.maximum(gains_m3, 0).sum(axis=0)) / is_drawn.sum(axis=0)
         for _ in range(HALVINGS):
             tried = (low + high) / 2
-            lasts = self.needed_m3(gains_m3 - tried * is_drawn)[0] <= self.store.level_m3
+            lasts = self.levels_m3(self.store.level_m3, gains_m3 - tried * is_drawn).min(axis=0) >= self.floor_m3
             low, high = np.where(lasts, tried, low), np.where(lasts, high, tried)
         return low

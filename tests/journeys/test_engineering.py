@@ -10,7 +10,7 @@ def test_an_engineer_checks_the_timetable_and_finds_the_hill(signed_in_page):
     page.get_by_label("Find an ID").fill("Hill3")
     page.get_by_text("Planned water delivered: 0 %").wait_for()
     page.get_by_label("Colour by").select_option(label="Pressure, hour by hour")
-    page.get_by_label("Time").fill("0")
+    page.get_by_role("slider", name="Time").fill("0")
     page.locator("[data-moment]", has_text="06:00").wait_for()
     page.get_by_label("Colour by").select_option(label="Velocity")
     page.get_by_label("Find an ID").fill("V_Centro")
