@@ -45,9 +45,9 @@ def _parts(user: User) -> list[Part]:
         part("operate", pgettext("menu", "Operate"), today, orders, (_("Published"), "publications")),
         part("improve", pgettext("menu", "Improve"), (_("Studies"), "studies")),
     ]
-    return (
-        parts + [part("admin", _("Settings"), (_("Settings"), "settings"), (_("Accounts"), "accounts"))] * user.is_admin
-    )
+    if user.is_admin:
+        parts.append(part("admin", _("Settings"), (_("Settings"), "settings"), (_("Accounts"), "accounts")))
+    return parts
 
 
 def _current(path: str, run: object, has_today: bool) -> str:

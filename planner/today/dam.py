@@ -115,7 +115,9 @@ class DamWatch:
         text = _("The dam was %(percent)s%% full on %(day)s. This supposes a draw of %(flow)s.") % words
         if self.stage_in_force < 0:
             text += " " + _("That is more than the outlook supposed, so its levels are too low. Make a new one.")
-        return text + (" " + _("That reading is over a month old.")) * (self.today.now.date() - self.day > STALE)
+        if self.today.now.date() - self.day > STALE:
+            text += " " + _("That reading is over a month old.")
+        return text
 
     def figure(self) -> Figure:
         return stages_chart(self.curves, max(self.problem.start, month_after(self.day, -6)), self.readings).figure()

@@ -52,5 +52,6 @@ def replay(problem: Problem, curves: Curves | None) -> Replay | None:
             # The town gets only what lies above the reserve.
             drawn_m3 = min(supplies_m3[stage], max(0, unused_m3 - problem.store.reserve_m3))
             level_m3 = min(problem.store.capacity_m3, max(0, unused_m3 - drawn_m3))
-        empty += [f"{month:%Y-%m}"] * is_empty
+        if is_empty:
+            empty.append(f"{month:%Y-%m}")
     return Replay(months_by_stage=counts, empty_months=empty)

@@ -1,6 +1,7 @@
 """A dam's level, in per cent of its capacity, against the days."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from math import ceil
 
@@ -43,7 +44,8 @@ def stages_chart(curves: Curves, first: date, readings: Sequence[tuple[date, flo
     problem = curves.problem
     is_in_outlook = first < curves.months[-1] and problem.months < 12
     months = [month for month in months_from(first, 12) if not is_in_outlook or month <= curves.months[-1]]
-    days = [day for day in days_of(months) if day.day % 5 == 1 or day == days_of(months[-1:])[-1]]
+    *earlier, last = days_of(months)
+    days = [*(day for day in earlier if day.day % 5 == 1), last]
     names = [*(stage_label(stage + 1) for stage in range(len(problem.cuts))), _("No stage is enough")]
     colours = [*STAGE_COLOURS[: len(problem.cuts)], PINK]
     series = [
@@ -51,7 +53,7 @@ def stages_chart(curves: Curves, first: date, readings: Sequence[tuple[date, flo
         for index, (name, colour) in enumerate(zip(names, colours, strict=True))
     ]
     dots = _line(problem, _("Measured"), [own for own in readings if days[0] <= own[0] <= days[-1]], INK)
-    return _chart(problem, [*series, Series(dots.name, dots.x, dots.y, "dots", INK, size=9, notes=dots.notes)], months)
+    return _chart(problem, [*series, replace(dots, style="dots", size=9)], months)
 
 
 def _line(problem: Problem, name: str, points: Sequence[tuple[date, float]], colour: str, note: str = "") -> Series:

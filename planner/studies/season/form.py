@@ -18,7 +18,7 @@ from planner.runs.kinds import Document
 from planner.studies.common.fields import NumbersField
 from planner.studies.common.form import Group, ProblemForm
 from planner.studies.season.towns import source_choices, town_notes
-from planner.studies.season.words import case_label
+from planner.studies.season.words import M2_IN_A_HECTARE, case_label
 from solver.faults import InputError
 from solver.season.files import FLOW_SYMBOLS, FLOWS_M3_DAY, FORMAT, MAX_MONTHS, Problem
 from solver.season.inflows import PERCENTS, InflowCase
@@ -26,7 +26,6 @@ from solver.season.inflows import PERCENTS, InflowCase
 VOLUMES_M3 = {"m³": 1.0, "10³ m³": 1e3, "hm³": 1e6}
 RECORD_RATES = ("m3 s", "l s", "m3 day", "ml day", "ft3 s")
 RECORD_TOTALS = ("m3", "thousand m3", "hm3")
-M2_IN_A_HECTARE = 1e4
 
 
 class SeasonForm(ProblemForm):
@@ -143,7 +142,7 @@ class SeasonForm(ProblemForm):
         try:
             record, self.record_notes = read_inflows(content, unit, get_format("DECIMAL_SEPARATOR"))
         except InputError as error:
-            again = [gettext("Then choose the file again.")] * bool(file)
+            again = [gettext("Then choose the file again.")] if file else []
             raise forms.ValidationError([*map(fault_text, error.faults), *again]) from None
         if file:  # A browser forgets the file if another field is wrong.
             self.data["inflow_m3_day"], self.data["record_unit"] = _record_text(record), ""  # type: ignore[index]

@@ -14,7 +14,7 @@ from planner.runs.models import Run
 from planner.studies.common.report import Report, Section, Table, answer_report, figure
 from planner.studies.season.charts import cases_chart, stages_chart
 from planner.studies.season.towns import source_choices, source_of, stage_rotas
-from planner.studies.season.words import case_label, flow_text, percent_full, stage_label
+from planner.studies.season.words import M2_IN_A_HECTARE, case_label, flow_text, percent_full, stage_label
 from solver.messages import Message
 from solver.season.files import FLOW_SYMBOLS, Problem, Result
 from solver.season.inflows import months_from
@@ -65,7 +65,7 @@ def report(run: Run, choices: QueryDict) -> Report:
         ),
     ]
     if store.area_m2 and store.evaporation_mm_month:
-        words = {"depth": number(sum(store.evaporation_mm_month), 0), "area": number(store.area_m2 / 1e4)}
+        words = {"depth": number(sum(store.evaporation_mm_month), 0), "area": number(store.area_m2 / M2_IN_A_HECTARE)}
         method.append(
             _("Evaporation takes %(depth)s mm a year from %(area)s ha, an area that shrinks with the volume.") % words
         )
@@ -76,13 +76,18 @@ def report(run: Run, choices: QueryDict) -> Report:
 
 
 def _draw_headings(problem: Problem, first: str) -> list[str]:
-    return [first, _("Cut"), *[_("Litres a person a day")] * bool(problem.people)]
+    headings = [first, _("Cut")]
+    if problem.people:
+        headings.append(_("Litres a person a day"))
+    return headings
 
 
 def _draw_cells(problem: Problem, m3_day: float) -> list[str]:
     cut = cut_percent(problem, m3_day)
-    litres = [number(litres_each(problem, m3_day))] * bool(problem.people)
-    return [flow_text(problem, m3_day), f"{cut}%" if cut else _("none needed"), *litres]
+    cells = [flow_text(problem, m3_day), f"{cut}%" if cut else _("none needed")]
+    if problem.people:
+        cells.append(number(litres_each(problem, m3_day)))
+    return cells
 
 
 def _cases(problem: Problem, result: Result) -> Section:
@@ -104,7 +109,8 @@ def _cases(problem: Problem, result: Result) -> Section:
         return Table(headings, rows, fold, current=names.index(result.case) if result.case in names else None, texts=2)
 
     tables = [table([*(name for name in cases if name not in past), *past[:PAST_YEARS_SHOWN]])]
-    tables += [table(past, _("Every past year"))] * (len(past) > PAST_YEARS_SHOWN)
+    if len(past) > PAST_YEARS_SHOWN:
+        tables.append(table(past, _("Every past year")))
     text = _(
         "These are cases, not chances. In October 2013 every year on São Paulo's record said that its dams would "
         "last. A third of the usual inflow came, and they ran out in July. The table has the driest past years."
@@ -121,18 +127,16 @@ def _cases(problem: Problem, result: Result) -> Section:
 def _delays(problem: Problem, result: Result) -> Section | None:
     if not result.cases[result.case].lasts_unused or len(result.delays) < 2:
         return None
+    headings = [_("If the cut starts on"), *_draw_headings(problem, _("Safe draw")), _("Points added by the wait")]
     rows, before = [], None
     for delay in result.delays:
         cut = cut_percent(problem, delay.safe_m3_day)
-        added = "–" if before is None else f"+{cut - before}"
-        cells = (
-            _draw_cells(problem, delay.safe_m3_day)
-            if delay.safe_m3_day
-            else [_("too late"), "–", *["–"] * bool(problem.people)]
-        )
-        rows.append([full_day_text(delay.cut_from), *cells, added if delay.safe_m3_day else "–"])
+        if delay.safe_m3_day:
+            cells = [*_draw_cells(problem, delay.safe_m3_day), "–" if before is None else f"+{cut - before}"]
+        else:
+            cells = [_("too late"), *("–" for _heading in headings[2:])]
+        rows.append([full_day_text(delay.cut_from), *cells])
         before = cut
-    headings = [_("If the cut starts on"), *_draw_headings(problem, _("Safe draw")), _("Points added by the wait")]
     return Section(_("What waiting costs"), [_for_case(problem, result)], tables=[Table(headings, rows)])
 
 
@@ -198,7 +202,7 @@ def _rotas(run: Run) -> Section:
     ]
     return Section(
         _("What a stage means in hours of water"),
-        tables=[Table(headings, rows, links=[own.get_absolute_url() for own in runs])] * bool(runs),
+        tables=[Table(headings, rows, links=[own.get_absolute_url() for own in runs])] if runs else [],
         controls="season/_rota.html",
         anchor="rotas",
         is_printed=bool(runs),

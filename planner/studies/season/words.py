@@ -7,6 +7,8 @@ from solver.season.files import FLOW_SYMBOLS, Problem
 from solver.season.inflows import InflowCase
 from solver.season.wording import flow_shown
 
+M2_IN_A_HECTARE = 1e4
+
 
 def case_label(case: InflowCase) -> str:
     if case.year:
