@@ -5,9 +5,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from networks.importing.reading import AUTOMATIC, LEFT_OUT, ColumnUse
-from networks.importing.subjects import PLACES
+from networks.importing.tables.subjects import PLACES
+from networks.importing.tables.units import unit_text
 from networks.importing.template import heading
-from networks.importing.units import unit_text
 from networks.models import ColumnChoice
 
 

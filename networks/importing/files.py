@@ -3,16 +3,16 @@
 import re
 from dataclasses import replace
 
-from networks.importing.cells import Grid
-from networks.importing.delimited import read_delimited
-from networks.importing.lingo import is_lingo, read_lingo
+from networks.importing.formats.delimited import read_delimited
+from networks.importing.formats.lingo import is_lingo, read_lingo
+from networks.importing.formats.web_page import read_web_page
 from networks.importing.notes import Notes
 from networks.importing.reading import Answers, Reading, Today, refusal
-from networks.importing.subjects import PLACES, Subject
 from networks.importing.table import ONE_SOURCE, read_table
+from networks.importing.tables.cells import Grid
+from networks.importing.tables.subjects import PLACES, Subject
 from networks.importing.updating import renamed_places
-from networks.importing.web_page import read_web_page
-from networks.importing.workbook import WORKBOOK_MARKS, read_workbook
+from networks.importing.workbooks.reading import WORKBOOK_MARKS, read_workbook
 from solver.documents import read_document
 from solver.hydraulics.files.decoding import ENCODINGS, declared_encoding, guess_encoding, guessed, is_epanet
 from solver.messages import Message, say

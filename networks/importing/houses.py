@@ -5,10 +5,10 @@ from typing import Any
 from networks.importing.files import read_grids
 from networks.importing.notes import Notes
 from networks.importing.reading import Answers, refusal
-from networks.importing.records import Record
-from networks.importing.sheets import read_records
-from networks.importing.subjects import Subject
-from networks.importing.vocabulary import by_stems
+from networks.importing.tables.records import Record
+from networks.importing.tables.sheets import read_records
+from networks.importing.tables.subjects import Subject
+from networks.importing.tables.vocabulary import by_stems
 from networks.values import pairs
 from solver.equalising.files import MAX_HOUSES
 from solver.messages import Message, gettext_noop, say

@@ -11,14 +11,14 @@ from statistics import fmean
 
 from display.numerals import readings
 from display.plain_text import plain
-from networks.importing.cells import Cell, DateText, Rows, cell_at, is_blank, is_error, looks_numeric, text_of
 from networks.importing.files import read_grids
-from networks.importing.headers import unit_in
 from networks.importing.notes import Notes
 from networks.importing.reading import refusal
 from networks.importing.record_dates import month_named, read_dates, year_named
-from networks.importing.subjects import PLACES
-from networks.importing.units import RATES, VOLUMES, unit_text
+from networks.importing.tables.cells import Cell, DateText, Rows, cell_at, is_blank, is_error, looks_numeric, text_of
+from networks.importing.tables.headers import unit_in
+from networks.importing.tables.subjects import PLACES
+from networks.importing.tables.units import RATES, VOLUMES, unit_text
 from solver.faults import Fault, InputError, printable
 from solver.messages import Message, say
 

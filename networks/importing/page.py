@@ -25,7 +25,7 @@ from networks.editor.working_copy import WorkingCopy
 from networks.importing.column_choices import column_rows, remember, remembered_answers
 from networks.importing.files import MAX_BYTES, read_file
 from networks.importing.reading import AmbiguousError, Answers, AnyProblem, ColumnUse, Reading, TableError, answers_in
-from networks.importing.subjects import PLACES
+from networks.importing.tables.subjects import PLACES
 from networks.importing.updating import imported
 from networks.models import Network
 from networks.pipes.views import FAULTS_SHOWN, import_pipes

@@ -7,15 +7,15 @@ from typing import Any
 
 from display.numerals import readings
 from display.plain_text import plain
-from networks.importing.cells import Grid, text_of
 from networks.importing.notes import Notes
-from networks.importing.quantities import Share
 from networks.importing.reading import Reading, Today
-from networks.importing.records import Record
-from networks.importing.sheets import read_records
-from networks.importing.subjects import COUNTS, PLACES
+from networks.importing.tables.cells import Grid, text_of
+from networks.importing.tables.quantities import Share
+from networks.importing.tables.records import Record
+from networks.importing.tables.sheets import read_records
+from networks.importing.tables.subjects import COUNTS, PLACES
+from networks.importing.tables.vocabulary import EXAMPLE, NO_VALUE, kind_named
 from networks.importing.updating import renamed_places
-from networks.importing.vocabulary import EXAMPLE, NO_VALUE, kind_named
 from networks.importing.zones import zone_figures
 from networks.renaming import with_new_names
 from networks.values import GROUPS, KEYS, PLACE_GROUPS, VALVE_KEY_BY_COLUMN

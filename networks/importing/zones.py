@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from networks.importing.records import Record
+from networks.importing.tables.records import Record
 from solver.messages import say
 
 AGREEMENT = 0.02

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.leakage import surface
 from solver.leakage.files import Experiment, Findings, Placement, Setup, Trial
-from solver.leakage.placing import baseline_placement, place
+from solver.leakage.placement.placing import baseline_placement, place
 from solver.leakage.verify import Case
 from solver.monitor import Deadline
 

@@ -13,7 +13,7 @@ from solver.leakage.calibration import calibrated
 from solver.leakage.experiment import experiment
 from solver.leakage.files import DEFAULT_SECONDS, Aged, Placement, Problem, Result, Step, read_problem
 from solver.leakage.money import installation_cost, payback_years
-from solver.leakage.placing import PlacementResults, baseline_placement, place
+from solver.leakage.placement.placing import PlacementResults, baseline_placement, place
 from solver.leakage.verify import Case, TimeUpError, checked
 from solver.messages import Message, say
 from solver.monitor import Deadline, Monitor, Progress

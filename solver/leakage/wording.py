@@ -7,7 +7,7 @@ from solver.leakage.building import new_diameters_mm, old_valves, undoes_a_valve
 from solver.leakage.calibration import todays_setup
 from solver.leakage.files import Placement, Problem, Result, Setup
 from solver.leakage.money import installation_cost, payback_years
-from solver.leakage.placing import PlacementResults
+from solver.leakage.placement.placing import PlacementResults
 from solver.leakage.verify import Simulation
 from solver.messages import Message, Value, say
 

@@ -5,11 +5,11 @@ import numpy as np
 from solver.hydraulics.engine import UnsolvedError
 from solver.monitor import Deadline
 from solver.upgrade import verify
-from solver.upgrade.archive import Front, SearchArchive
-from solver.upgrade.design_space import DesignSpace, Genes
-from solver.upgrade.evaluation import COST, RESILIENCE, SCORE, SHORTFALL, UNIFORMITY
 from solver.upgrade.files import Bill, Design, Problem
 from solver.upgrade.scoring import most_equal_first, non_dominated, thinned
+from solver.upgrade.search.archive import Front, SearchArchive
+from solver.upgrade.search.design_space import DesignSpace, Genes
+from solver.upgrade.search.evaluation import COST, RESILIENCE, SCORE, SHORTFALL, UNIFORMITY
 from solver.upgrade.timing import OutOfTimeError
 
 MAX_STAND_INS = 20  # For a design that the answer needs, if it fails its check.

@@ -11,16 +11,17 @@ from solver.kinds import Solver
 from solver.messages import Message, say
 from solver.monitor import DEFAULT_SECONDS, MAX_SECONDS, Deadline, Monitor, Progress
 from solver.schema import sentences
-from solver.upgrade import advice, initial_designs, verify, wording
-from solver.upgrade.archive import Front, SearchArchive
-from solver.upgrade.cheapest import seek_cheapest, trim
+from solver.upgrade import advice, verify, wording
 from solver.upgrade.confirmation import Confirmation, trade_off_within, with_levels
-from solver.upgrade.design_space import DesignSpace
-from solver.upgrade.evaluation import COST, SCORE, DesignEvaluator
-from solver.upgrade.evolution import evolve
 from solver.upgrade.files import PIPES, Bill, Design, Problem, Result, read_problem
+from solver.upgrade.search import initial_designs
+from solver.upgrade.search.archive import Front, SearchArchive
+from solver.upgrade.search.cheapest import seek_cheapest, trim
+from solver.upgrade.search.design_space import DesignSpace
+from solver.upgrade.search.evaluation import COST, SCORE, DesignEvaluator
+from solver.upgrade.search.evolution import evolve
+from solver.upgrade.search.trade_off import seek_trade_off
 from solver.upgrade.timing import OutOfTimeError
-from solver.upgrade.trade_off import seek_trade_off
 
 MAX_DESIGNS_SHOWN = 300
 MAX_PREVIEW_POINTS = 80

@@ -15,8 +15,8 @@ from solver.hydraulics.files.pipes import Pipes, pipes_in
 from solver.hydraulics.totals import retry_if_unsolved
 from solver.hydraulics.tracing import marginal_value_of_head
 from solver.monitor import Deadline
-from solver.upgrade.design_space import peak_state
-from solver.upgrade.limits import carried_m3h
+from solver.upgrade.search.design_space import peak_state
+from solver.upgrade.search.limits import carried_m3h
 from solver.upgrade.verify import DesignTotals
 
 SIZES_MM = (

@@ -6,8 +6,8 @@ import numpy as np
 
 from solver.hydraulics import findings
 from solver.messages import Message, Value, say
-from solver.upgrade.archive import SearchArchive
 from solver.upgrade.files import Boosters, Problem, Result, Tanks
+from solver.upgrade.search.archive import SearchArchive
 from solver.upgrade.verify import TOLERANCE_M, Allowances, Breach, DesignTotals, breaches, drains_a_tank
 
 DESIGNS_PER_CHOICE = 5

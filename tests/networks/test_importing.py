@@ -14,9 +14,9 @@ from benchmarks.live import TANDEO
 from display.spreadsheets import as_csv, as_xlsx
 from networks.importing import exporting
 from networks.importing.files import read_file
-from networks.importing.headers import read_heading
 from networks.importing.reading import AmbiguousError
-from networks.importing.subjects import PLACES
+from networks.importing.tables.headers import read_heading
+from networks.importing.tables.subjects import PLACES
 from solver.faults import InputError
 from solver.supply.reading import read_network
 from tests.towns import REFERENCE, needs_reference, village

@@ -3,7 +3,7 @@
 import pytest
 
 from networks.importing.files import read_file
-from networks.importing.subjects import UNITS
+from networks.importing.tables.subjects import UNITS
 
 TABLE = """name;kind;fed_from;households;residents per household;{columns}
 Well;source;;;;{source}

@@ -6,7 +6,7 @@ import pytest
 
 from networks.importing.files import read_file
 from planner.accounts import links
-from planner.scenarios.rota.turn_reading import read_pattern
+from planner.scenarios.rota.todays_timetable.turn_reading import read_pattern
 from tests.rotas import hamlet
 from tests.web import finish_latest, stored_rota, submit
 

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planner.plans.turn_words import turn_words, whole_turns
-from planner.scenarios.rota.turn_reading import NotUnderstoodError, read_pattern
+from planner.scenarios.rota.todays_timetable.turn_reading import NotUnderstoodError, read_pattern
 from solver.supply.intervals import merged
 
 

@@ -9,7 +9,7 @@ from solver.rationing.formulation.bounds import SearchBounds
 from solver.rationing.formulation.plan import Plan
 from solver.rationing.reading import read_problem
 from solver.rationing.rules import arrays_of
-from solver.rationing.search.beam_rounds import Districts, WholeTown
+from solver.rationing.search.beam.rounds import Districts, WholeTown
 from solver.rationing.search.improve import Improver
 from solver.rationing.search.parts import cannot_be_run
 from solver.rationing.search.search import Search

@@ -15,9 +15,9 @@ from solver.hydraulics.files.parsing import parse
 from solver.leakage import surface, verify
 from solver.leakage.building import built
 from solver.leakage.calibration import calibrated
-from solver.leakage.evaluation import PlacementEvaluator
-from solver.leakage.exact import ExactPlacer
 from solver.leakage.files import Device, read_problem
+from solver.leakage.placement.evaluation import PlacementEvaluator
+from solver.leakage.placement.exact import ExactPlacer
 from solver.monitor import Deadline
 from tests.pipes import (
     CREST,

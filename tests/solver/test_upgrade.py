@@ -7,9 +7,9 @@ from benchmarks import upgrades
 from solver.faults import InputError
 from solver.upgrade import verify
 from solver.upgrade.building import built
-from solver.upgrade.design_space import DesignSpace
-from solver.upgrade.evaluation import SCORE, SHORTFALL, VIOLATION, DesignEvaluator
 from solver.upgrade.files import Bill, Booster, Boosters, NewPipe, Tanks, read_problem
+from solver.upgrade.search.design_space import DesignSpace
+from solver.upgrade.search.evaluation import SCORE, SHORTFALL, VIOLATION, DesignEvaluator
 from tests.pipes import CREST, HANOI_BEST, SPILLING_PUMP, SPILLING_TANK, STREET, outcome, said, simulated
 
 SITES = {"boosters": {"sites": ["Main"]}, "tanks": {"sites": ["J2-2"], "volumes_m3": [100, 300], "heights_m": [17, 25]}}

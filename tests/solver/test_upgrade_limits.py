@@ -11,13 +11,14 @@ from solver import monitor
 from solver.faults import InputError
 from solver.hydraulics.engine import Engine
 from solver.hydraulics.files.pipes import pipes_in
-from solver.upgrade import archive, kind, verify
-from solver.upgrade.design_space import DesignSpace
-from solver.upgrade.evaluation import VIOLATION, DesignEvaluator
+from solver.upgrade import kind, verify
 from solver.upgrade.files import Bill, read_problem
-from solver.upgrade.initial_designs import mend_the_best
-from solver.upgrade.limits import Limits
 from solver.upgrade.proposals import propose
+from solver.upgrade.search import archive
+from solver.upgrade.search.design_space import DesignSpace
+from solver.upgrade.search.evaluation import VIOLATION, DesignEvaluator
+from solver.upgrade.search.initial_designs import mend_the_best
+from solver.upgrade.search.limits import Limits
 from tests.pipes import outcome, said
 
 SPRING = {"name": "The spring", "node": "Spring"}

@@ -1,1 +1,1 @@
-"""The child process that opens workbooks. calamine gives the values; the other modules add what it does not tell."""
+"""Workbooks, opened in a child process. calamine gives the values; other modules add what it does not tell."""

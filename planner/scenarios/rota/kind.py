@@ -14,13 +14,15 @@ from planner.plans.turn_words import clock_text
 from planner.runs.kinds import Document, RunKind
 from planner.runs.models import Run
 from planner.scenarios.inputs import network_inputs
-from planner.scenarios.rota import adjust, files, reading_out, start, today, views
+from planner.scenarios.rota import adjust, files, reading_out, views
 from planner.scenarios.rota.draft import RULE_KEYS
 from planner.scenarios.rota.fields import PERCENTS, RotaFields
-from planner.scenarios.rota.from_pipes import zones_from_pipes
 from planner.scenarios.rota.provisional import lower_assumed_draws
 from planner.scenarios.rota.result_page import result_page
 from planner.scenarios.rota.runs import RotaRun
+from planner.scenarios.rota.steps import start
+from planner.scenarios.rota.steps.from_pipes import zones_from_pipes
+from planner.scenarios.rota.todays_timetable import page as todays_timetable
 from solver.messages import Message
 from solver.rota.problem import FORMAT, Problem
 from solver.rota.reading import read_problem
@@ -82,8 +84,8 @@ ROTA = RunKind(
         *routes(
             READERS,
             [
-                ("runs/<id:run_id>/today/", today.compare, "run_today"),
-                ("runs/<id:run_id>/today.pdf", partial(today.compare, as_pdf=True), "run_today_pdf"),
+                ("runs/<id:run_id>/today/", todays_timetable.compare, "run_today"),
+                ("runs/<id:run_id>/today.pdf", partial(todays_timetable.compare, as_pdf=True), "run_today_pdf"),
             ],
         ),
         *routes(
@@ -91,7 +93,7 @@ ROTA = RunKind(
             [
                 ("networks/<id:network_id>/rotas/new/", views.new, "rota_new"),
                 ("scenarios/<id:scenario_id>/crew/", start.crew, "start_crew"),
-                ("scenarios/<id:scenario_id>/today/", today.enter, "scenario_today"),
+                ("scenarios/<id:scenario_id>/today/", todays_timetable.enter, "scenario_today"),
                 ("runs/<id:run_id>/turns/", adjust.adjust, "run_turns"),
                 ("runs/<id:run_id>/turns/effects/", adjust.effects, "run_turn_effects"),
             ],

@@ -12,7 +12,7 @@ from display.numbers import editable
 from display.sentences import fault_text
 from networks.importing.files import MAX_BYTES
 from networks.importing.inflows import read_inflows
-from networks.importing.units import unit_text
+from networks.importing.tables.units import unit_text
 from planner.fields import NumberField, date_field
 from planner.runs.kinds import Document
 from planner.studies.common.fields import NumbersField

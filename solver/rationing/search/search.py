@@ -11,7 +11,7 @@ from solver.rationing.formulation.arrays import FREE, ProblemArrays
 from solver.rationing.formulation.fair_goal import FairGoal
 from solver.rationing.formulation.plan import Plan
 from solver.rationing.formulation.totals_model import Totals
-from solver.rationing.search.beam_rounds import VALVES_AT_ONCE, Districts, WholeTown
+from solver.rationing.search.beam.rounds import VALVES_AT_ONCE, Districts, WholeTown
 from solver.rationing.search.by_the_clock import ByTheClock
 from solver.rationing.search.fair_proof import FairProof
 from solver.rationing.search.improve import CITY_VALVES, Improver, Method

@@ -1,0 +1,1 @@
+"""The three steps from a list of zones, or from an EPANET model, to a first rota."""
