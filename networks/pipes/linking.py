@@ -135,6 +135,11 @@ class Links:
             if len(found) == 1:
                 self.sources[source["id"]] = list(found)
 
+    def linking_with_sources(self, layout: Layout, pipes: Pipes) -> Linking:
+        """For a check, which must know a source's node even if nobody has named it."""
+        self.propose_sources(layout, pipes)
+        return self.linking(layout)
+
     def propose_junctions(self, layout: Layout, pipes: Pipes) -> None:
         linking = self.linking(layout)
         inlets_last = sorted(linking.valves, key=lambda valve: valve.downstream in linking.reservoirs)

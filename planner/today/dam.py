@@ -1,6 +1,7 @@
 """The dam behind a version in force: its readings on the stage curves, and when the next stage is due."""
 
 from datetime import date, timedelta
+from functools import cached_property
 from statistics import fmean
 
 import numpy as np
@@ -78,7 +79,7 @@ class DamWatch:
         mornings = ((day + timedelta(days=1), level_m3) for day, level_m3 in zip(days, levels_m3, strict=True))
         return next((day for day, level_m3 in mornings if self.curves.stage_at(day, level_m3) > stage), None)
 
-    @property
+    @cached_property
     def headline(self) -> str:
         stage, last = self.curves.stage_at(self.day, self.level_m3), len(self.problem.cuts)
         if self.today.now.date() > self.result.end:

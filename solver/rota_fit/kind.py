@@ -10,8 +10,9 @@ from solver.rota_fit.solve import solve
 def describe(fit: Problem, result: Result) -> str:
     lines = [fit.name, "", *result.described()]
     for number, own in enumerate(result.rounds, 1):
+        mark = " (best)" if number == result.best + 1 else ""
         lines.append(
-            f"Round {number}{' (best)' * (number == result.best + 1)}: {own.people_short:,.0f} people short, "
+            f"Round {number}{mark}: {own.people_short:,.0f} people short, "
             f"{own.least_litres:g} to a mean of {own.mean_litres:g} litres per person, {own.cycle_days}-day cycle"
         )
         lines += [f"  {rule.text}" for rule in own.rules]

@@ -64,13 +64,16 @@ def pair_of(study: Run, works: str) -> list[Run]:
     return [found["before"], found["after"]] if len(found) == 2 else []
 
 
-def pair_section(study: Run, works: str, cost: str | None) -> Section:
+def pair_section(study: Run, works: str, cost: str | None, offer: str = "") -> Section:
+    """`offer` is the template of a button that plans the pair, shown while there is none."""
     title, pair = _("What it buys"), pair_of(study, works)
+    if not pair and linked_rota(study):
+        return Section(title, controls=offer, is_printed=False, anchor="buys")
     if not pair:
         hint = _(
             "With these pipes linked to a network that has a rota, a study ends here with that rota before and after."
         )
-        return Section(title, hint="" if linked_rota(study) else hint, is_printed=False, anchor="buys")
+        return Section(title, hint=hint, is_printed=False, anchor="buys")
     if any(run.is_active for run in pair):
         return Section(
             title,

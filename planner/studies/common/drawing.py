@@ -6,9 +6,10 @@ from math import ceil, floor, log10
 
 from display.numbers import number
 from networks.pipes.maps import Layer, PipeMap, words
+from planner.charts import INK
 from planner.studies.common.chart import SHADES, Chart, Series, Surface
 
-INK, GREY = "#17242e", "#9aa5ad"
+GREY = "#9aa5ad"
 Point = tuple[float, float]
 SHAPES = {
     "square": "M-1 -1H1V1H-1Z",

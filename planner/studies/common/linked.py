@@ -20,6 +20,4 @@ def linked_pipes(schedule: Schedule) -> tuple[PipeNetwork, Linking]:
     }
     valves = zip(origin["valves"], planned.valves, strict=True)
     layout["valves"] = [{"id": pk, "from": valve.upstream, "to": valve.downstream} for pk, valve in valves]
-    links = Links.load(network)
-    links.propose_sources(layout, network.pipe_network.pipes)
-    return network.pipe_network, links.linking(layout)
+    return network.pipe_network, Links.load(network).linking_with_sources(layout, network.pipe_network.pipes)

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from display.dates import full_day_text, month_text
 from display.numbers import number
-from planner.charts import BLUE, GREEN, ORANGE, PINK
+from planner.charts import BLUE, GREEN, INK, ORANGE, PINK
 from planner.studies.common.chart import Chart, Series
 from planner.studies.season.words import case_label, percent_full, stage_label
 from solver.season.files import Problem
@@ -17,7 +17,7 @@ from solver.season.inflows import days_of, months_from
 from solver.season.outlook import Outlook
 from solver.season.stages import Curves
 
-PAST, INK, YELLOW = "#b4bdc4", "#17242e", "#b98900"
+PAST, YELLOW = "#b4bdc4", "#b98900"
 SHARE_COLOURS = {100: GREEN, 75: BLUE, 50: YELLOW, 25: ORANGE, 0: PINK}
 STAGE_COLOURS = (BLUE, YELLOW, ORANGE, GREEN, "#56b4e9", "#6b7780")
 MOST_TICKS, POINTS_A_LINE = 6, 160

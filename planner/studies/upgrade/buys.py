@@ -1,7 +1,6 @@
 """What a design buys: the town's rota fitted to today's pipes, and to the design's."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, QueryDict
@@ -26,9 +25,7 @@ from solver.upgrade.files import FORMAT
 def what_it_buys(run: Run, designs: Designs) -> Section | None:
     if not designs.chosen.cost:
         return None
-    works = str(designs.number)
-    section = pair_section(run, works, designs.money(designs.chosen.cost))
-    return section if pair_of(run, works) or not linked_rota(run) else replace(section, controls="upgrade/_buys.html")
+    return pair_section(run, str(designs.number), designs.money(designs.chosen.cost), "upgrade/_buys.html")
 
 
 def plan_for_the_advised(run: Run, result: Document) -> None:
@@ -54,12 +51,10 @@ def _submit(run: Run, designs: Designs, draft: RotaDraft) -> None:
     problem, network = designs.problem, draft.scenario.network
     if not designs.chosen.cost:
         return
-    links = Links.load(network)
-    links.propose_sources(draft.layout, problem.pipes)
     fit = {
         "format": FIT_FORMAT,
         "problem": draft.checked_document(),
-        "links": links.linking(draft.layout).model_dump(mode="json"),
+        "links": Links.load(network).linking_with_sources(draft.layout, problem.pipes).model_dump(mode="json"),
         "required_pressure_m": problem.required_pressure_m,
     }
     notes = [

@@ -11,13 +11,13 @@ from networks.models import Network, PipeNetwork
 from networks.pipes.linking import Links
 from networks.pipes.maps import AMBER, RED, Marks, PipeMap, elevation_layer, zone_layer
 from networks.pipes.reading import proposed_zones
+from planner.charts import INK
 from planner.scenarios.rota.steps.zones_form import ZonesForm
 from solver.faults import InputError
 from solver.hydraulics.files.pipes import Pipes
 from solver.schema import NOTE_CHARACTERS
 from solver.zoning.files import Proposal
 
-INK = "#17242e"
 MOST_LABELS = 40
 
 
