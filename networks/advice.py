@@ -7,14 +7,13 @@ from networks.branches import branch_order
 from networks.values import Layout, Row
 
 
+def zone_people(zone: Row) -> float:
+    return (zone.get("households") or 0) * (zone.get("residents_per_household") or 0)
+
+
 def zone_demand_m3(zone: Row) -> float:
     """A day's demand; 0 while the zone's figures are incomplete."""
-    return (
-        (zone.get("households") or 0)
-        * (zone.get("residents_per_household") or 0)
-        * (zone.get("litres_per_person_day") or 0)
-        / 1000
-    )
+    return zone_people(zone) * (zone.get("litres_per_person_day") or 0) / 1000
 
 
 def daily_supply_m3(layout: Layout) -> float:

@@ -67,7 +67,7 @@ def _about_a_zone(index: int, zone: Zone) -> Iterator[Doubt]:
         found["litres_per_person_day"] = say(
             "Each person in %(zone)s needs %(value)s litres a day. Is that for the whole zone, or for a month?",
             zone=zone.name,
-            value=litres,
+            value=round(litres),
         )
     if is_town and residents > MOST_RESIDENTS:
         found["residents_per_household"] = say(

@@ -7,11 +7,13 @@ from functools import lru_cache
 
 from display.plain_text import plain
 from networks.importing.tables.subjects import Subject
-from networks.importing.tables.units import JOINED, is_rate
+from networks.importing.tables.units import BILLED, JOINED, is_rate
 from networks.importing.tables.vocabulary import QUALIFIERS, SMALL_WORDS, stems
 
 MAX_COLUMNS = 200
 MAX_HEADING_CHARACTERS = 120
+FOR_EACH = r"\b(per|por)\b(?! (mes|month|ano|year)\b)|\b(medi[oa]|promedio|mean|average)\b|/.*/"
+BILLED_PERIODS = {"month": "mes|month|monthly|mensu?al", "year": "ano|year|yearly|ann?ual"}
 
 
 @dataclass(frozen=True)
@@ -45,9 +47,9 @@ def read_heading(text: str, subject: Subject) -> Heading:
             key = "litres_per_person_day"
         elif key := _misspelt(sorted(stems(bare_label)), subject):
             is_guess = True
-    if "zone_demand_m3" in subject.keys and _is_a_months_total(simple, key):
-        monthly = f"{_in_order(f'{label_unit} {unit}'.split(), subject)} month"
-        return Heading(text, "zone_demand_m3", monthly) if monthly in subject.units["zone_demand_m3"] else Heading(text)
+    if "zone_demand_m3" in subject.keys and _is_a_billed_total(simple, key):
+        billed = unit_for("zone_demand_m3", text, subject)
+        return Heading(text, "zone_demand_m3", billed) if billed in BILLED else Heading(text)
     is_no_count = key in subject.counts and re.search(r"%|km|\bha\b", simple)  # A share, or a density.
     is_monthly = key == "litres_per_person_day" and re.search(r"\b(mes|month|ano|year)\b", bracketed)
     if is_no_count or is_monthly:
@@ -58,11 +60,17 @@ def read_heading(text: str, subject: Subject) -> Heading:
     return Heading(text, key, unit, is_guess)
 
 
-def _is_a_months_total(simple: str, key: str | None) -> bool:
+def _is_a_billed_total(simple: str, key: str | None) -> bool:
     """As on a billing list. A figure for each house must not pass for the zone's."""
     is_total = key == "zone_demand_m3" or re.search(r"\b(billed|fac?turad[oa]s?)\b", simple)
-    is_for_each = re.search(r"\b(per|por)\b(?! (mes|month)\b)|\b(medi[oa]|promedio|mean|average)\b|/.*/", simple)
-    return bool(is_total and not is_for_each and re.search(r"\b(mes|month|monthly|mensu?al)\b", simple))
+    is_for_each = re.search(
+        r"\b(per|por)\b(?! (mes|month|ano|year)\b)|\b(medi[oa]|promedio|mean|average)\b|/.*/", simple
+    )
+    return bool(is_total and not is_for_each and _billed_period(simple))
+
+
+def _billed_period(simple: str) -> str:
+    return next((period for period, words in BILLED_PERIODS.items() if re.search(rf"\b({words})\b", simple)), "")
 
 
 def _misspelt(words: list[str], subject: Subject) -> str | None:
@@ -93,6 +101,16 @@ def is_unit(text: str, subject: Subject) -> bool:
 
 def unit_in(text: str, subject: Subject) -> str:
     return _split_unit(_simple(text), subject)[0]
+
+
+def unit_for(key: str, text: str, subject: Subject) -> str:
+    """The unit that a heading names, once its column is known to hold this key."""
+    if key not in subject.units:
+        return ""
+    unit, period = unit_in(text, subject), _billed_period(_simple(text))
+    if key == "zone_demand_m3" and period and not is_rate(unit):  # A month's water must not pass for a day's.
+        return f"{unit} {period}".strip()
+    return unit
 
 
 def _simple(text: str) -> str:

@@ -10,7 +10,7 @@ from networks.importing.notes import Notes
 from networks.importing.reading import AUTOMATIC, LEFT_OUT, ColumnUse
 from networks.importing.tables.blocks import Block
 from networks.importing.tables.cells import cell_at, is_blank, rough_number, text_of
-from networks.importing.tables.headers import Heading, is_unit, unit_in
+from networks.importing.tables.headers import Heading, is_unit, unit_for
 from networks.importing.tables.subjects import Subject
 from networks.importing.tables.units import is_rate, unit_text
 from networks.importing.tables.vocabulary import NOT_FIGURES, kind_named, stems
@@ -108,13 +108,7 @@ class Mapping:
 
     def _assign(self, key: str, index: int) -> None:
         heading = self.block.headings[index]
-        unit = (
-            heading.unit
-            if heading.key == key
-            else unit_in(heading.text, self.subject)
-            if key in self.subject.units
-            else ""
-        )
+        unit = heading.unit if heading.key == key else unit_for(key, heading.text, self.subject)
         if (chosen := self._chosen("unit", index)) in self.subject.units.get(key, ()):
             unit = chosen
         self.columns[key] = index, replace(heading, text=self.text(index), key=key, unit=unit)

@@ -53,7 +53,7 @@ class Subject:
 SHARES_OF_CAPACITY = ("initial_m3", "reserve_m3")
 UNITS = {value.key: units.FACTORS[value.unit] for value in values.VALUES if value.unit}
 UNITS |= {key: UNITS[key] | {"%": 0.01} for key in SHARES_OF_CAPACITY}
-UNITS["zone_demand_m3"] = units.FACTORS[values.M3_A_DAY] | units.A_MONTH
+UNITS["zone_demand_m3"] = units.FACTORS[values.M3_A_DAY] | units.BILLED
 COUNTS = ("households", "connections", "population")
 PLACES = Subject(
     headings=HEADINGS,

@@ -52,7 +52,8 @@ _IN_AN_HOUR = {"s": 3600, "min": 60, "h": 1, "day": 1 / 24}
 
 VOLUMES = {scale + name: times * size for scale, times in _SCALES.items() for name, size in _SIZES_M3.items()}
 RATES = {f"{name} {time}": size * count for name, size in VOLUMES.items() for time, count in _IN_AN_HOUR.items()}
-A_MONTH = {f"{name} month": size / 30 for name, size in VOLUMES.items()}  # As a billing list gives it.
+_BILLED_DAYS = {"month": 30, "year": 365}
+BILLED = {f"{name} {period}": size / days for name, size in VOLUMES.items() for period, days in _BILLED_DAYS.items()}
 PER_PERSON = {
     name + rest: 1000 * size for name, size in VOLUMES.items() for rest in ("", " person", " person day", " day")
 }
@@ -68,7 +69,7 @@ FACTORS: dict[str, dict[str, float]] = {  # The first of each is Tandeo's own.
 OFFERED = {
     "m3": ("m3", "l", "kl", "ml", "lakh l", "gal", "impgal", "%"),
     "m3 h": ("m3 h", "l s", "l min", "l h", "m3 day", "ml day", "gal min"),
-    "m3 day": ("m3 day", "l s", "m3 h", "l day", "ml day", "gal min", "million gal day"),
+    "m3 day": ("m3 day", "l s", "m3 h", "l day", "ml day", "gal min", "million gal day", "m3 month", "m3 year"),
     "l person day": ("l person day", "m3 person day", "gal person day"),
 }
 _SYMBOLS = {
@@ -93,5 +94,5 @@ def unit_text(unit: str) -> str:
     first, *rest = unit.split() or [""]
     parts = rest if first in _PREFIXES else [first, *rest]
     return _PREFIXES.get(first, "") + "/".join(
-        (_SYMBOLS | {"person": "p", "day": "d", "month": "30 d"}).get(part, part) for part in parts
+        (_SYMBOLS | {"person": "p", "day": "d", "month": "30 d", "year": "365 d"}).get(part, part) for part in parts
     )
