@@ -19,7 +19,7 @@ from planner.plans.printout import page_marks
 from planner.plans.schedule import Schedule
 from planner.plans.turn_words import listed
 from planner.publishing import holidays
-from planner.publishing.models import Publication, PublishedZone
+from planner.publishing.models import Amendment, Publication, PublishedZone
 from planner.publishing.pattern import Pattern
 from planner.publishing.reach import Reach
 from planner.publishing.versions import Term, all_terms, term_of, town_names
@@ -137,6 +137,12 @@ class Edition:
         published = moment_text(wall_clock(publication.published_at, publication.time_zone))
         version = _("Version %(version)s, published %(moment)s") % {"version": publication.version, "moment": published}
         return marks | {"version": version, "stamp": self.term.stamp}
+
+    def change_stamp(self, amendment: Amendment) -> str:
+        """In place of the version's, so that the sheets of two changes can be told apart."""
+        published = moment_text(wall_clock(amendment.published_at, self.publication.time_zone))
+        words = {"version": self.publication.version, "number": amendment.number, "moment": published}
+        return _("Version %(version)s, change %(number)s, published %(moment)s") % words
 
     def notes(self, since: date, zones: list[PublishedZone]) -> list[str]:
         """What residents of these zones are told besides their usual times."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django import template
+from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
@@ -50,16 +51,17 @@ def _parts(user: User) -> list[Part]:
     return parts
 
 
-def _current(path: str, run: object, has_today: bool) -> str:
-    if has_today or (isinstance(run, Run) and run.format == CHANGE_FORMAT):
+def _current(request: HttpRequest, run: object, has_today: bool) -> str:
+    route = request.resolver_match.url_name if request.resolver_match else None
+    if has_today or route == "account" or (isinstance(run, Run) and run.format == CHANGE_FORMAT):
         return "operate"
     if isinstance(run, Run) and any(study.question and study.format == run.format for study in all_studies()):
         return "improve"
-    return PARTS.get(path.split("/")[1], "plan")
+    return PARTS.get(request.path.split("/")[1], "plan")
 
 
 @register.simple_tag(takes_context=True)
 def menu(context: template.Context) -> dict[str, Any]:
     parts, today = _parts(context["user"]), context.get("today")
-    key = _current(context["request"].path, context.get("run"), hasattr(today, "publication"))
+    key = _current(context["request"], context.get("run"), hasattr(today, "publication"))
     return {"parts": parts, "current": next((part for part in parts if key and part.key == key), None)}

@@ -6,7 +6,7 @@ import pytest
 
 from networks.importing.files import read_file
 from planner.accounts import links
-from planner.scenarios.rota.todays_timetable.turn_reading import read_pattern
+from planner.scenarios.rota.todays_timetable.turn_reading import NotUnderstoodError, read_pattern
 from tests.rotas import hamlet
 from tests.web import finish_latest, stored_rota, submit
 
@@ -32,6 +32,33 @@ def test_a_months_billed_water_is_the_zones_demand(heading, litres):
     table = f"Colonia;Tomas;Habitantes;{heading}\nCentro;100;400;1500\nLoma;200;800;3000"
     answers = {f"column.{key}": "ignore" for key in ("facturado_al_mes", "consumo_facturado_m3_toma_mes")}
     assert read_file(table.encode(), answers).network.zones[0].litres_per_person_day == litres
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit", "figure"),
+    [
+        ("Consumo mensual (m3)", "auto", 1500),
+        ("Consumo (m³/mês)", "auto", 1500),
+        ("Annual use (m3)", "auto", 18250),
+        ("Consumo del mes (m3/día)", "auto", 50),
+        ("Noviembre", "m3 month", 1500),
+    ],
+)
+def test_a_column_that_the_clerk_calls_the_total_demand_keeps_its_period(heading, unit, figure):
+    table = f"Colonia;Tomas;Habitantes;{heading}\nCentro;100;400;{figure}\nLoma;200;800;{3 * figure}".encode()
+    column = list(read_file(table, {"litres_per_person_day": "usual"}).columns)[-1].id
+    answers = {f"column.{column}": "zone_demand_m3", f"unit.{column}": unit}
+    assert read_file(table, answers).network.zones[0].litres_per_person_day == 125
+
+
+def test_a_word_that_is_not_understood_is_quoted_as_it_was_typed():
+    with pytest.raises(NotUnderstoodError, match="“Mañana”"):
+        read_pattern("martes por la Mañana")
+
+
+def test_the_list_of_zones_is_read_back_with_its_total_of_people(admin):
+    page = admin.post("/start/", {"pasted": "Colonia;Tomas\nCentro;100\nLoma;300"})
+    assert "The zones have 1,400 people. Demand is 210 m³ a day." in page.text
 
 
 @pytest.mark.parametrize(

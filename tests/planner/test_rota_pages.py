@@ -306,7 +306,9 @@ def test_todays_timetable_is_pasted_scored_and_printed_beside_the_proposal(plann
     page = planner.get(submit(planner, url, pasted="Vale: dia sim, dia não, 7h às 13h", action="compare").url)
     assert page.context["answer"] == (
         "Today Vale gets 60 litres per person a day, and Hill 180. With the same water and crew, everyone could have at least 120."
+        " There would be less than today in Hill."
     )
+    assert page.context["figures"][-1] == ("Zones with turns at night", "0", "0")
     assert "everyone could have at least 120" in " ".join(
         " ".join(pdf_text(planner.get(f"/runs/{run.pk}/today.pdf").content)).split()
     )

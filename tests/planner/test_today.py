@@ -250,6 +250,7 @@ def test_a_breakage_warns_and_its_change_reaches_every_piece(burst, clock):
         assert all(line.split(",")[0] in text for line in lines)
     orders = " ".join(pdf_text(files["work-orders.pdf"]))
     assert ("REPAIR" in orders, "CANCELLED" in orders, "Friday 8" in orders) == (True, True, False)
+    assert "Version 1, change 1, published" in orders
     assert "Some turns differ from the usual" in file_of(town.version, "message.txt").decode()
 
     after = {str(event["uid"]): event for event in events_of(town.version, "Vale")}
@@ -377,6 +378,7 @@ def test_the_account_counts_only_what_was_recorded(burst, clock):
         content = town.client.get(f"/networks/{town.id}/account.xlsx?first={first}&last={last}").content
         return [list(sheet.values)[1:] for sheet in load_workbook(io.BytesIO(content))]
 
+    assert ">Work orders</a>" in town.client.get(f"/networks/{town.id}/account/").text.split("</header>")[0]
     assert sheets("2026-12-31", "2027-01-01")[0] == [
         ("Hill", 12, 12, 11, 0, 18, 18.5),
         ("Vale", 12, 12, "not recorded", 12, 18, "not recorded"),

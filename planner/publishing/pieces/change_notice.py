@@ -4,7 +4,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from display.dates import end_text, moment_text
+from display.dates import end_text
 from planner.accounts.models import Utility
 from planner.printing import pdf
 from planner.publishing.differences import differences
@@ -46,17 +46,13 @@ def change_message(edition: Edition, amendment: Amendment) -> str:
 
 
 def change_notice_pdf(edition: Edition, amendment: Amendment) -> bytes:
-    heading, numbers = (
-        _("Change to the water timetable"),
-        {"version": edition.publication.version, "number": amendment.number},
-    )
-    version = _("Version %(version)s, change %(number)s, published %(moment)s")
+    heading = _("Change to the water timetable")
     words = {
         "title": edition.town or heading,
         "period": "",
         "heading": heading,
         "reason": amendment.reason,
-        "version": version % (numbers | {"moment": moment_text(amendment.published_at)}),
+        "version": edition.change_stamp(amendment),
         "zones": changed_zones(edition, amendment),
         "closing": _closing(edition, amendment),
     }

@@ -108,7 +108,8 @@ def amendment_pdf(edition: Edition, amendment: Amendment) -> bytes:
     ]
     sheet = {"title": span_text(start, end), "notes": notes, "days": days}
     closing = _("After this, the usual timetable goes on.")
-    return _pdf(edition, _("Change to the work orders"), [sheet], {"closing": closing, "has_ticks": True})
+    more = {"closing": closing, "has_ticks": True, "version": edition.change_stamp(amendment)}
+    return _pdf(edition, _("Change to the work orders"), [sheet], more)
 
 
 def _line(action: Action) -> dict[str, Any]:

@@ -59,14 +59,18 @@ def _title(rota: Rota) -> str:
     return rhythm(days) if min(counts) == 1 else _("%(count)s-day cycle") % {"count": days}
 
 
+def zones_by_night(rota: Rota) -> int:
+    """A zone that always has water has no turns."""
+    return sum(zone.night_h > 0 and zone.longest_wait_h != 0 for zone in rota.zones.values())
+
+
 def _figures(rota: Rota) -> list[tuple[str, str]]:
     zones, room = rota.zones.values(), rota.room
-    by_night = sum(zone.night_h > 0 and zone.longest_wait_h != 0 for zone in zones)
     return [
         (_("Least litres per person a day"), number(min(zone.litres_per_person_day for zone in zones), 0)),
         (_("Longest wait (hours)"), number(rota.longest_wait_h)),
         (_("Operations a week"), number(rota.operations_a_week, 0)),
-        (_("Zones with turns at night"), number(by_night)),
+        (_("Zones with turns at night"), number(zones_by_night(rota))),
         (_("Room for a faster draw"), f"{number(int(100 * room.faster_draw + 1e-9))}%" if room else "–"),
     ]
 

@@ -71,7 +71,7 @@ class WaterForm(forms.Form):
             ("peak", _("Most in some hours"), RATE_UNITS, row.get("max_m3h")),
         ):
             self.fields[f"{prefix}-{key}"] = NumberField(
-                title, initial=value, required=False, blank=_("no more") if key == "peak" else ""
+                title, initial=value, required=False, blank=_("the same") if key == "peak" else ""
             )
             choices = [(unit, unit_text(unit).replace("/d", f"/{_('day')}")) for unit in units]
             widget = forms.Select({"aria-label": _("Unit of %(column)s") % {"column": title}})

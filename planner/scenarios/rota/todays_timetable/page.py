@@ -23,6 +23,7 @@ from planner.scenarios.rota.todays_timetable.lines import TodayLines, unknown_ro
 from planner.scenarios.rota.todays_timetable.turn_reading import MAX_CHARACTERS
 from planner.scenarios.rota.views import rota_draft, show_faults
 from solver.faults import InputError
+from solver.messages import say
 from solver.monitor import Deadline
 from solver.rota.problem import FORMAT
 from solver.rota.result import Rota
@@ -176,7 +177,17 @@ def _headline(now: Rota, proposed: Rota) -> str:
         second = _("That timetable does not hold. The proposal does, and gives everyone at least %(least)s.")
     else:
         second = _("The proposal gives everyone at least %(least)s, so it is no better for the worst-off zone.")
-    return f"{first % figures} {second % figures}"
+    return " ".join(filter(None, [first % figures, second % figures, _who_loses(now, proposed)]))
+
+
+def _who_loses(now: Rota, proposed: Rota) -> str:
+    """The council will hear from them."""
+    losers = [
+        name
+        for name, zone in now.zones.items()
+        if round(proposed.zones[name].litres_per_person_day) < round(zone.litres_per_person_day)
+    ]
+    return sentence(say("There would be less than today in %(zones)s.", zones=losers)) if losers else ""
 
 
 def _figures(rota: Rota) -> list[tuple[str, str]]:
@@ -187,6 +198,7 @@ def _figures(rota: Rota) -> list[tuple[str, str]]:
         (_("Zones that lack their full flow"), number(sum(zone.short_h > 0 for zone in zones))),
         (_("Longest wait (hours)"), number(rota.longest_wait_h) if has_every_turn else "∞"),
         (_("Operations a week"), number(rota.operations_a_week, 0)),
+        (_("Zones with turns at night"), number(reading_out.zones_by_night(rota))),
     ]
 
 

@@ -98,15 +98,16 @@ def read_pattern(text: str) -> Pattern:
         return Pattern(1, ())
     parts = [part for part in simple.split(";") if part.strip()]
     if len(parts) > 1 and all(re.search(_WEEKDAY, part) and re.search(r"\d", part) for part in parts):
-        return Pattern(7, tuple(sorted(turn for part in parts for turn in _Line(part).pattern().over(7))))
-    return _Line(simple).pattern()
+        return Pattern(7, tuple(sorted(turn for part in parts for turn in _Line(part, text).pattern().over(7))))
+    return _Line(simple, text).pattern()
 
 
 class _Line:
     """Each step takes what it understands out of the text."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, typed: str) -> None:
         self.left = text
+        self.as_typed = {plain(word): word for word in re.findall(r"\w+", typed)}  # To quote, with its accents.
 
     def take(self, pattern: str) -> re.Match[str] | None:
         if found := re.search(rf"(?<![\w:.])(?:{pattern})(?!\w)", self.left):
@@ -125,9 +126,8 @@ class _Line:
             self.take(rf"(?:from|at|desde las?|a partir d[ae]s?(?: las?)?|as|a las?) {TIME}") if not spans else None
         )
         if unread := _FILLERS.sub(" ", self.left).split():
-            raise NotUnderstoodError(
-                say("“%(text)s” is not understood. Follow one of the examples.", text=" ".join(unread)[:40])
-            )
+            quoted = " ".join(self.as_typed.get(word, word) for word in unread)[:40]
+            raise NotUnderstoodError(say("“%(text)s” is not understood. Follow one of the examples.", text=quoted))
         if (
             not (across or weekdays or days or spans)
             or (days and (weekdays or across))
