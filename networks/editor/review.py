@@ -89,9 +89,7 @@ class Review:
             totals = _("Demand is %(demand)s m³ a day. The sources can give %(supply)s, or %(percent)s%% of it.")
         else:
             totals = _("There is no demand yet. The sources can give %(supply)s m³ a day.")
-        people = _("The zones have %(people)s people.") % {
-            "people": number(sum(map(advice.zone_people, self.layout["zones"])), 0)
-        }
+        people = sum(map(advice.zone_people, self.layout["zones"]))
         findings = sorted(self.findings, key=lambda finding: not finding.blocks)
         return {
             "people": _("The zones have %(people)s people.") % {"people": number(people, 0)},

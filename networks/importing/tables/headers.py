@@ -63,9 +63,7 @@ def read_heading(text: str, subject: Subject) -> Heading:
 def _is_a_billed_total(simple: str, key: str | None) -> bool:
     """As on a billing list. A figure for each house must not pass for the zone's."""
     is_total = key == "zone_demand_m3" or re.search(r"\b(billed|fac?turad[oa]s?)\b", simple)
-    is_for_each = re.search(
-        r"\b(per|por)\b(?! (mes|month|ano|year)\b)|\b(medi[oa]|promedio|mean|average)\b|/.*/", simple
-    )
+    is_for_each = re.search(FOR_EACH, simple)
     return bool(is_total and not is_for_each and _billed_period(simple))
 
 
