@@ -76,7 +76,9 @@ def answer(problem: Problem, weighted: Solved, cheapest: Solved) -> Iterator[Mes
 
 
 def shortages(problem: Problem, short: list[Shortage], is_proven: bool) -> Iterator[Message]:
-    if is_proven:
+    if is_proven and not problem.pump.max_head_m:
+        yield say("Not every house can have %(pressure)s m without a booster.", pressure=problem.min_pressure_m)
+    elif is_proven:
         yield say("Not every house can have %(pressure)s m, even with a booster.", pressure=problem.min_pressure_m)
     else:
         yield say("No design was found in time that gives every house %(pressure)s m.", pressure=problem.min_pressure_m)
@@ -84,10 +86,11 @@ def shortages(problem: Problem, short: list[Shortage], is_proven: bool) -> Itera
         yield say("House %(name)s lacks %(head)s m.", name=house.name, head=max(0.01, round(house.lacks_m, 2)))
     if short[NAMED:]:
         yield say("Also short: %(names)s.", names=[house.name for house in short[NAMED:]])
-    if problem.pump.catalogue:
+    barred = list(barred_pumps(problem))
+    if problem.pump.catalogue and not barred:
         yield say("List a pump with more head or more flow, raise the tank, or widen those houses' pipes.")
-        yield from barred_pumps(problem)
     else:
+        yield from barred
         yield say("Allow the pump more head, raise the tank, or widen those houses' pipes.")
 
 

@@ -100,6 +100,11 @@ def new_diameters_mm(problem: Problem, setup: Setup) -> dict[str, float]:
     return found
 
 
+def needs_works(problem: Problem, setup: Setup) -> bool:
+    """New pipes or another level of the source, which the study cannot price."""
+    return bool(setup.source_rise_m or new_diameters_mm(problem, setup))
+
+
 def shut_off_m(booster: Device) -> float:
     return booster.setting_m * (SHUT_OFF_RATIO if booster.flow_m3h > NO_FLOW_M3H else 1)
 

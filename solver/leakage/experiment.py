@@ -73,6 +73,7 @@ def experiment(
     unchanged = baseline_placement(today) if plan.rule == "walk" else place(today, deadline).best
     if unchanged and unchanged.holds and len(unchanged.devices) <= today.problem.max_devices:
         confirmed.insert(0, (today.setup.model_copy(update={"is_commercial": True}), unchanged))
+        found = found.model_copy(update={"unchanged_m3_day": unchanged.lost_m3_day})
     varies_diameter = bool(plan.diameter_mm or plan.diameter_percent)
     return found, min(
         confirmed, key=lambda pair: (varies_diameter and not pair[0].is_commercial, pair[1].lost_m3_day), default=None

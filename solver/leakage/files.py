@@ -194,6 +194,7 @@ class Findings(Record):
     optimum: list[float] = []  # Coded.
     optimum_percent: float | None = None
     confirmations: list[Trial] = []  # The rounded optimum first.
+    unchanged_m3_day: float | None = None  # Lost with devices alone, if they can hold today's band.
 
 
 class Result(Outcome):

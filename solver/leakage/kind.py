@@ -8,7 +8,7 @@ from solver.hydraulics.engine import UnsolvedError
 from solver.hydraulics.problem import with_file_warnings
 from solver.kinds import Solver
 from solver.leakage import wording
-from solver.leakage.building import all_devices
+from solver.leakage.building import all_devices, needs_works
 from solver.leakage.calibration import calibrated
 from solver.leakage.experiment import experiment
 from solver.leakage.files import DEFAULT_SECONDS, Aged, Placement, Problem, Result, Step, read_problem
@@ -59,7 +59,7 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         before_loss_percent=before.loss_percent,
         needed_devices=len(placed.fewest.devices) if placed.fewest else None,
         before=before,
-        curve=_curve(problem, placed, before),
+        curve=_curve(case, placed, before),
         setup=case.setup,
         leaks=case.leaks,
         experiment=found,
@@ -90,7 +90,7 @@ def _about(case: Case, before: Placement, after: Placement) -> dict[str, Any]:
     for years in (problem.ageing.years / 2, problem.ageing.years) if problem.ageing else ():
         if problem.ageing and (later := checked(case, devices, years * problem.ageing.mm_per_year)):
             aged.append(Aged(years=years, **{key: getattr(later, key) for key in Aged.model_fields if key != "years"}))
-    return _money(problem, before, after) | {
+    return _money(case, before, after) | {
         "after": after,
         "loss_percent": after.loss_percent,
         "pressures_m": after.pressures_m,
@@ -103,12 +103,13 @@ def _about(case: Case, before: Placement, after: Placement) -> dict[str, Any]:
     }
 
 
-def _money(problem: Problem, before: Placement, after: Placement) -> dict[str, Any]:
-    if (prices := problem.prices) is None:
+def _money(case: Case, before: Placement, after: Placement) -> dict[str, Any]:
+    if (prices := case.problem.prices) is None:
         return {}
+    is_priced = not needs_works(case.problem, case.setup)
     return {
         "installation_cost": installation_cost(prices, after),
-        "payback_years": payback_years(prices, before, after),
+        "payback_years": payback_years(prices, before, after) if is_priced else None,
     }
 
 
@@ -118,12 +119,10 @@ def _status(is_found: bool, is_proven: bool) -> str:
     return "infeasible" if is_proven else "unknown"
 
 
-def _curve(problem: Problem, placed: PlacementResults, before: Placement) -> list[Step]:
+def _curve(case: Case, placed: PlacementResults, before: Placement) -> list[Step]:
     steps = [(count, placed.within(count)) for count in range(max([placed.budget, *placed.by_count]) + 1)]
     return [
-        Step(
-            devices=count, loss_percent=best.loss_percent, lost_m3_day=best.lost_m3_day, **_money(problem, before, best)
-        )
+        Step(devices=count, loss_percent=best.loss_percent, lost_m3_day=best.lost_m3_day, **_money(case, before, best))
         if best
         else Step(devices=count, loss_percent=None)
         for count, best in steps

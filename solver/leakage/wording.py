@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from solver.hydraulics.measures import percent_met
-from solver.leakage.building import new_diameters_mm, old_valves, undoes_a_valve
+from solver.leakage.building import needs_works, new_diameters_mm, old_valves, undoes_a_valve
 from solver.leakage.calibration import todays_setup
 from solver.leakage.files import Placement, Problem, Result, Setup
 from solver.leakage.money import installation_cost, payback_years
@@ -72,6 +72,7 @@ def answer(
             percent=round(before.loss_percent, 1),
         )
         return
+    setup = result.setup or todays_setup(problem)
     yield _change(before, after)
     if round(result.saved_m3_day or 0) > 0:
         yield say(
@@ -103,19 +104,23 @@ def answer(
             valves=len(after.devices) - boosters,
             boosters=boosters,
         )
-        if free and free.retuned:
-            saved_m3 = _volume(before.lost_m3_day - free.lost_m3_day)
-            yield say("Turning the old valves alone would save %(volume)s m³ a day, for nothing.", volume=saved_m3)
-        yield from _cost(problem, free if free and free.retuned else before, after)
+        if not needs_works(problem, setup):
+            yield from _cost(problem, before, free, after)
     else:
         yield say("No new device is needed.")
-    yield from _other_works(problem, result.setup or todays_setup(problem))
+    if needs_works(problem, setup):
+        yield from _other_works(problem, setup)
+        yield from _without_works(result, before)
     if result.status == "optimal":
         yield say("No placement does better with this many devices.")
 
 
-def _cost(problem: Problem, without: Placement, after: Placement) -> Iterator[Message]:
+def _cost(problem: Problem, before: Placement, free: Placement | None, after: Placement) -> Iterator[Message]:
     """The devices are credited only with what they add."""
+    without = before
+    if free and free.retuned:
+        without, saved_m3 = free, _volume(before.lost_m3_day - free.lost_m3_day)
+        yield say("Turning the old valves alone would save %(volume)s m³ a day, for nothing.", volume=saved_m3)
     if problem.prices is None:
         return
     cost: dict[str, Value] = {"currency": problem.currency, "cost": round(installation_cost(problem.prices, after))}
@@ -140,6 +145,16 @@ def _other_works(problem: Problem, setup: Setup) -> Iterator[Message]:
         yield say("It also needs %(length)s m of pipe laid in other sizes.", length=length_m)
     if setup.source_rise_m:
         yield say("It also needs the source's level changed by %(rise)s m.", rise=round(setup.source_rise_m, 1))
+
+
+def _without_works(result: Result, before: Placement) -> Iterator[Message]:
+    yield say("Those works are not priced, so no payback is given.")
+    unchanged_m3_day = result.experiment.unchanged_m3_day if result.experiment else None
+    if unchanged_m3_day is not None and round(saved_m3 := before.lost_m3_day - unchanged_m3_day) > 0:
+        yield say(
+            "Without them, and with today's pressure limits, devices alone would save %(volume)s m³ a day.",
+            volume=round(saved_m3),
+        )
 
 
 def refusal(problem: Problem, placed: PlacementResults) -> Iterator[Message]:

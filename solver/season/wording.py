@@ -42,7 +42,7 @@ def answer(problem: Problem, result: Result) -> Iterator[Message]:
     if case.runs_out is None:
         lowest = floor(100 * case.lowest_m3 / problem.store.capacity_m3)
         yield say(
-            "At today's draw the dam lasts until %(end_date)s, and is never under %(percent)s%% full.",
+            "At today's draw the dam still has water on %(end_date)s, and is never under %(percent)s%% full.",
             end_date=end,
             percent=lowest,
         )

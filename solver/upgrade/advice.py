@@ -66,6 +66,8 @@ def answer(problem: Problem, result: Result, design: Design, budget: float | Non
                 best=round(result.front[-1].resilience_by(problem.index) or 0, 3),
             )
         return
+    elif serving and serving.builds_nothing:
+        yield say("If you want more resilience, the design shown costs %(currency)s %(cost)s.", **price)
     else:
         yield say("The design shown costs %(currency)s %(cost)s.", **price)
     yield from _what_it_gives(problem, result, design)

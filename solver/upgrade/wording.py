@@ -125,6 +125,15 @@ def warnings(problem: Problem, result: Result) -> Iterator[Message]:
         yield say(
             "Boosters and tanks are priced by the default curves, which are unverified. Enter your own before deciding."
         )
+    largest_mm = max(size.diameter_mm for size in problem.catalogue)
+    wider = [pipe.id for pipe in problem.candidate_pipes if pipe.diameter_mm > largest_mm + 1]
+    if wider and problem.allow_keep:
+        yield say(
+            "The catalogue stops at %(size)s mm, so these wider pipes could not be enlarged: %(pipes)s. "
+            "Add larger sizes.",
+            size=largest_mm,
+            pipes=wider,
+        )
     if problem.tanks.sites and not problem.pipes.has_patterns:
         yield say(
             "Demand in this file is the same all day, so a tank has no peak to help with. Add a demand pattern in "

@@ -152,3 +152,16 @@ def test_a_faulty_pump_is_named_by_its_row_and_nothing_is_lost(planner):
 def test_an_impossible_village_lists_its_houses(planner):
     submit(planner, URL, min_pressure_m="12", pump__max_head_m="10")
     assert "House 34 lacks" in planner.get(finish_latest().get_absolute_url()).text
+
+
+def test_reading_a_table_into_a_new_form_is_no_error(planner):
+    read = submit(planner, URL, pasted=TABLE, read="")
+    assert ("Houses read" in read.text, read.context["notices"]) == (True, [])
+
+
+def test_where_the_tank_runs_empty_no_table_says_that_the_houses_have_water(planner):
+    submit(planner, URL, tank__diameter_m="0.5", time_limit_s="3")
+    report = planner.get(finish_latest().get_absolute_url()).context["report"]
+    assert "would run empty" in report.answer
+    assert report.sections[0].tables[0].rows[2][0] == "Cheapest"
+    assert "0.0" in [row[4] for row in report.sections[-1].tables[0].rows]

@@ -95,6 +95,12 @@ def test_a_catalogue_that_cannot_supply_all_says_why():
     assert "more head or more flow" in said(small.answer)
     barred = outcome(villages.on_sale(HILL | {"pump": {"max_head_m": 7}}, [(8, 1, 50)]))
     assert (barred.status, "Pumps of over 7 m were left out" in said(barred.answer)) == ("infeasible", True)
+    none = said(outcome(villages.on_sale(HILL | {"pump": {"max_head_m": 0}}, [(8, 1, 50)])).answer)
+    assert ("without a booster" in none, "Allow the pump more head" in none, "List a pump" in none) == (
+        True,
+        True,
+        False,
+    )
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3, 5, 6, 8, 9, 11, 12, 13, 16, 17, 18, 35])

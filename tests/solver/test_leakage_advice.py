@@ -163,3 +163,13 @@ def test_no_simulation_goes_on_past_the_time_limit():
 def test_a_valve_that_relieves_only_its_own_pipe_is_said_to():
     one_pipe = inp_of(junctions="End 0 5", reservoirs="Tank 60", pipes="Main Tank End 1000 150 120")
     assert "All of the saving is on" in said(studied(one_pipe, 15, 1, loss_model={"measured_percent": 30}).answer)
+
+
+def test_devices_are_not_paid_back_by_works_that_have_no_price():
+    keys = {"prices": {"prv_cost": 900, "cost_per_m3": 1}, "loss_model": {"measured_percent": 30}}
+    alone = studied(VALLEY, 15, 1, **keys)
+    works = studied(VALLEY, 15, 1, **keys, experiment={"source_rise_m": {"low": -4, "high": -2}})
+    assert (alone.payback_years > 0, works.setup.source_rise_m < 0, works.payback_years) == (True, True, None)
+    assert works.devices
+    assert f"devices alone would save {alone.saved_m3_day:,.0f} m³ a day" in said(works.answer)
+    assert "pays for them" not in said(works.answer)

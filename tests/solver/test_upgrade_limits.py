@@ -148,6 +148,17 @@ def test_nothing_is_advised_where_all_are_served_and_works_would_add_little():
     )
 
 
+def test_works_that_nobody_needs_are_called_optional():
+    answer = said(outcome(small("A 0 40", "R 70", "Main R A 1000 100 130", 20)).answer)
+    assert "nothing has to be built. If you want more resilience, the design shown costs" in answer
+
+
+@pytest.mark.parametrize(("main_mm", "is_warned"), [(200, False), (400, True)])
+def test_a_catalogue_too_small_for_the_pipes_is_warned_of(main_mm, is_warned):
+    warnings = said(outcome(small("A 0 40", "R 70", f"Main R A 1000 {main_mm} 130", 20)).warnings)
+    assert ("stops at 200 mm, so these wider pipes could not be enlarged: Main" in warnings) == is_warned
+
+
 def test_the_trade_between_equity_and_resilience_is_that_of_every_design_within_the_budget():
     pipes = "West R A 1000 100 130,East R B 1000 50 130"
     document = small("A 0 50,B 0 20", "R 40", pipes, 18, allow_deficits=True, budget=40_000)

@@ -177,7 +177,7 @@ def _legend(keys: Sequence[Key], width: int, y: float) -> tuple[list[str], float
     """The legend's SVG elements, and the y at which it ends."""
     parts, x = [], 8.0
     for symbol, colour, text in keys:
-        if x + (length := 22 + 4.5 * len(text)) > width:
+        if x + (length := 26 + 4.8 * len(text)) > width:
             x, y = 8.0, y + 13
         parts += [_marker((x, y), symbol, colour, 3.5), _text(x + 9, y + 3, text, "start")]
         x += length

@@ -180,6 +180,11 @@ class EqualisingForm(ProblemForm):
     def problem(self, read: Callable[[Document], Document]) -> Document | None:
         return None if self.is_filling_in else super().problem(read)
 
+    def full_clean(self) -> None:
+        super().full_clean()
+        if self.is_filling_in and not self.data.get("name"):  # The note already asks for it.
+            self.errors.pop("name", None)
+
     def _fill_in(self, data: QueryDict, file: Any) -> None:
         if weights := PRESETS.get(str(data.get("preset"))):
             for key, value in weights:

@@ -32,7 +32,8 @@ def report(run: Run, choices: QueryDict) -> Report:
             ],
             is_printable=False,
         )
-    designs = {"weighted": (_("For your weights"), weighted), "cheapest": (_("Cheapest that supplies all"), cheapest)}
+    cheapest_name = _("Cheapest") if wording.dry(problem, cheapest) else _("Cheapest that supplies all")
+    designs = {"weighted": (_("For your weights"), weighted), "cheapest": (cheapest_name, cheapest)}
     designs |= {
         str(n): (_("Weight set %(number)s") % {"number": n}, design) for n, design in enumerate(result.trade_off, 1)
     }

@@ -8,6 +8,7 @@ from display.numbers import number
 from planner.studies.common.report import Section, Table, figure, money
 from solver.equalising import verify
 from solver.equalising.files import Design, Problem
+from solver.equalising.statistics import felt_pressures_m
 
 
 def pump_section(problem: Problem, design: Design) -> Section:
@@ -53,7 +54,8 @@ def _length_text(length_m: float) -> str:
 
 
 def work_list_section(problem: Problem, name: str, design: Design) -> Section:
-    pairs = list(zip(design.houses, _as_cut(problem, design).houses, strict=True))
+    as_cut = _as_cut(problem, design)
+    pairs = list(zip(design.houses, as_cut.houses, strict=True))
     rows = [
         [
             house.name,
@@ -62,10 +64,10 @@ def work_list_section(problem: Problem, name: str, design: Design) -> Section:
             else number(house.manifold),
             _length_text(cut.tube_m),
             _("Yes") if house.pumped else "–",
-            figure(cut.pressure_m, 1),
+            figure(felt_m, 1),
             money(verify.cost_of(problem, house), problem.currency, 2),
         ]
-        for today, (house, cut) in zip(problem.houses, pairs, strict=True)
+        for today, (house, cut), felt_m in zip(problem.houses, pairs, felt_pressures_m(problem, as_cut), strict=True)
     ]
     headings = [_("House"), _("Manifold"), _("Tube (m)"), _("Booster"), _("Pressure at the end (m)"), _("Cost")]
     text = _("%(name)s. Tubes are of %(diameter)s mm inside, and their lengths are rounded down to the centimetre.")

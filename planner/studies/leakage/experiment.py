@@ -100,9 +100,7 @@ def experiment_sections(plan: Experiment, found: Findings, setup: Setup, today_p
 def _trials(found: Findings, today_percent: float) -> list[Section]:
     if not (losses := [run.loss_percent for run in found.runs if run.loss_percent is not None]):
         return []
-    text = _(
-        "The trials lose %(mean)s%% on average. The dashed line is today's loss, and %(count)s of them are above it."
-    )
+    text = _("The trials lose %(mean)s%% on average. The dashed line is today's loss. Trials above it: %(count)s.")
     values = {"mean": number(fmean(losses), 1), "count": sum(loss > today_percent for loss in losses)}
     bars = Series("", range(1, len(found.runs) + 1), [run.loss_percent for run in found.runs], "bars")
     return [
@@ -151,7 +149,7 @@ class _Charts:
         spreads = [float(np.ptp(self._losses_along(factor))) for factor in range(self._factor_count)]
         names = {"most": self._names[int(np.argmax(spreads))], "least": self._names[int(np.argmin(spreads))]}
         return (
-            [_("Over these ranges, %(most)s matters most and %(least)s least.") % names]
+            [_("Over these ranges, “%(most)s” matters most and “%(least)s” least.") % names]
             if self._factor_count > 1
             else []
         )

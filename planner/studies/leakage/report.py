@@ -39,7 +39,7 @@ def report(run: Run, choices: QueryDict) -> Report:
     costs = []
     if result.installation_cost is not None:
         costs = [
-            (_("Cost"), money(result.installation_cost, problem.currency)),
+            (_("Cost of the devices"), money(result.installation_cost, problem.currency)),
             (_("Years to pay back, from all the saving"), figure(result.payback_years, 2)),
         ]
     return replace(

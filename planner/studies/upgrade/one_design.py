@@ -45,10 +45,11 @@ def overview(designs: Designs) -> Section:
     ]
     text = []
     if design.max_pressure_at and design.max_velocity_in:
-        text.append(
-            _("The pressure is highest at junction %(junction)s, and the water is fastest in pipe %(pipe)s.")
-            % {"junction": design.max_pressure_at, "pipe": design.max_velocity_in}
-        )
+        if design.max_pressure_at in problem.pipes.nodes:
+            extremes = _("The pressure is highest at junction %(junction)s, and the water is fastest in pipe %(pipe)s.")
+        else:
+            extremes = _("The pressure is highest at the new works, and the water is fastest in pipe %(pipe)s.")
+        text.append(extremes % {"junction": design.max_pressure_at, "pipe": design.max_velocity_in})
     if designs.budget is not None and design.cost > designs.budget and not problem.allow_deficits:
         text.append(_("With deficits allowed, there may be cheaper designs."))
     if design.booster_kwh_day:
