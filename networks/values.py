@@ -245,7 +245,7 @@ VALUES = (
     Value(
         "remote",
         gettext_noop("Remote"),
-        help=gettext_noop("For rotas: on a timer or remote control, so it needs no crew."),
+        help=gettext_noop("On a timer or remote control, so it needs no crew."),
         form="yes_no",
         in_rotas=True,
         headings="remote,remote valve,remote control,remote controlled,automatic,automated,remota,remoto,"

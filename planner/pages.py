@@ -12,6 +12,7 @@ from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils import translation
 from django.utils.translation import gettext as _
+from django.views.defaults import page_not_found
 
 
 def health(request: HttpRequest) -> HttpResponse:
@@ -29,6 +30,12 @@ def server_fault(request: HttpRequest) -> HttpResponse:
             detail = _("The database cannot be reached") if is_away else _("Something went wrong")
             return JsonResponse({"detail": detail, "faults": []}, status=503 if is_away else 500)
         return HttpResponse(render_to_string("503.html" if is_away else "500.html"), status=503 if is_away else 500)
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return JsonResponse({"detail": _("There is nothing at this address."), "faults": []}, status=404)
+    return page_not_found(request, exception)
 
 
 def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:

@@ -3,9 +3,11 @@
 from datetime import datetime
 from typing import Annotated, Any
 
-from django.http import HttpRequest
+from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
 from ninja import Field, Router, Schema
+from ninja.errors import HttpError
 from pydantic import ConfigDict
 
 from networks.models import Network
@@ -60,7 +62,12 @@ class ReadingOut(Schema):
 @router.post("/networks/{id}/readings", response=or_refusal([404, 422], {200: RecordedOut}))
 def record_readings(request: HttpRequest, id: Id, sent: ReadingsIn) -> dict[str, Any]:
     """All are stored, or none. Sent twice, each is stored once. A new value for a place and minute corrects the old."""
-    today, readings, faults = InForce.of(id), [], []
+    get_object_or_404(Network, pk=id)
+    try:
+        today = InForce.of(id)
+    except Http404:
+        raise HttpError(404, _("This network has no timetable in force or to come. Publish one first.")) from None
+    readings, faults = [], []
     for index, own in enumerate(sent.readings):
         try:
             at = datetime.fromisoformat(own.at)

@@ -44,6 +44,12 @@ def _run_django(arguments: list[str]) -> None:
     gc.set_threshold(20_000)  # Starting and migrating make many objects, and sweeping them takes a sixth of the time.
     from django.core.management import execute_from_command_line
 
+    from planner.config import environment
+
+    if faults := list(environment.faults(os.environ)):
+        sys.exit("\n".join(faults))
+    for warning in environment.warnings(os.environ):
+        print(f"Warning: {warning}", file=sys.stderr)
     os.environ["DJANGO_SETTINGS_MODULE"] = "planner.config.settings"
     try:
         prepare_data_folder()

@@ -28,6 +28,7 @@ from planner.studies import views as studies
 from planner.today.starting import StartingLevels
 from planner.welcome import welcome
 
+handler404 = pages.not_found
 handler500 = pages.server_fault
 urlpatterns = [
     path("api/v1/", api.patterns),

@@ -24,8 +24,10 @@ class Match:
         self.kept: dict[str, int] = dict(network.places.filter(is_removed=False).values_list("name", "id"))
         self.latest = network.publications.last()
         self.published: dict[str, int] = {}
+        self.titles: set[str] = set()  # What a later file of a published town is likely to be called.
         if self.latest:
-            self.published = Run.objects.values_list("origin", flat=True).get(pk=self.latest.run_id)["places"]
+            title, origin = Run.objects.values_list("name", "origin").get(pk=self.latest.run_id)
+            self.published, self.titles = origin["places"], {network.name, title}
 
     @cached_property
     def ids(self) -> dict[str, int]:
@@ -49,7 +51,7 @@ class Match:
 
     @property
     def is_same_town(self) -> bool:
-        has_same_title = self.latest is not None and self.network.name == self.schedule.run.name
+        has_same_title = self.schedule.run.name in self.titles
         return self.has_just_these_places or (has_same_title and 2 * self.shared_zones > len(self.zone_names))
 
     @cached_property

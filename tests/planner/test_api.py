@@ -218,3 +218,11 @@ def test_a_bad_parameter_has_its_value_and_a_plain_remedy():
     assert (
         post(bearer("admin"), "/runs?seed=-1", village()).json()["faults"][0]["text"] == 'seed = "-1": Use 0 or more.'
     )
+
+
+def test_an_unknown_address_and_readings_with_no_timetable_are_refused_in_json():
+    client, network = bearer("planner"), Network.objects.create(name="Dry")
+    assert client.get("/api/v1/rnus").json() == {"detail": "There is nothing at this address.", "faults": []}
+    reading = {"place": "Tank", "at": START, "value": 5, "unit": "%"}
+    refused = post(client, f"/networks/{network.pk}/readings", {"readings": [reading]})
+    assert (refused.status_code, "Publish one first" in refused.json()["detail"]) == (404, True)

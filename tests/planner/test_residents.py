@@ -121,6 +121,25 @@ def test_the_api_asks_whether_a_new_name_is_a_new_zone():
     assert list(Place.objects.filter(is_removed=False, kind="zone").values_list("name", flat=True)) == ["Hill", "Vale"]
 
 
+def test_a_file_named_as_the_last_published_one_is_the_same_town_whatever_the_network_is_called():
+    title = {"name": "Rota for January"}
+    first = published(three_zones("Hill") | title)
+    Network.objects.update(name="Heronford")
+    [fault] = try_to_publish(solved(three_zones("Ridge") | title)).json()["faults"]
+    assert (fault["path"], Network.objects.get().pk) == (["renamed", "Ridge"], first["network_id"])
+
+
+def three_zones(name):
+    problem = renamed(fixed_rota(), Hill=name)
+    network = problem["network"]
+    network["zones"].append(network["zones"][0] | {"name": "Farm", "households": 1})
+    feeder = next(valve["from"] for valve in network["valves"] if valve["to"] == name)
+    network["valves"].append({"from": feeder, "to": "Farm"})
+    timetable = problem["scenario"]["timetable"]
+    timetable.append(timetable[0] | {"to": "Farm"})
+    return problem
+
+
 def test_a_page_that_is_left_behind_points_to_the_new_one_for_good(clock):
     first = published(fixed_rota(hill={"neighbourhoods": ["Alto"]}))
     network = {"network_id": first["network_id"], "renamed": {"Ridge": None}}
