@@ -59,7 +59,18 @@ def install(extras: str) -> None:
         [PYTHON, "-m", "pip", "install", "--quiet", "--constraint", "constraints.txt", "--editable", f".{extras}"],
         f"The libraries were not installed. This step needs {needs}.",
     )
+    _point_at_the_source()
     stamp.write_text(wanted, "ascii")
+
+
+def _point_at_the_source() -> None:
+    """pip notes the source's folder in UTF-8, and Python 3.11 on Windows reads that note in another encoding.
+
+    In a folder such as C:\\Users\\Álvaro, Python would then not start at all. A relative path has no accents.
+    """
+    for pattern in ("Lib/site-packages", "lib/python*/site-packages"):
+        for note in VENV.glob(f"{pattern}/*tandeo*.pth"):
+            note.write_text(os.path.relpath(ROOT, note.parent) + "\n", "ascii")
 
 
 def become(command: list[str]) -> NoReturn:

@@ -120,3 +120,17 @@ def test_the_launchers_way_for_windows_outlasts_ctrl_c_and_passes_on_the_exit_co
         process.stdout.readline()
         os.killpg(process.pid, signal.SIGINT)
         assert process.wait(20) == 3
+
+
+def test_in_a_folder_with_accents_python_is_told_of_the_source_in_plain_ascii(tmp_path, monkeypatch):
+    root = tmp_path / "Água do João"
+    note = root / ".venv" / "Lib" / "site-packages" / "_tandeo.pth"
+    note.parent.mkdir(parents=True)
+    for name in ("pyproject.toml", "constraints.txt"):
+        (root / name).write_text("first")
+    monkeypatch.setattr(launcher, "ROOT", root)
+    monkeypatch.setattr(launcher, "VENV", root / ".venv")
+    monkeypatch.setattr(launcher, "_has_pip", lambda: True)
+    monkeypatch.setattr(launcher, "_step", lambda command, failure: note.write_text(str(root), "utf-8"))
+    launcher.install("")
+    assert (note.parent / note.read_text("ascii").strip()).resolve() == root.resolve()
