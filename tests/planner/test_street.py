@@ -251,6 +251,14 @@ def test_set_once_flows_are_on_every_sheet_and_a_rounding_that_breaks_the_rota_i
     assert "needs finer flows at Well → Tank" in " ".join(published(rota)["cautions"])
 
 
+@pytest.mark.parametrize(("pace", "is_told"), [(2, True), (3, False)])
+def test_a_crew_that_cannot_set_every_valve_at_once_is_told_to_begin_early(pace, is_told):
+    rota = fixed_rota()
+    rota["scenario"]["max_operations_per_hour"] = pace
+    first = " ".join(pdf_text(file_of(published(rota), "work-orders.pdf"))[0].split())
+    assert ("Setting all 3 takes the crew up to 2 hours" in first) == is_told
+
+
 def test_work_orders_have_the_repair_and_a_tag_that_was_typed_in_later(manager, planner):
     draft = Draft.load(run_of(planner, village(start="2026-12-30T06:00")).scenario)
     valve = draft.layout["valves"][1]["id"]

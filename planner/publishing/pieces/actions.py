@@ -245,6 +245,16 @@ class Work:
             else ""
         )
 
+    def first_round(self) -> str:
+        """The plan keeps to the crew's pace, but the start, which sets every valve, cannot."""
+        count = sum(not times.valve.remote for times in self.timetable.valves)
+        if count <= (pace := self.timetable.crew.operations_per_hour or count):
+            return ""
+        return _(
+            "Setting all %(count)s takes the crew up to %(hours)s hours. Begin early enough to finish by the start: "
+            "a zone that is shut late takes water from the others."
+        ) % {"count": number(count), "hours": number(ceil(count / pace))}
+
     def cycle(self) -> tuple[Pattern, list[Action]]:
         """One cycle's actions, on the pattern's own days."""
         pattern = Pattern(self.course, [times.openings for times in self.timetable.valves])

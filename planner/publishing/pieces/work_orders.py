@@ -50,8 +50,8 @@ def work_orders_pdf(
 def _sheet(edition: Edition, work: Work, dates: list[date], by_date: dict[date, list[Action]]) -> dict[str, Any]:
     publication = edition.publication
     if publication.start_date in dates:
-        notes = [_("The first lines set every valve; after that only changes are listed."), work.starting_levels()]
-        notes += work.standing_orders()
+        notes = [_("The first lines set every valve; after that only changes are listed."), work.first_round()]
+        notes += [work.starting_levels(), *work.standing_orders()]
     else:
         notes = [*work.set_flows(), *work.standing_orders()]
     days = []
