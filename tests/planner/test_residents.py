@@ -140,6 +140,14 @@ def three_zones(name):
     return problem
 
 
+def test_nobody_is_told_to_put_up_a_withdrawn_poster(manager):
+    published(fixed_rota())
+    url = Publication.objects.get().get_absolute_url()
+    assert "Put up the poster" in manager.get(url).text
+    withdraw(manager)
+    assert ("Put up the poster" in manager.get(url).text, "take them down" in manager.get(url).text) == (False, True)
+
+
 def test_a_page_that_is_left_behind_points_to_the_new_one_for_good(clock):
     first = published(fixed_rota(hill={"neighbourhoods": ["Alto"]}))
     network = {"network_id": first["network_id"], "renamed": {"Ridge": None}}
