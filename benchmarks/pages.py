@@ -97,7 +97,7 @@ def pipe_rows(inp: Path) -> Iterator[tuple[str, str, str]]:
         times = {"from the upload to the preview's map": _timed(lambda: until_mapped(read), before=choose)}
         until_mapped(page.get_by_role("button", name="Save the pipe network").click)
         page.get_by_role("link", name="Simulation").click()
-        until_mapped(page.get_by_role("button", name="Run").click)
+        until_mapped(page.get_by_role("button", name="Solve").click)
         times["a week's result, until its map can be used"] = _timed(lambda: until_mapped(page.reload))
         for file in ("report.pdf", "pipes.csv", "result.json"):
             page.request.get(f"{page.url}files/{file}").body()
@@ -137,7 +137,7 @@ def rota_from_pipes_rows(inp: Path) -> Iterator[tuple[str, str, str]]:
         page.goto(pipes_url)
         page.get_by_role("link", name="Simulation").click()
         started = monotonic()
-        page.get_by_role("button", name="Run").click()
+        page.get_by_role("button", name="Solve").click()
         page.locator(".pipe-map[data-ready]").wait_for()
         ratio = f"{seconds / (monotonic() - started):.1f} × a week's simulation"
     yield f"{inp.stem}: from the upload to a checked rota", f"{seconds:.0f} s. {verdict}", ratio

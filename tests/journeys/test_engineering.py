@@ -41,6 +41,6 @@ def test_an_engineer_uploads_a_file_and_picks_a_site_on_the_map(signed_in_page, 
     page.wait_for_function("() => document.getElementById('id_tanks__sites').value")
     assert page.locator("#id_tanks__sites").input_value() in ("Low", "High")
     page.locator("#id_tanks__sites").fill("")
-    press(page, "Run")
+    press(page, "Solve")
     page.get_by_role("heading", name="Bill of works").wait_for()
     assert "Booster at" in page.locator("main").inner_text()
