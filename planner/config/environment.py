@@ -24,6 +24,8 @@ def faults(given: Mapping[str, str]) -> Iterator[str]:
             yield "DATABASE_URL is not a database's address. Write it like postgres://USER:PASSWORD@HOST/NAME."
         elif engine.endswith("postgresql") and not (find_spec("psycopg") or find_spec("psycopg2")):
             yield "DATABASE_URL names PostgreSQL, whose driver is missing. Install Tandeo with the extra `server`."
+    if given.get("REDIS_URL") and not find_spec("redis"):
+        yield "REDIS_URL is set, but the driver for Redis is missing. Install Tandeo with the extra `server`."
 
 
 def warnings(given: Mapping[str, str]) -> Iterator[str]:

@@ -166,14 +166,14 @@ def test_the_pages_and_the_worker_each_bar_a_restore_from_elsewhere_even_after_t
 
 
 @on_a_server
-@pytest.mark.parametrize(("blow", "crashes"), [(signal.SIGKILL, 1), (signal.SIGTERM, 0), (signal.SIGSTOP, 1)])
+@pytest.mark.parametrize(("blow", "crashes"), [("SIGKILL", 1), ("SIGTERM", 0), ("SIGSTOP", 1)])
 def test_another_worker_finishes_the_run_of_one_that_is_killed_stopped_or_frozen(cluster, blow, crashes):
     run, first = cluster.api.start(UNENDING, 2), cluster.worker
     cluster.api.mid_solve(run)
-    first.send_signal(blow)
+    first.send_signal(getattr(signal, blow))  # By name, since Windows lacks two of them.
     cluster.worker = cluster.start_worker(f"after-{blow}")
     told = cluster.api.ended(run)
-    if blow == signal.SIGSTOP:  # It wakes with an answer of its own, which must go nowhere.
+    if blow == "SIGSTOP":  # It wakes with an answer of its own, which must go nowhere.
         first.send_signal(signal.SIGCONT)
         cluster.worker.kill()
         cluster.api.ended(cluster.api.start(QUICK))  # Its one solver has let go of the run by now.

@@ -21,6 +21,7 @@ def test_a_missing_driver_is_named_and_the_password_is_not(monkeypatch):
     monkeypatch.setattr(environment, "find_spec", lambda name: None)
     [fault] = environment.faults({"DATABASE_URL": "postgres://ana:hunter2@db/water"})
     assert ("extra `server`" in fault, "hunter2" in fault) == (True, False)
+    assert "extra `server`" in next(environment.faults({"REDIS_URL": "redis://cache:6379/0"}))
     assert not list(environment.faults({"DATABASE_URL": "sqlite:///water.db", "TANDEO_SILENCE_S": "7,5"}))
 
 

@@ -76,7 +76,8 @@ def test_a_solver_past_its_deadline_is_stopped(run, monkeypatch):
 
 
 def test_a_solver_past_its_memory_cap_is_stopped(run, monkeypatch, settings):
-    child_that(monkeypatch, "import time; held = b'x' * 10**8; time.sleep(600)")
+    greeting = "import json, os; print(json.dumps({'pid': os.getpid()}), flush=True)"  # As the real one greets.
+    child_that(monkeypatch, f"{greeting}; import time; held = b'x' * 10**8; time.sleep(600)")
     settings.SOLVER_MEMORY_MB = 80
     work()
     assert "more than 80 MB" in now(run).outcome
