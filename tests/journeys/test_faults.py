@@ -21,9 +21,11 @@ on_a_server = pytest.mark.skipif(not POSTGRES, reason="needs PostgreSQL and redi
 
 
 def kill_solvers(process):
-    for child in psutil.Process(process.pid).children():
-        with suppress(psutil.NoSuchProcess):
-            child.kill()
+    # On Windows the server itself is a child, of the virtual environment's python.exe.
+    for child in psutil.Process(process.pid).children(recursive=True):
+        with suppress(psutil.Error):
+            if "solver.child" in " ".join(child.cmdline()):
+                child.kill()
 
 
 @pytest.fixture(scope="module")
@@ -62,7 +64,7 @@ def test_a_killed_server_leaves_no_solver_and_finishes_the_run_at_its_next_start
         api, key = api_of(server), (tmp_path / "data" / "secret_key").read_text()
         run = api.start(UNENDING, 2)
         api.mid_solve(run)
-        children = psutil.Process(server.process.pid).children()
+        children = psutil.Process(server.process.pid).children(recursive=True)
         server.process.kill()
         wait_for(lambda: not any(c.is_running() and c.status() != psutil.STATUS_ZOMBIE for c in children), 30)
     with live.serving(tmp_path) as server:

@@ -76,7 +76,7 @@ def test_a_solver_past_its_deadline_is_stopped(run, monkeypatch):
 
 
 def test_a_solver_past_its_memory_cap_is_stopped(run, monkeypatch, settings):
-    greeting = "import json, os; print(json.dumps({'pid': os.getpid()}), flush=True)"  # As the real one greets.
+    greeting = "import json, os; print(json.dumps({'pid': os.getpid()}), flush=True)"  # As the real one does.
     child_that(monkeypatch, f"{greeting}; import time; held = b'x' * 10**8; time.sleep(600)")
     settings.SOLVER_MEMORY_MB = 80
     work()
