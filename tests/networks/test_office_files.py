@@ -477,6 +477,18 @@ def test_the_reference_files(case):
 
 
 @pytest.mark.parametrize(
+    ("text", "litres"),
+    [
+        ('Bairro,População,Demanda (m3/dia)\nA,"8,400","1,260"\nB,"9,000","1,350"', 150),
+        ("Bairro;População;Demanda (m3/dia)\nA;8.400;1.260\nB;9.000;1.350", 150),
+        ("Bairro;População;Demanda (litros)\nA;8.000;150,125\nB;9.000;140,5", 150.125),
+    ],
+)
+def test_a_demand_in_thousands_is_told_from_a_persons_by_how_the_people_are_written(text, litres):
+    assert read_file(text.encode(), {}).network.zones[0].litres_per_person_day == litres
+
+
+@pytest.mark.parametrize(
     ("text", "expected", "told"),
     [
         ("Ward,Population (thousands)\nNorth,12.5", {"North": 12500}, ""),
@@ -484,6 +496,9 @@ def test_the_reference_files(case):
         ("Colonia,Tomas inactivas,Tomas domésticas\nCentro,83,1200", {"Centro": 4200}, "“Tomas inactivas” is not one"),
         ("Localidad,Población total,Viviendas habitadas\nSan Juan,4200,1010", {"San Juan": 4200}, ""),
         ("Bairro;Domicílios;Moradores\nCentro;1200;3", {"Centro": 3600}, ""),
+        ("Bairro;Domicílios;Moradores\nA;1000;3,125\nB;1000;3,5", {"A": 3125, "B": 3500}, ""),
+        ('Colonia,Tomas,Habitantes\nA,"1,840","6,400"\nB,960,"3,300"', {"A": 6400, "B": 3300}, ""),
+        ("Bairro;Ligações;Habitantes\nA;1.840;6.400\nB;960;3.300\nTotal;2.800;9.700", {"A": 6400, "B": 3300}, ""),
         ("Bairro;Qtd. Ligações;Tipo;Hidrômetros;Consumo (m³/mês)\nCentro;100;Residencial;198;900", {"Centro": 350}, ""),
         (
             "Bairro;Zona;Domicílios\nCentro;Urbana;10\nSítio;Rural;2",

@@ -91,6 +91,11 @@ def looks_numeric(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(readings(cell))
 
 
+def has_two_readings(cell: Cell) -> bool:
+    """Such as 6,400, which is thousands or a little over six."""
+    return isinstance(cell, str) and len(set(readings(number_and_unit(cell)[0]).values())) > 1
+
+
 def rough_number(cell: Cell) -> float | None:
     """Before the decimal mark is known: the smaller reading."""
     if not isinstance(cell, str):

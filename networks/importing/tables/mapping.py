@@ -9,7 +9,7 @@ from display.plain_text import plain
 from networks.importing.notes import Notes
 from networks.importing.reading import AUTOMATIC, LEFT_OUT, ColumnUse
 from networks.importing.tables.blocks import Block
-from networks.importing.tables.cells import cell_at, is_blank, rough_number, text_of
+from networks.importing.tables.cells import cell_at, has_two_readings, is_blank, rough_number, text_of
 from networks.importing.tables.headers import Heading, is_unit, unit_for
 from networks.importing.tables.subjects import Subject
 from networks.importing.tables.units import is_rate, unit_text
@@ -83,6 +83,21 @@ class Mapping:
 
     def _numbers(self, index: int) -> list[float]:
         return [number for cell in self.block.column(index)[:200] if (number := rough_number(cell)) is not None]
+
+    def _may_be_thousands(self, index: int) -> bool:
+        cells = self.block.column(index)[:200]
+        return all(has_two_readings(cell) for cell in cells if rough_number(cell))
+
+    def _numbers_marked_as_the_counts(self, index: int) -> list[float]:
+        """Where people or homes are written as 6,400, a comma in this column marks thousands too."""
+        counts = [at for key, (at, own) in self.columns.items() if key in self.subject.counts and not own.unit]
+        grouped = [str(cell) for at in counts for cell in self.block.column(at)[:200] if has_two_readings(cell)]
+        marks = {mark for text in grouped for mark in re.findall(r"^\d{1,3}([.,])\d{3}$", text)}
+        cells = [
+            re.sub(r"[.,]", "", str(cell)) if has_two_readings(cell) and marks.intersection(str(cell)) else cell
+            for cell in self.block.column(index)[:200]
+        ]
+        return [number for cell in cells if (number := rough_number(cell)) is not None]
 
     def _could_be(self, index: int, key: str) -> bool:
         numbers, heading = self._numbers(index), self.block.headings[index]
@@ -209,6 +224,7 @@ class Mapping:
                 index not in self._decided
                 and headings[index].unit in ("", "person")
                 and 0 < max(self._numbers(index), default=0) <= MOST_AT_HOME
+                and not self._may_be_thousands(index)
             ):
                 columns["residents_per_household"] = columns.pop("population")
         for index in self.unknown:
@@ -246,7 +262,7 @@ class Mapping:
         if key not in self.columns or whole in self.columns:
             return
         index, heading = self.columns[key]
-        numbers = self._numbers(index)
+        numbers = self._numbers_marked_as_the_counts(index)
         if (
             index in self._decided
             or not numbers
