@@ -24,13 +24,16 @@ def test_the_first_page_is_in_the_browsers_language(client, db, browser, languag
         ("Consumo facturado (m3/mes)", 125),
         ("Volume faturado mensal (m³)", 125),
         ("Total demand (m3 per month)", 125),
+        ("Volume faturado (m³/ano)", pytest.approx(10.27, abs=0.01)),
+        ("Facturado noviembre año 2026 (m3)", 150),
         ("Facturado al mes ($)", 150),
         ("Consumo facturado (m3/toma/mes)", 150),
     ],
 )
 def test_a_months_billed_water_is_the_zones_demand(heading, litres):
     table = f"Colonia;Tomas;Habitantes;{heading}\nCentro;100;400;1500\nLoma;200;800;3000"
-    answers = {f"column.{key}": "ignore" for key in ("facturado_al_mes", "consumo_facturado_m3_toma_mes")}
+    unknown = ("facturado_al_mes", "consumo_facturado_m3_toma_mes", "facturado_noviembre_ano_2026_m3")
+    answers = {f"column.{key}": "ignore" for key in unknown}
     assert read_file(table.encode(), answers).network.zones[0].litres_per_person_day == litres
 
 

@@ -13,7 +13,10 @@ from networks.importing.tables.vocabulary import QUALIFIERS, SMALL_WORDS, stems
 MAX_COLUMNS = 200
 MAX_HEADING_CHARACTERS = 120
 FOR_EACH = r"\b(per|por)\b(?! (mes|month|ano|year)\b)|\b(medi[oa]|promedio|mean|average)\b|/.*/"
-BILLED_PERIODS = {"month": "mes|month|monthly|mensu?al", "year": "ano|year|yearly|ann?ual"}
+BILLED_PERIODS = {
+    "month": "mes|month|monthly|mensu?al",
+    "year": "yearly|ann?ual|(?:(?<=/)|per |por |al |ao )(?:ano|year)",  # Alone, the word may only date one month.
+}
 
 
 @dataclass(frozen=True)
