@@ -73,6 +73,7 @@ def answer(
         )
         return
     setup = result.setup or todays_setup(problem)
+    has_unpriced_works = needs_works(problem, setup)
     yield _change(before, after)
     if round(result.saved_m3_day or 0) > 0:
         yield say(
@@ -104,11 +105,11 @@ def answer(
             valves=len(after.devices) - boosters,
             boosters=boosters,
         )
-        if not needs_works(problem, setup):
+        if not has_unpriced_works:
             yield from _cost(problem, before, free, after)
     else:
         yield say("No new device is needed.")
-    if needs_works(problem, setup):
+    if has_unpriced_works:
         yield from _other_works(problem, setup)
         yield from _without_works(result, before)
     if result.status == "optimal":

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from pydantic import ValidationError
 
 from display.sentences import sentence
+from networks.advice import zone_people
 from networks.pipes.ids import ids_in
 from planner.fields import NumberField
 from solver.faults import printable, schema_faults
@@ -96,7 +97,7 @@ class ZonesForm(forms.Form):
             zone
             | {
                 "facts": (facts := proposal.zones[zone["name"]]),
-                "people": zone["households"] * zone["residents_per_household"],
+                "people": zone_people(zone),
                 "feeds": [valve for valve in proposal.network["valves"] if valve["to"] == zone["name"]],
                 "typed": zone["name"],
             }
